@@ -1,0 +1,79 @@
+"""Reasons to look at a wave, and the words for them."""
+
+from enum import IntFlag
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from abrviewer.model.waves import Floats
+
+
+class Flag(IntFlag):
+    """Project files hold these values: add new ones at the end."""
+
+    FLAT = 1 << 0
+    CLIPPED = 1 << 1
+    TOO_SHORT = 1 << 2
+    GAPS = 1 << 3
+    INVERTED = 1 << 4
+    WEAK = 1 << 5
+    FAINT = 1 << 6
+    RIVAL = 1 << 7
+    UNREPEATED = 1 << 8
+    ODD_INTERVAL = 1 << 9
+    POOR_FIT = 1 << 10
+    AT_BOUND = 1 << 11
+    NO_ROOM = 1 << 12
+    NO_WINDOW = 1 << 13
+    CUT_WINDOW = 1 << 14
+    OUTSIDE_WINDOW = 1 << 15
+    OFF_PEAK = 1 << 16
+    OFF_RECORD = 1 << 17
+    OUT_OF_ORDER = 1 << 18
+    DISPUTED = 1 << 19
+    MISSING = 1 << 20
+
+
+# The wording, and how far each reason moves a trace up the "doubtful first" order.
+_REASONS = {
+    Flag.FLAT: ("the trace is flat", 3),
+    Flag.CLIPPED: ("the trace is clipped", 3),
+    Flag.TOO_SHORT: ("the record ends too early for this wave", 2),
+    Flag.GAPS: ("samples are missing", 3),
+    Flag.INVERTED: ("the trace may be upside down", 5),
+    Flag.WEAK: ("barely stands out of the noise", 3),
+    Flag.FAINT: ("called absent, but a faint wave may be there", 2),
+    Flag.RIVAL: ("another peak is nearly as likely", 4),
+    Flag.UNREPEATED: ("the replicates disagree", 3),
+    Flag.ODD_INTERVAL: ("unusual interval between waves", 3),
+    Flag.POOR_FIT: ("poor fit", 3),
+    Flag.AT_BOUND: ("the fit is held at a bound", 1),
+    Flag.NO_ROOM: ("an AP this early leaves no room for an SP", 2),
+    Flag.NO_WINDOW: ("not fitted: the window holds too few samples", 2),
+    Flag.CUT_WINDOW: ("the record covers only part of the window", 1),
+    Flag.OUTSIDE_WINDOW: ("the mark or its bounds lie outside the window", 2),
+    Flag.OFF_PEAK: ("the peak mark is in a trough", 4),
+    Flag.OFF_RECORD: ("the mark lies where there are no samples", 4),
+    Flag.OUT_OF_ORDER: ("the marks are out of order", 4),
+    Flag.DISPUTED: ("open dispute", 4),
+    Flag.MISSING: ("not found, though other waves are clear", 2),
+}
+
+NO_FLAGS = Flag(0)
+
+
+@cache
+def reasons(flags: int) -> tuple[str, ...]:
+    return tuple(words for flag, (words, _) in _REASONS.items() if flags & flag)
+
+
+def doubt(flags: NDArray[np.uint32]) -> Floats:
+    """One figure per trace from its waves' flags (traces × waves). Waves I and V weigh most."""
+    weights = np.array([0.2, 1, 0.1, 0.4, 0.1, 1.2, 0.1])
+    total = np.zeros(len(flags))
+    seen = int(np.bitwise_or.reduce(flags, axis=None)) if flags.size else 0
+    for flag, (_, weight) in _REASONS.items():
+        if seen & flag:
+            total += weight * ((flags & int(flag)) > 0) @ weights
+    return total

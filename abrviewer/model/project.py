@@ -1,0 +1,291 @@
+"""A study in memory: its traces, its settings and every source's work."""
+
+import secrets
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from msgspec.structs import asdict, replace
+from numpy.typing import ArrayLike
+
+from abrviewer.model import records
+from abrviewer.model.edits import Change, Edit, LogEntry, SetAnnotation, SetFields, SetSettings
+from abrviewer.model.errors import EditRefused
+from abrviewer.model.records import Rows
+from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
+from abrviewer.model.settings import Settings
+from abrviewer.model.source import AUTO, RESERVED, TRUTH, Source, examiner_name
+from abrviewer.model.trace import Trace
+from abrviewer.model.waves import Bools, Floats, Ints
+
+MAX_TRACES = 1_000_000
+
+
+def new_id() -> int:
+    return secrets.randbits(62) + 1
+
+
+def now_us() -> int:
+    return time.time_ns() // 1000
+
+
+class Project:
+    """Traces keep their position for the life of the object, and sources' rows follow that order."""
+
+    def __init__(self, settings: Settings, study_id: str = "") -> None:
+        self.study_id = study_id or secrets.token_hex(8)
+        self.settings = settings
+        self.traces: list[Trace] = []
+        self.positions: dict[str, int] = {}
+        self.sources = {AUTO: Source.empty(0)}
+        self.log: list[LogEntry] = []
+        self.epoch = 0  # grows whenever results computed a moment ago may no longer apply
+
+    # ---- Traces
+
+    def add_traces(self, traces: Iterable[Trace]) -> list[int]:
+        """Add those that are new, under unique names, and return their positions."""
+        named = {trace.name: trace for trace in self.traces}
+        fresh: dict[str, Trace] = {}
+        for trace in traces:
+            if trace.id in self.positions or trace.id in fresh or _same(trace, named.get(trace.name)):
+                continue
+            if trace.name in named:
+                trace = replace(trace, name=_free_name(trace, named))
+            fresh[trace.id] = named[trace.name] = trace
+        first = len(self.traces)
+        if first + len(fresh) > MAX_TRACES:
+            raise EditRefused(f"A project can hold at most {MAX_TRACES:,} traces.")
+        if fresh:
+            for source in self.sources.values():
+                source.grow(first + len(fresh))
+            self.traces += fresh.values()
+            self.positions.update(zip(fresh, range(first, len(self.traces)), strict=True))
+            self._traces_changed()
+            if first:
+                self._outdate_series(range(first, len(self.traces)))
+        return list(range(first, len(self.traces)))
+
+    def replace_traces(self, traces: Sequence[Trace]) -> None:
+        """Take new descriptions of known traces. Their results and their series' proposals expire."""
+        positions = [self.positions[trace.id] for trace in traces]
+        self._outdate_series(positions)
+        for position, trace in zip(positions, traces, strict=True):
+            self.traces[position] = trace
+        self._traces_changed()
+        self._outdate_series(positions)
+        self._outdate(positions)
+
+    @cached_property
+    def delays_ms(self) -> Floats:
+        return np.array([t.fields.delay_ms for t in self.traces], float) + self.settings.protocol.delay_ms
+
+    @cached_property
+    def signs(self) -> Ints:
+        inverted = np.array([t.fields.inverted for t in self.traces], bool)
+        return np.where(inverted != self.settings.protocol.inverted, -1, 1)
+
+    @cached_property
+    def included(self) -> Bools:
+        return np.array([not t.fields.excluded for t in self.traces], bool)
+
+    @cached_property
+    def all_series(self) -> dict[object, list[int]]:
+        """Level series from the highest level down. A trace with no subject or level is in none."""
+        found = defaultdict(list)
+        for position, trace in enumerate(self.traces):
+            fields = trace.fields
+            if fields.subject and fields.level_db is not None and not fields.excluded and not trace.hump:
+                found[fields.series].append((-fields.level_db, position))
+        return {key: [position for _, position in sorted(members)] for key, members in found.items()}
+
+    def series(self, position: int) -> list[int]:
+        members = self.all_series.get(self.traces[position].fields.series, [])
+        return members if position in members else [position]
+
+    # ---- Reviews
+
+    @property
+    def examiners(self) -> list[str]:
+        return sorted(name for name, s in self.sources.items() if name not in RESERVED and s.covered.any())
+
+    def spelled(self, typed: str) -> str:
+        """A valid examiner's name, in the letter case that the project already knows."""
+        name = examiner_name(typed)
+        return next((known for known in self.sources if known.casefold() == name.casefold()), name)
+
+    def source(self, name: str) -> Source:
+        if name not in self.sources:
+            self.sources[name] = Source.empty(len(self.traces))
+        return self.sources[name]
+
+    def shown(self, rows: Rows, positions: ArrayLike) -> Rows:
+        """A copy of stored rows, as latencies and in the polarity now set."""
+        at = np.asarray(positions, np.intp)
+        return records.convert(rows.copy(), -self.delays_ms[at], self.signs[at])
+
+    def stored(self, rows: Rows, positions: ArrayLike) -> Rows:
+        at = np.asarray(positions, np.intp)
+        return records.convert(rows.copy(), self.delays_ms[at], self.signs[at])
+
+    def annotations(self, source: str, positions: ArrayLike) -> list[Annotation]:
+        at = np.asarray(positions, np.intp)
+        return records.unpack_annotations(self.shown(self.source(source).annotations[at], at))
+
+    def annotation(self, source: str, position: int) -> Annotation | None:
+        if source not in self.sources or self.sources[source].annotations["state"][position] == State.NONE:
+            return None
+        return self.annotations(source, [position])[0]
+
+    def result(self, source: str, position: int) -> Result | None:
+        """None unless it follows from the present marks and protocol."""
+        if source not in self.sources or not self.sources[source].results["current"][position]:
+            return None
+        return records.unpack_results(self.shown(self.sources[source].results[[position]], [position]))[0]
+
+    def column(self, source: str, name: str) -> Rows:
+        """A column of a source for all traces, with times as latencies and outdated results missing."""
+        table = self.sources[source]
+        computed = name in records.columns_of(records.RESULT)
+        values = np.array((table.results if computed else table.annotations)[name])
+        if computed:
+            values[table.results["current"] == 0] = np.nan if values.dtype.kind == "f" else 0
+        return records.shifted(values, -self.delays_ms) if name in records.TIMES else values
+
+    def outdated(self, source: str) -> Ints:
+        """The traces whose results are missing or no longer follow from the marks and protocol."""
+        table = self.sources[source]
+        wanted = self.included if source == AUTO else self.included & table.covered
+        return np.flatnonzero(wanted & (table.results["current"] == 0))
+
+    def store(self, source: str, positions: ArrayLike, results: Rows, marks: Rows | None = None) -> None:
+        """Keep computed results, and for the program's own sources the marks that they belong to."""
+        at = np.asarray(positions, np.intp)
+        table = self.source(source)
+        if marks is not None:
+            if source not in RESERVED:
+                raise EditRefused(f"Only {source} can change the marks of {source}.")
+            table.annotations[at] = self.stored(marks, at)
+            table.annotations["trace"][at] = at
+        table.results[at] = self.stored(results, at)
+
+    # ---- Edits
+
+    def annotate(self, source: str, position: int, annotation: Annotation) -> SetAnnotation:
+        delay, sign = float(self.delays_ms[position]), int(self.signs[position])
+        return SetAnnotation(source, self.traces[position].id, annotation, delay, sign)
+
+    def draft(self, author: str, action: str, changes: Iterable[Change]) -> Edit:
+        """An edit that is later than all it replaces, even if this computer's clock is behind."""
+        time_us, linked = now_us(), []
+        for change in changes:
+            if isinstance(change, SetAnnotation) and change.source in self.sources:
+                standing = self.sources[change.source].annotations[self.positions[change.trace]]
+                time_us = max(time_us, int(standing["time_us"]) + 1)
+                change = replace(change, parent=int(standing["revision"]))
+            elif isinstance(change, SetFields):
+                time_us = max(time_us, self.traces[self.positions[change.trace]].fields_time_us + 1)
+            linked.append(change)
+        edit = Edit(new_id(), time_us, author, action, tuple(linked))
+        self._check(edit)
+        return edit
+
+    def inverse(self, changes: Iterable[Change]) -> list[Change]:
+        """What would undo `changes`, if they were applied now."""
+        return [self._standing(change) for change in changes]
+
+    def apply(self, edit: Edit) -> None:
+        self._check(edit)
+        marked = [change for change in edit.changes if isinstance(change, SetAnnotation)]
+        if marked:
+            self._record(edit, marked)
+        described = [
+            replace(self.traces[self.positions[change.trace]], fields=change.fields, fields_time_us=edit.time_us)
+            for change in edit.changes
+            if isinstance(change, SetFields)
+        ]
+        if described:
+            self.replace_traces(described)
+        for change in edit.changes:
+            if isinstance(change, SetSettings):
+                self._configure(change)
+        if len(marked) < len(edit.changes) or not edit.changes:
+            self.log.append(LogEntry(edit.id, edit.time_us, edit.author, edit.action))
+
+    def remark(self, author: str, action: str) -> None:
+        self.log.append(LogEntry(new_id(), now_us(), author, action))
+
+    def edit_ids(self) -> set[int]:
+        known = {entry.id for entry in self.log}
+        for source in self.sources.values():
+            known.update(source.annotations["revision"].tolist(), source.earlier["revision"].tolist())
+        return known
+
+    def _check(self, edit: Edit) -> None:
+        for change in edit.changes:
+            if not isinstance(change, SetSettings) and change.trace not in self.positions:
+                raise EditRefused("The edit is for a trace that this project does not hold.")
+            if isinstance(change, SetAnnotation):
+                if change.source != edit.author or change.source in RESERVED:
+                    raise EditRefused(f"{edit.author} cannot change the marks of {change.source}.")
+                if len(change.annotation.note) > MAX_NOTE_LENGTH:
+                    raise EditRefused(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
+
+    def _standing(self, change: Change) -> Change:
+        if isinstance(change, SetSettings):
+            touched = (name for name, value in asdict(change).items() if value is not None)
+            return SetSettings(**{name: getattr(self.settings, name) for name in touched})
+        position = self.positions[change.trace]
+        if isinstance(change, SetFields):
+            return SetFields(change.trace, self.traces[position].fields)
+        before = self.annotation(change.source, position) or Annotation(state=State.NONE)
+        return self.annotate(change.source, position, before)
+
+    def _record(self, edit: Edit, changes: list[SetAnnotation]) -> None:
+        rows = records.pack_annotations([change.annotation for change in changes])
+        records.convert(rows, [change.delay_ms for change in changes], [change.sign for change in changes])
+        rows["trace"] = [self.positions[change.trace] for change in changes]
+        rows["parent"] = [change.parent for change in changes]
+        rows["revision"], rows["time_us"], rows["action"] = edit.id, edit.time_us, edit.action
+        self.source(edit.author).record(rows)
+
+    def _configure(self, change: SetSettings) -> None:
+        before = self.settings.protocol
+        self.settings = replace(self.settings, **{k: v for k, v in asdict(change).items() if v is not None})
+        if self.settings.protocol != before:
+            self._traces_changed()
+            self._outdate(slice(None))
+
+    def _traces_changed(self) -> None:
+        self.epoch += 1
+        for name in ("delays_ms", "signs", "included", "all_series"):
+            self.__dict__.pop(name, None)
+
+    def _outdate(self, positions: list[int] | slice) -> None:
+        for name, source in self.sources.items():
+            if name != TRUTH:
+                source.results["current"][positions] = 0
+
+    def _outdate_series(self, positions: Iterable[int]) -> None:
+        for key in {self.traces[position].fields.series for position in positions}:
+            self.sources[AUTO].results["current"][self.all_series.get(key, [])] = 0
+
+
+def _same(trace: Trace, other: Trace | None) -> bool:
+    """An export that comes back has lost the label in its id, but not its name and samples."""
+    return (
+        other is not None
+        and abs(trace.start_ms - other.start_ms) < 1e-4
+        and abs(trace.step_ms / other.step_ms - 1) < 1e-5
+        and np.array_equal(trace.samples_uv, other.samples_uv, equal_nan=True)
+    )
+
+
+def _free_name(trace: Trace, taken: dict[str, Trace]) -> str:
+    stem = trace.file.rsplit(".", 1)[0]
+    if stem and taken[trace.name].file != trace.file and f"{trace.name} ({stem})" not in taken:
+        return f"{trace.name} ({stem})"
+    numbered = (f"{trace.name} #{number}" for number in range(2, 100))
+    return next((name for name in numbered if name not in taken), f"{trace.name} #{trace.id[:8]}")

@@ -1,0 +1,146 @@
+"""How traces are prepared and fitted. Protocols are data, read from and written to TOML."""
+
+import math
+from enum import StrEnum
+from typing import NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from abrviewer.model.errors import AbrError
+from abrviewer.model.waves import COMPLEXES, Complex, Span
+
+MAX_DELAY_MS = 50.0
+
+
+class Parameter(NamedTuple):
+    start: float
+    low: float
+    high: float
+
+
+class Baseline(StrEnum):
+    PRESTIMULUS = "prestimulus"  # the mean of −2 to 0 ms
+    ONSET = "onset"  # the mean of −0.25 to 0.25 ms
+    HANCOCK = "hancock"  # the first sample more than 2 SD above the pre-stimulus mean
+
+
+class Placement(StrEnum):
+    """What a complex's window and latency bounds are counted from."""
+
+    FIXED = "fixed"  # the stimulus
+    AP = "ap"  # the wave I mark
+    MARKS = "marks"  # each wave's own mark; the window follows the waveform
+
+
+class Floor(StrEnum):
+    """What the components of a complex stand on."""
+
+    BASELINE = "baseline"
+    TROUGH = "trough"  # the value at the trough after the main wave
+    WINDOW_START = "window-start"
+    FITTED = "fitted"
+
+
+class Species(StrEnum):
+    HUMAN = "human"
+    RODENT = "rodent"
+
+
+class _Table(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A misspelt key is an error, never a silent default."""
+
+
+class ComponentRule(_Table, frozen=True):
+    amplitude_uv: Parameter
+    latency_ms: Parameter
+    width_ms: Parameter
+
+    def __post_init__(self) -> None:
+        for name in self.__struct_fields__:
+            start, low, high = getattr(self, name)
+            if not (low < high and math.isfinite(start)):
+                raise ValueError(f"{name} must be [start, lower, upper], with lower below upper")
+        if not (self.width_ms.low >= 0 and 0.01 < self.width_ms.high < math.inf):
+            raise ValueError("width_ms must have finite, positive bounds")
+        if not math.isfinite(self.latency_ms.high):
+            raise ValueError("latency_ms needs a finite upper bound")
+
+
+class ComplexRule(_Table, frozen=True):
+    placement: Placement
+    floor: Floor
+    waves: dict[str, ComponentRule]
+    window_ms: Span | None = None
+    earliest_ms: float | None = None  # no latency bound lies before this
+
+    def __post_init__(self) -> None:
+        window = self.window_ms
+        if self.placement is not Placement.MARKS and not (window and 0 < window.high - window.low < math.inf):
+            raise ValueError("window_ms must be [start, end], with start before end")
+        if self.earliest_ms is None and any(math.isinf(w.latency_ms.low) for w in self.waves.values()):
+            raise ValueError("latency_ms needs a finite lower bound, or earliest_ms")
+
+
+class Filter(_Table, frozen=True):
+    """A Butterworth filter, run forwards and backwards."""
+
+    high_pass_hz: float | None = None
+    low_pass_hz: float | None = None
+    order: int = 2
+
+    def __post_init__(self) -> None:
+        edges = [edge for edge in (self.high_pass_hz, self.low_pass_hz) if edge is not None]
+        if not all(0 < edge < math.inf for edge in edges) or not 1 <= self.order <= 8:
+            raise ValueError("a filter needs cut-offs above 0 Hz and an order from 1 to 8")
+        if len(edges) == 2 and edges[0] >= edges[1]:
+            raise ValueError("the high-pass cut-off must be below the low-pass cut-off")
+
+    def __str__(self) -> str:
+        if self.high_pass_hz and self.low_pass_hz:
+            return f"{self.high_pass_hz:g}–{self.low_pass_hz:g} Hz"
+        if self.high_pass_hz:
+            return f"above {self.high_pass_hz:g} Hz"
+        return f"below {self.low_pass_hz:g} Hz" if self.low_pass_hz else "unfiltered"
+
+
+class Protocol(_Table, frozen=True):
+    name: str
+    description: str = ""
+    species: Species = Species.HUMAN
+    delay_ms: float = 0.0
+    inverted: bool = False
+    baseline: Baseline = Baseline.PRESTIMULUS
+    ap_search_ms: Span | None = None  # propose the maximum in here as wave I
+    filter: Filter = Filter()
+    complex_i: ComplexRule | None = None
+    complex_v: ComplexRule | None = None
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise ValueError("a protocol needs a name")
+        if not abs(self.delay_ms) <= MAX_DELAY_MS:
+            raise ValueError(f"delay_ms must lie within ±{MAX_DELAY_MS:g} ms")
+        for group in COMPLEXES:
+            rule, allowed = self.rule(group), [wave.name for wave in group.waves]
+            if rule and not (group.main.name in rule.waves and set(rule.waves) <= set(allowed)):
+                raise ValueError(
+                    f"complex {group.name} needs wave {group.name} and can hold only {', '.join(allowed)}"
+                )
+
+    def rule(self, group: Complex) -> ComplexRule | None:
+        return self.complex_i if group is Complex.I else self.complex_v
+
+    def summary(self) -> str:
+        polarity = "inverted" if self.inverted else "polarity as recorded"
+        return f"{self.name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
+
+    def to_toml(self) -> str:
+        return msgspec.toml.encode(self).decode()
+
+    @classmethod
+    def from_toml(cls, text: str) -> "Protocol":
+        try:
+            return msgspec.toml.decode(text, type=cls)
+        except msgspec.DecodeError as error:
+            raise AbrError(f"not a valid protocol: {error}") from error

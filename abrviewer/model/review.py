@@ -1,0 +1,135 @@
+"""One source's view of one trace: what was marked, and what follows from it.
+
+All times are latencies, with the transducer delay taken off.
+"""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
+
+from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Floats, Landmark, Origin, Span, Status, Wave
+
+MAX_NOTE_LENGTH = 4000
+
+
+class State(IntEnum):
+    NONE = 0  # the source has nothing on this trace
+    STARTED = 1
+    REVIEWED = 2
+
+
+class Threshold(IntEnum):
+    """A verdict on a whole level series, kept on one of its traces."""
+
+    NONE = 0
+    HERE = 1
+    NO_RESPONSE = 2
+    ALL_RESPOND = 3
+
+
+class Mark(Struct, frozen=True, gc=False):
+    status: Status = Status.UNMARKED
+    peak_ms: float | None = None
+    trough_ms: float | None = None
+    origin: Origin = Origin.PROPOSED
+    trough_origin: Origin = Origin.PROPOSED
+    doubts: int = 0  # the flags that came with the proposal
+    bounds_ms: Span | None = None  # the examiner's latency bounds; else the fit mode gives them
+
+    def time_ms(self, landmark: Landmark) -> float | None:
+        return self.peak_ms if landmark is Landmark.PEAK else self.trough_ms
+
+    def confirmed(self, landmark: Landmark) -> bool:
+        return (self.origin if landmark is Landmark.PEAK else self.trough_origin) is not Origin.PROPOSED
+
+    @property
+    def struck_out(self) -> bool:
+        """A person said that there is nothing to fit here."""
+        return self.status > Status.PRESENT and self.origin >= Origin.PLACED
+
+
+class Frame(Struct, frozen=True, gc=False):
+    """The examiner's window and fit baseline for a complex; else the fit mode gives them."""
+
+    window_ms: Span | None = None
+    floor_uv: float | None = None
+
+
+class Annotation(Struct, frozen=True, gc=False):
+    """What a person did, or what was proposed. Everything else is computed from it."""
+
+    marks: tuple[Mark, ...] = (Mark(),) * len(WAVES)
+    frames: tuple[Frame, ...] = (Frame(),) * len(COMPLEXES)
+    baseline_uv: float | None = None
+    mode: str = ""  # the protocol whose bounds apply, if not the study's
+    state: State = State.STARTED
+    threshold: Threshold = Threshold.NONE
+    note: str = ""
+
+    def with_mark(self, wave: Wave, mark: Mark) -> "Annotation":
+        return replace(self, marks=(*self.marks[:wave], mark, *self.marks[wave + 1 :]))
+
+    def with_frame(self, group: Complex, frame: Frame) -> "Annotation":
+        return replace(self, frames=(*self.frames[:group], frame, *self.frames[group + 1 :]))
+
+
+AREA_FACTOR = math.sqrt(2 * math.pi)
+FWHM_WIDTHS = 2.355
+ONSET_WIDTHS = 2.146  # a Gaussian is at 10 % of its height this many widths before its peak
+SUCCESS_ICC = 0.75
+
+
+class Component(Struct, frozen=True, gc=False):
+    amplitude_uv: float
+    latency_ms: float
+    width_ms: float
+    amplitude_se_uv: float | None = None
+    latency_se_ms: float | None = None
+    width_se_ms: float | None = None
+
+    @property
+    def area_uv_ms(self) -> float:
+        return self.amplitude_uv * self.width_ms * AREA_FACTOR
+
+    @property
+    def onset_ms(self) -> float:
+        return self.latency_ms - ONSET_WIDTHS * self.width_ms
+
+    def curve(self, time_ms: Floats) -> Floats:
+        return self.amplitude_uv * np.exp(-0.5 * ((time_ms - self.latency_ms) / self.width_ms) ** 2)
+
+
+class Reading(Struct, frozen=True, gc=False):
+    """The numbers of one wave. Amplitudes at the marks are measured from the baseline."""
+
+    peak_uv: float | None = None
+    trough_uv: float | None = None
+    bounds_ms: Span | None = None
+    component: Component | None = None
+    flags: int = 0
+
+
+class Fit(Struct, frozen=True, gc=False):
+    """A complex as a whole. Its components stand on `floor_uv`."""
+
+    window_ms: Span | None = None
+    floor_uv: float | None = None
+    icc: float | None = None
+    nrmse: float | None = None
+
+
+class Result(Struct, frozen=True, gc=False):
+    readings: tuple[Reading, ...] = (Reading(),) * len(WAVES)
+    fits: tuple[Fit, ...] = (Fit(),) * len(COMPLEXES)
+    baseline_uv: float | None = None
+    noise_uv: float | None = None
+
+    def components(self, group: Complex) -> dict[Wave, Component]:
+        return {wave: found for wave in group.waves if (found := self.readings[wave].component)}
+
+    def fitted_curve(self, group: Complex, time_ms: Floats) -> Floats:
+        floor = np.full(len(time_ms), self.fits[group].floor_uv, dtype=float)
+        return sum((part.curve(time_ms) for part in self.components(group).values()), floor)

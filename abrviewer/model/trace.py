@@ -1,0 +1,105 @@
+"""One averaged recording and what is known about it."""
+
+import hashlib
+from enum import StrEnum
+
+import numpy as np
+from msgspec import Struct
+
+from abrviewer.model.waves import Floats, Span
+
+
+class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
+    """The editable description of a trace."""
+
+    subject: str = ""
+    ear: str = ""  # "left", "right", "both" or unknown
+    stimulus: str = ""  # "click", "tone", "chirp" or anything else
+    frequency_hz: float | None = None
+    level_db: float | None = None
+    level_reference: str = ""  # "nHL", "SPL", "peSPL" …
+    rate_hz: float | None = None
+    masker: str = ""
+    channel: str = ""
+    polarity: str = ""  # of the stimulus
+    sweep_count: float | None = None
+    delay_ms: float = 0.0  # added to the protocol's
+    inverted: bool = False  # on top of the protocol's
+    excluded: bool = False
+
+    @property
+    def series(self) -> tuple[object, ...]:
+        """What the traces of one level series have in common."""
+        return (
+            *(self.subject, self.ear, self.stimulus, self.frequency_hz, self.level_reference),
+            *(self.rate_hz, self.masker, self.channel, self.polarity),
+        )
+
+
+class Buffers(StrEnum):
+    """What the rows of `Trace.buffers_uv` are."""
+
+    NONE = ""
+    REPLICATES = "replicates"
+    POLARITIES = "polarities"
+    SWEEPS = "sweeps"
+
+
+class Trace(Struct, frozen=True, gc=False, eq=False):
+    """Samples are never altered. Times here are record times: no delay has been taken off."""
+
+    id: str
+    name: str
+    start_ms: float
+    step_ms: float
+    samples_uv: Floats
+    fields: Fields = Fields()
+    buffers: Buffers = Buffers.NONE
+    buffers_uv: Floats | None = None
+    file: str = ""
+    simulation: str = ""  # the settings and seed of a simulated trace
+    hump: str = ""  # the wave that this is, if a model gave it as a separate hump
+    fields_time_us: int = 0  # when the fields were last edited, for merging
+
+    @property
+    def time_ms(self) -> Floats:
+        return self.start_ms + self.step_ms * np.arange(len(self.samples_uv), dtype=float)
+
+    @property
+    def span_ms(self) -> Span:
+        return Span(self.start_ms, self.start_ms + self.step_ms * (len(self.samples_uv) - 1))
+
+
+def content_id(label: str, start_ms: float, step_ms: float, samples_uv: Floats) -> str:
+    """The same recording gets the same id on every computer.
+
+    `label` is what the file itself calls the trace. It keeps apart two ears whose samples happen
+    to be equal, such as flat ones. Single precision hides the last digits of a change of units.
+    """
+    digest = hashlib.sha256(f"{label}|{start_ms + 0.0:.4f}|{step_ms:.6g}|".encode())
+    with np.errstate(over="ignore"):
+        digest.update(samples_uv.astype("<f4").tobytes())
+    return digest.hexdigest()[:20]
+
+
+def new_trace(
+    name: str,
+    start_ms: float,
+    step_ms: float,
+    samples_uv: Floats,
+    fields: Fields | None = None,
+    *,
+    label: str | None = None,
+    buffers: Buffers = Buffers.NONE,
+    buffers_uv: Floats | None = None,
+    file: str = "",
+    simulation: str = "",
+    hump: str = "",
+) -> Trace:
+    samples = np.ascontiguousarray(samples_uv, dtype=float).view()
+    samples.flags.writeable = False
+    identity = content_id(name if label is None else label, start_ms, step_ms, samples)
+    return Trace(
+        *(identity, name, float(start_ms), float(step_ms), samples, fields or Fields()),
+        *(buffers, buffers_uv, file, simulation, hump),
+    )

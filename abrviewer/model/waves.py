@@ -1,0 +1,79 @@
+"""The vocabulary of a review: waves, complexes, and what a mark can say."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+class Wave(IntEnum):
+    SP = 0
+    I = 1
+    II = 2
+    III = 3
+    IV = 4
+    V = 5
+    VI = 6
+
+    @property
+    def title(self) -> str:
+        return "SP" if self is Wave.SP else f"wave {self.name}"
+
+
+class Complex(IntEnum):
+    """Overlapping waves that are fitted together."""
+
+    I = 0
+    V = 1
+
+    @property
+    def waves(self) -> tuple[Wave, ...]:
+        return (Wave.SP, Wave.I) if self is Complex.I else (Wave.IV, Wave.V, Wave.VI)
+
+    @property
+    def main(self) -> Wave:
+        return Wave.I if self is Complex.I else Wave.V
+
+
+WAVES = tuple(Wave)
+COMPLEXES = tuple(Complex)
+COMPLEX_OF = {wave: group for group in COMPLEXES for wave in group.waves}
+
+
+class Landmark(IntEnum):
+    PEAK = 0
+    TROUGH = 1
+
+
+class Status(IntEnum):
+    UNMARKED = 0
+    PRESENT = 1
+    ABSENT = 2
+    UNSCORABLE = 3
+    OPEN = 4  # only in the consensus: examiners differ and nobody has decided
+
+
+class Origin(IntEnum):
+    PROPOSED = 0
+    ACCEPTED = 1
+    PLACED = 2
+    IMPORTED = 3
+
+
+class Span(NamedTuple):
+    low: float
+    high: float
+
+    def shifted(self, by: float) -> "Span":
+        return Span(self.low + by, self.high + by)
+
+    def clip(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
+
+    def holds(self, value: float) -> bool:
+        return self.low - 1e-9 <= value <= self.high + 1e-9
