@@ -2,9 +2,10 @@
 
 from msgspec import Struct
 
+from abrviewer.model.decisions import Decision
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.review import Annotation
-from abrviewer.model.settings import Options
+from abrviewer.model.settings import Fact, Norm, Options
 from abrviewer.model.trace import Fields
 
 
@@ -16,7 +17,6 @@ class SetAnnotation(Struct, frozen=True, tag=True):
     annotation: Annotation
     delay_ms: float
     sign: int
-    parent: int = 0  # the revision that it replaces
 
 
 class SetFields(Struct, frozen=True, tag=True):
@@ -30,9 +30,11 @@ class SetSettings(Struct, frozen=True, tag=True):
     protocol: Protocol | None = None
     library: dict[str, Protocol] | None = None
     options: Options | None = None
+    facts: tuple[Fact, ...] | None = None
+    norms: tuple[Norm, ...] | None = None
 
 
-Change = SetAnnotation | SetFields | SetSettings
+Change = SetAnnotation | SetFields | SetSettings | Decision
 
 
 class Edit(Struct, frozen=True):

@@ -17,6 +17,17 @@ class FileError(AbrError):
         self.cause = cause
 
 
+class Question(FileError):
+    """A file can be read in more than one way. `option` names the reading option that settles it."""
+
+    def __init__(
+        self, path: str | PathLike[str], cause: str, option: str, choices: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__(path, cause)
+        self.option = option
+        self.choices = choices
+
+
 class EditRefused(AbrError):
     """An edit would break a rule of the project, which is left as it was."""
 

@@ -33,6 +33,7 @@ class Flag(IntFlag):
     OUT_OF_ORDER = 1 << 18
     DISPUTED = 1 << 19
     MISSING = 1 << 20
+    UNCONFIRMED = 1 << 21
 
 
 # The wording, and how far each reason moves a trace up the "doubtful first" order.
@@ -58,6 +59,7 @@ _REASONS = {
     Flag.OUT_OF_ORDER: ("the marks are out of order", 4),
     Flag.DISPUTED: ("open dispute", 4),
     Flag.MISSING: ("not found, though other waves are clear", 2),
+    Flag.UNCONFIRMED: ("a proposal that the examiner has not confirmed", 0),
 }
 
 NO_FLAGS = Flag(0)

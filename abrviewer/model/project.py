@@ -11,6 +11,7 @@ from msgspec.structs import asdict, replace
 from numpy.typing import ArrayLike
 
 from abrviewer.model import records
+from abrviewer.model.decisions import Decision, DisputeKey
 from abrviewer.model.edits import Change, Edit, LogEntry, SetAnnotation, SetFields, SetSettings
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.records import Rows
@@ -41,6 +42,8 @@ class Project:
         self.positions: dict[str, int] = {}
         self.sources = {AUTO: Source.empty(0)}
         self.log: list[LogEntry] = []
+        self.decisions: list[Decision] = []
+        self.standing_decisions: dict[DisputeKey, Decision] = {}
         self.epoch = 0  # grows whenever results computed a moment ago may no longer apply
 
     # ---- Traces
@@ -67,6 +70,11 @@ class Project:
             if first:
                 self._outdate_series(range(first, len(self.traces)))
         return list(range(first, len(self.traces)))
+
+    def positions_of(self, traces: Sequence[Trace]) -> list[int]:
+        """Where traces that were offered to `add_traces` are, whether they were new or not."""
+        named = {trace.name: position for position, trace in enumerate(self.traces)}
+        return [self.positions[t.id] if t.id in self.positions else named[t.name] for t in traces]
 
     def replace_traces(self, traces: Sequence[Trace]) -> None:
         """Take new descriptions of known traces. Their results and their series' proposals expire."""
@@ -145,6 +153,12 @@ class Project:
             return None
         return records.unpack_results(self.shown(self.sources[source].results[[position]], [position]))[0]
 
+    def current_results(self, source: str, positions: Ints) -> Rows:
+        """As shown, and blank where outdated."""
+        rows = self.shown(self.sources[source].results[positions], positions)
+        rows[rows["current"] == 0] = records.blank(records.RESULT, 1)
+        return rows
+
     def column(self, source: str, name: str) -> Rows:
         """A column of a source for all traces, with times as latencies and outdated results missing."""
         table = self.sources[source]
@@ -179,16 +193,16 @@ class Project:
 
     def draft(self, author: str, action: str, changes: Iterable[Change]) -> Edit:
         """An edit that is later than all it replaces, even if this computer's clock is behind."""
-        time_us, linked = now_us(), []
+        time_us, changes = now_us(), tuple(changes)
         for change in changes:
             if isinstance(change, SetAnnotation) and change.source in self.sources:
                 standing = self.sources[change.source].annotations[self.positions[change.trace]]
                 time_us = max(time_us, int(standing["time_us"]) + 1)
-                change = replace(change, parent=int(standing["revision"]))
             elif isinstance(change, SetFields):
                 time_us = max(time_us, self.traces[self.positions[change.trace]].fields_time_us + 1)
-            linked.append(change)
-        edit = Edit(new_id(), time_us, author, action, tuple(linked))
+            elif isinstance(change, Decision) and change.key in self.standing_decisions:
+                time_us = max(time_us, self.standing_decisions[change.key].time_us + 1)
+        edit = Edit(new_id(), time_us, author, action, changes)
         self._check(edit)
         return edit
 
@@ -202,7 +216,9 @@ class Project:
         if marked:
             self._record(edit, marked)
         described = [
-            replace(self.traces[self.positions[change.trace]], fields=change.fields, fields_time_us=edit.time_us)
+            replace(
+                self.traces[self.positions[change.trace]], fields=change.fields, fields_time_us=edit.time_us
+            )
             for change in edit.changes
             if isinstance(change, SetFields)
         ]
@@ -211,8 +227,17 @@ class Project:
         for change in edit.changes:
             if isinstance(change, SetSettings):
                 self._configure(change)
+        stamp = {"arbiter": edit.author, "time_us": edit.time_us, "edit": edit.id}
+        self.decide([replace(change, **stamp) for change in edit.changes if isinstance(change, Decision)])
         if len(marked) < len(edit.changes) or not edit.changes:
             self.log.append(LogEntry(edit.id, edit.time_us, edit.author, edit.action))
+
+    def decide(self, decisions: Sequence[Decision]) -> None:
+        """Keep them all. For each landmark the latest stands."""
+        self.decisions += decisions
+        for decision in decisions:
+            if decision.order >= self.standing_decisions.get(decision.key, decision).order:
+                self.standing_decisions[decision.key] = decision
 
     def remark(self, author: str, action: str) -> None:
         self.log.append(LogEntry(new_id(), now_us(), author, action))
@@ -237,6 +262,8 @@ class Project:
         if isinstance(change, SetSettings):
             touched = (name for name, value in asdict(change).items() if value is not None)
             return SetSettings(**{name: getattr(self.settings, name) for name in touched})
+        if isinstance(change, Decision):
+            return self.standing_decisions.get(change.key, Decision(*change.key))
         position = self.positions[change.trace]
         if isinstance(change, SetFields):
             return SetFields(change.trace, self.traces[position].fields)
@@ -247,14 +274,14 @@ class Project:
         rows = records.pack_annotations([change.annotation for change in changes])
         records.convert(rows, [change.delay_ms for change in changes], [change.sign for change in changes])
         rows["trace"] = [self.positions[change.trace] for change in changes]
-        rows["parent"] = [change.parent for change in changes]
         rows["revision"], rows["time_us"], rows["action"] = edit.id, edit.time_us, edit.action
         self.source(edit.author).record(rows)
 
     def _configure(self, change: SetSettings) -> None:
-        before = self.settings.protocol
+        before, modes = self.settings.protocol, self.settings.library
         self.settings = replace(self.settings, **{k: v for k, v in asdict(change).items() if v is not None})
-        if self.settings.protocol != before:
+        redefined = any(self.settings.library.get(name, mode) != mode for name, mode in modes.items())
+        if self.settings.protocol != before or redefined:
             self._traces_changed()
             self._outdate(slice(None))
 

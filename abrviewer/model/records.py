@@ -37,7 +37,6 @@ ANNOTATION = np.dtype(
         ("note", "O"),
         ("trace", "i4"),
         ("revision", "i8"),
-        ("parent", "i8"),
         ("time_us", "i8"),
         ("action", "O"),
     ]
@@ -110,11 +109,19 @@ def convert(rows: Rows, by_ms: ArrayLike, sign: ArrayLike) -> Rows:
 def pack_annotations(annotations: Sequence[Annotation]) -> Rows:
     def row(a: Annotation) -> tuple[object, ...]:
         marks = (
-            (m.status, m.peak_ms, m.trough_ms, m.origin, m.trough_origin, m.doubts, *(m.bounds_ms or _NO_SPAN))
+            (
+                m.status,
+                m.peak_ms,
+                m.trough_ms,
+                m.origin,
+                m.trough_origin,
+                m.doubts,
+                *(m.bounds_ms or _NO_SPAN),
+            )
             for m in a.marks
         )
         frames = ((*(f.window_ms or _NO_SPAN), f.floor_uv) for f in a.frames)
-        rest = (a.baseline_uv, a.mode, a.state, a.threshold, a.note, 0, 0, 0, 0, "")
+        rest = (a.baseline_uv, a.mode, a.state, a.threshold, a.note, 0, 0, 0, "")
         return (*zip(*marks, strict=True), *zip(*frames, strict=True), *rest)
 
     return np.array([row(a) for a in annotations], ANNOTATION)
@@ -132,7 +139,13 @@ def pack_results(results: Sequence[Result]) -> Rows:
             for r in result.readings
         )
         fits = ((*(f.window_ms or _NO_SPAN), f.floor_uv, f.icc, f.nrmse) for f in result.fits)
-        return (*zip(*readings, strict=True), *zip(*fits, strict=True), result.baseline_uv, result.noise_uv, 1)
+        return (
+            *zip(*readings, strict=True),
+            *zip(*fits, strict=True),
+            result.baseline_uv,
+            result.noise_uv,
+            1,
+        )
 
     return np.array([row(result) for result in results], RESULT)
 
@@ -157,7 +170,9 @@ def unpack_annotations(rows: Rows) -> list[Annotation]:
     return [
         Annotation(
             tuple(map(mark, *row[:8])),
-            tuple(Frame(_span(low, high), _known(floor)) for low, high, floor in zip(*row[8:11], strict=True)),
+            tuple(
+                Frame(_span(low, high), _known(floor)) for low, high, floor in zip(*row[8:11], strict=True)
+            ),
             *(_known(row[11]), row[12], State(row[13]), Threshold(row[14]), row[15]),
         )
         for row in _lists(rows)

@@ -17,7 +17,35 @@ class Options(Struct, frozen=True):
     tolerance_ms: float = 0.02
 
 
+class Fact(Struct, frozen=True, gc=False):
+    """One cell of the table of subjects. With no ear, it holds for both."""
+
+    subject: str
+    ear: str
+    name: str
+    value: str
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.subject, self.ear, self.name
+
+
+class Norm(Struct, frozen=True):
+    """A clinic's normal range of a measure. What is left empty matches any trace."""
+
+    measure: str
+    low: float | None
+    high: float | None
+    level_db: float | None = None
+    stimulus: str = ""
+    frequency_hz: float | None = None
+    rate_hz: float | None = None
+    origin: str = ""
+
+
 class Settings(Struct, frozen=True):
     protocol: Protocol
     library: dict[str, Protocol]  # the protocols that a review can name as its fit mode
     options: Options = Options()
+    facts: tuple[Fact, ...] = ()
+    norms: tuple[Norm, ...] = ()

@@ -73,3 +73,10 @@ class Source:
         self._earlier += [standing[later & (standing["revision"] != 0)], rows[~later]]
         self.annotations[positions[later]] = rows[later]
         self.results["current"][positions[later]] = 0
+
+    def absorb(self, rows: Rows) -> None:
+        """Add any number of versions, given oldest first."""
+        latest = np.zeros(len(rows), bool)
+        latest[len(rows) - 1 - np.unique(rows["trace"][::-1], return_index=True)[1]] = True
+        self._earlier.append(rows[~latest])
+        self.record(rows[latest])

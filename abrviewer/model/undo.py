@@ -1,0 +1,51 @@
+"""Undo and redo. Each is a new edit, so the history and the journal only ever grow."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from abrviewer.model.edits import Change, Edit
+from abrviewer.model.project import Project
+
+
+@dataclass(frozen=True)
+class Step:
+    action: str
+    changes: Sequence[Change]
+    place: object  # where the user was, to be brought back there
+
+
+class UndoStack:
+    """`commit` applies an edit to the project, and may journal it."""
+
+    def __init__(self, project: Project, author: str, commit: Callable[[Edit], None]) -> None:
+        self._project = project
+        self._author = author
+        self._commit = commit
+        self._done: list[Step] = []
+        self._undone: list[Step] = []
+
+    @property
+    def undo_action(self) -> str:
+        return self._done[-1].action if self._done else ""
+
+    @property
+    def redo_action(self) -> str:
+        return self._undone[-1].action if self._undone else ""
+
+    def do(self, action: str, changes: Sequence[Change], place: object = None) -> None:
+        self._done.append(self._perform(action, Step(action, changes, place)))
+        self._undone.clear()
+
+    def undo(self) -> Step:
+        self._undone.append(self._perform(f"Undo: {self.undo_action}", self._done[-1]))
+        return self._done.pop()
+
+    def redo(self) -> Step:
+        self._done.append(self._perform(f"Redo: {self.redo_action}", self._undone[-1]))
+        return self._undone.pop()
+
+    def _perform(self, title: str, step: Step) -> Step:
+        edit = self._project.draft(self._author, title, step.changes)
+        reverse = Step(step.action, self._project.inverse(step.changes), step.place)
+        self._commit(edit)
+        return reverse
