@@ -1,0 +1,1 @@
+"""Signal processing, proposals, fits and measures. No Qt and no files."""

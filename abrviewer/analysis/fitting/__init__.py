@@ -1,0 +1,1 @@
+"""Fitting a sum of Gaussians to each complex."""

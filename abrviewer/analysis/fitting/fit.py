@@ -1,0 +1,104 @@
+"""Solving fit problems: search on binned samples from several starts, then polish on all of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec import Struct
+
+from abrviewer.analysis.fitting.constraints import Problem
+from abrviewer.analysis.fitting.solver import Box, Samples, descend, linearise
+from abrviewer.analysis.fitting.starts import grid_starts, revived
+from abrviewer.analysis.fitting.uncertainty import standard_errors
+from abrviewer.analysis.noise import Noise
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.model.review import Component, Fit
+from abrviewer.model.waves import Floats, Ints
+
+
+class Solution(Struct, frozen=True, gc=False):
+    fit: Fit
+    components: tuple[Component, ...]
+    squared_error_uv2: float
+
+
+def solve(problems: Sequence[Problem], waveforms: Sequence[Waveform], noise: Noise) -> list[Solution]:
+    """The three arguments run in step."""
+    alike = defaultdict(list)
+    for row, (problem, waveform) in enumerate(zip(problems, waveforms, strict=True)):
+        length = int((problem.window_ms.high - problem.window_ms.low) / waveform.step_ms)
+        alike[len(problem.waves), max(length, 255).bit_length()].append(row)
+    solved = {}
+    for rows in alike.values():
+        solutions = _solve_alike(
+            [problems[row] for row in rows], [waveforms[row] for row in rows], noise.rows(rows)
+        )
+        solved.update(zip(rows, solutions, strict=True))
+    return [solved[row] for row in range(len(problems))]
+
+
+def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Noise) -> list[Solution]:
+    samples, counts = _gather(problems, waveforms)
+    start, low, high = np.array([problem.parameters for problem in problems]).transpose(2, 0, 1)
+    box, coarse = Box(low, high), samples.binned(counts)
+    found, errors = descend(samples, _search(coarse, start, box), box, steps=25, tolerance=1e-5, damping=1e-4)
+    icc, nrmse = _quality(samples, found)
+
+    size = found.shape[1] // 3
+    free = (found > low) & (found < high)
+    free[:, :-1] &= np.tile(found[:, :size] != 0, 3)
+    floor_from = np.array([problem.floor_from_ms for problem in problems])
+    spread = standard_errors(coarse, found, free, floor_from, noise)
+    table = np.hstack([found[:, :-1], spread[:, :-1], found[:, -1:], icc[:, None], nrmse[:, None]])
+    rows = np.where(np.isfinite(table), table, None).tolist()  # type: ignore[call-overload]
+    return [
+        Solution(
+            Fit(problem.window_ms, *row[-3:]), tuple(Component(*row[k:-3:size]) for k in range(size)), error
+        )
+        for problem, row, error in zip(problems, rows, errors.tolist(), strict=True)
+    ]
+
+
+def _gather(problems: list[Problem], waveforms: list[Waveform]) -> tuple[Samples, Ints]:
+    parts = [
+        waveform.within(problem.window_ms) for problem, waveform in zip(problems, waveforms, strict=True)
+    ]
+    counts = np.array([part.stop - part.start for part in parts])
+    samples = Samples(*np.zeros((3, len(parts), counts.max())))
+    for row, (waveform, part, count) in enumerate(zip(waveforms, parts, counts.tolist(), strict=True)):
+        samples.time_ms[row, :count] = waveform.time_ms[part]
+        samples.value_uv[row, :count] = waveform.samples_uv[part]
+        samples.weight[row, :count] = 1 if waveform.missing is None else ~waveform.missing[part]
+    return samples, counts
+
+
+def _search(coarse: Samples, start: Floats, box: Box) -> Floats:
+    starts = [start, *grid_starts(coarse, start, box)]
+    rows = np.arange(len(start))
+    repeated = np.tile(rows, len(starts))
+    ends, errors = descend(coarse.rows(repeated), np.vstack(starts), box.rows(repeated), 16, 3e-4, 1e-2)
+    best = errors.reshape(len(starts), -1).argmin(axis=0) * len(rows) + rows
+    found = ends[best]
+    again, restart = revived(coarse, found, box)
+    if len(again):
+        ends, second = descend(coarse.rows(again), restart, box.rows(again), 12, 3e-4, 1e-2)
+        better = second < errors[best][again]
+        found[again[better]] = ends[better]
+    return found
+
+
+def _quality(samples: Samples, found: Floats) -> tuple[Floats, Floats]:
+    """ICC(A,1) between recorded and fitted samples, and the RMS residual over the largest height."""
+    weight, residual = samples.weight, linearise(samples, found)[:, -1]
+    count = weight.sum(axis=1)
+    height = (samples.value_uv - found[:, -1:]) * weight
+
+    def half_variance(values: Floats) -> Floats:
+        centred = (values - (values.sum(axis=1) / count)[:, None]) * weight
+        return np.asarray((centred**2).sum(axis=1) / (count - 1) / 2)
+
+    between, error = half_variance(2 * height - residual), half_variance(residual)
+    offset = residual.sum(axis=1) ** 2 / count / 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        icc = (between - error) / (between + error + 2 * (offset - error) / count)
+        return icc, np.sqrt((residual**2).sum(axis=1) / count) / np.abs(height).max(axis=1)

@@ -1,0 +1,37 @@
+"""Standard errors of fitted parameters under correlated noise.
+
+Neighbouring samples of a filtered average share their noise, so the textbook formula is several
+times too hopeful. This is the sandwich estimate, with the noise's covariance taken from its spectrum.
+"""
+
+import numpy as np
+
+from abrviewer.analysis.fitting.solver import Samples, linearise
+from abrviewer.analysis.noise import BAND_HZ, Noise
+from abrviewer.model.waves import Bools, Floats
+
+_BANDS = 24  # to 3 kHz; a component is too smooth to feel faster noise
+_RADIANS_PER_MS = 2e-3 * np.pi * BAND_HZ[:_BANDS]
+_FREEDOM_PER_MS = 1.5
+
+
+def standard_errors(
+    samples: Samples, found: Floats, free: Bools, floor_from_ms: Floats, noise: Noise
+) -> Floats:
+    """`floor_from_ms` holds the stretch of record whose mean became a fixed floor, or NaN."""
+    jacobian = linearise(samples, found)[:, :-1] * free[..., None]
+    normal = jacobian @ jacobian.transpose(0, 2, 1)
+    diagonal = normal.diagonal(axis1=1, axis2=2)
+    normal.reshape(len(normal), -1)[:, :: normal.shape[1] + 1] += np.where(diagonal > 0, 1e-10 * diagonal, 1)
+    sensitivity = np.linalg.solve(normal, jacobian) * samples.weight[:, None]
+
+    # Noise in a floor that was read off the record shifts every sample of the window.
+    centre_ms, length_ms = floor_from_ms.mean(axis=1)[:, None], np.diff(floor_from_ms, axis=1)
+    shared = np.nan_to_num(np.sinc(length_ms * _RADIANS_PER_MS / (2 * np.pi)))
+    angle = ((samples.time_ms - np.nan_to_num(centre_ms))[..., None] * _RADIANS_PER_MS).astype(np.float32)
+    response = (sensitivity @ (np.cos(angle) - shared[:, None])) ** 2 + (sensitivity @ np.sin(angle)) ** 2
+    variance = (response @ noise.power_uv2[:, :_BANDS, None])[..., 0]
+
+    # The spectrum is itself an estimate. Widen the errors as Student's t would widen an interval.
+    freedom = np.maximum(_FREEDOM_PER_MS * noise.measured_ms, 3)[:, None]
+    return np.where(free, np.sqrt(variance) * (1 + 1.2 / freedom + 1.9 / freedom**2), np.nan)

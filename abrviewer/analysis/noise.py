@@ -1,0 +1,70 @@
+"""The spectrum of the noise left in an average, from the parts of the record that hold no response."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from abrviewer.analysis import grid
+from abrviewer.analysis.filters import smooth, smoothing_gain
+from abrviewer.analysis.grid import STEP_MS, TIME_MS, Gridded
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.model.trace import Buffers
+from abrviewer.model.waves import Bools, Floats
+
+_FFT = 640
+_BINS_PER_BAND = 4
+BAND_HZ = (np.arange(40) + 0.5) * _BINS_PER_BAND * 1000 / (_FFT * STEP_MS)  # 125 Hz wide, to 5 kHz
+_ABOVE_RESPONSE = (BAND_HZ > 1500) & (BAND_HZ < 2500)
+_SPREAD = np.exp(-0.5 * ((BAND_HZ[:, None] - BAND_HZ) / 200) ** 2)
+_SPREAD /= _SPREAD.sum(axis=0)
+_SLOW_HZ = 450  # a stretch of a few ms says little about lower frequencies
+
+
+@dataclass(frozen=True)
+class Noise:
+    power_uv2: Floats  # traces × bands
+    measured_ms: Floats  # how much response-free signal it rests on
+
+    def rows(self, which: Sequence[int]) -> "Noise":
+        return Noise(self.power_uv2[list(which)], self.measured_ms[list(which)])
+
+    def rms_uv(self, smoothed_ms: float = 0.0) -> Floats:
+        return np.sqrt((self.power_uv2 * smoothing_gain(BAND_HZ, smoothed_ms) ** 2).sum(axis=1))
+
+
+def estimate_noise(waveforms: Sequence[Waveform], gridded: Gridded) -> Noise:
+    """Use the replicates' difference; else the time before the stimulus; else the record's late part."""
+    samples, recorded = gridded.samples_uv, gridded.recorded
+    halved = np.ptp(gridded.difference_uv, axis=1) > 0
+    # Opposite polarities differ by the stimulus artefact and the cochlear microphonic too.
+    clean_ms = np.array([3.5 if w.trace.buffers is Buffers.POLARITIES else 0.5 for w in waveforms])
+    quiet = recorded & (TIME_MS < -0.15) & (np.diff(samples, prepend=np.inf) != 0)
+    early = ~halved & (quiet.sum(axis=1) >= grid.points(1.0))
+    late = ~halved & ~early
+    stretch = np.where(halved[:, None], gridded.difference_uv, samples)
+    quiet[halved] = recorded[halved] & (clean_ms[halved, None] < TIME_MS) & (TIME_MS < 15)
+    quiet[late] = recorded[late] & (TIME_MS > 10)
+    stretch[late] -= smooth(samples[late], STEP_MS, 0.6)  # late responses are slow
+    quiet[quiet.sum(axis=1) < grid.points(1.0)] = False
+
+    power = np.einsum("nf,fb->nb", _band_power(stretch, quiet), _SPREAD)
+    slow = BAND_HZ < _SLOW_HZ
+    power[np.ix_(~halved, slow)] = np.maximum(power[:, slow], power[:, [slow.sum()]])[~halved]
+    # The response has next to no power above 1.5 kHz, and noise is at least as strong below as there.
+    rough = np.diff(samples, prepend=samples[:, :1])
+    whole = _band_power(rough, recorded & (TIME_MS > 2) & (TIME_MS < 15), taper=0.5)
+    whole /= (2 * np.sin(1e-3 * np.pi * BAND_HZ * STEP_MS)) ** 2
+    floor = np.where(BAND_HZ < 1500, whole[:, _ABOVE_RESPONSE].mean(axis=1, keepdims=True), whole)
+    return Noise(np.maximum(power, floor), quiet.sum(axis=1) * STEP_MS)
+
+
+def _band_power(samples: Floats, used: Bools, taper: float = 0.15) -> Floats:
+    count = np.maximum(used.sum(axis=1, keepdims=True), 1)
+    along = (used.cumsum(axis=1) - 0.5) / count
+    ramp = np.clip(np.minimum(along, 1 - along) / taper, 0, 1) * used
+    window = ramp * ramp * (3 - 2 * ramp)
+    centred = samples - (samples * used).sum(axis=1, keepdims=True) / count
+    spectrum = np.fft.rfft(centred * window, _FFT)[:, 1 : 1 + _BINS_PER_BAND * len(BAND_HZ)]
+    bands = (spectrum.real**2 + spectrum.imag**2).reshape(len(samples), len(BAND_HZ), -1).sum(axis=2)
+    return np.asarray(2 * bands / (_FFT * np.maximum((window**2).sum(axis=1, keepdims=True), 1)))

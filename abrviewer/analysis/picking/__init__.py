@@ -1,0 +1,1 @@
+"""Proposing marks: which bump is which wave, and how sure that is."""

@@ -1,0 +1,90 @@
+"""The peaks and shoulders of each trace, and the shape of the waveform around them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from abrviewer.analysis import grid
+from abrviewer.analysis.filters import smooth
+from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.model.waves import Bools, Floats, Ints
+
+SMOOTHING_MS = 0.09
+_KEPT = 36
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Traces × candidates. Sizes are in µV."""
+
+    real: Bools  # False where a trace has fewer candidates than there are columns
+    time_ms: Floats
+    shoulder: Bools
+    bend: Floats  # how far it stands above the chord across ±0.4 ms
+    rise: Floats  # from the lowest point of the 1.5 ms before, but not from behind a higher peak
+    climb: Floats  # the same, from behind any peak
+    drop: Floats  # within 0.8 ms, before the waveform gets higher
+    fall: Floats  # within 1.5 ms
+    descent: Floats  # within 3 ms
+    step: Floats  # the mean of the 2 ms up to it, less the mean of 1 to 3 ms after
+    smoothed_uv: Floats  # traces × grid
+
+
+def find_candidates(samples_uv: Floats, recorded: Bools, smoothing_ms: float = SMOOTHING_MS) -> Candidates:
+    level = smooth(samples_uv, STEP_MS, smoothing_ms)
+    bending = -np.diff(smooth(samples_uv, STEP_MS, 1.3 * smoothing_ms), 2, prepend=0, append=0)
+    inside = _eroded(recorded, 3) & (TIME_MS > 0.25) & (TIME_MS < 19)
+    peak = _is_maximum(level) & inside
+    shoulder = _is_maximum(bending) & (bending > 0) & inside & _eroded(~peak, grid.points(2.8 * smoothing_ms))
+    side = grid.points(0.4)
+    bend = level - (np.roll(level, side, axis=1) + np.roll(level, -side, axis=1)) / 2
+    # A long record has more candidates than columns: late, flat ones go first.
+    worth = np.where(peak | shoulder, np.abs(bend) * (1 + 2 * peak) / (1 + (TIME_MS / 9) ** 4), -1)
+    at = np.argsort(-worth, axis=1, kind="stable")[:, :_KEPT]
+
+    def pick(values: np.ndarray) -> np.ndarray:
+        return np.take_along_axis(values, at, axis=1)
+
+    height = pick(level)
+    after, before = stretch(level, at, 3.0), stretch(level, at, -2.0)
+    lows_after, lows_before = _until_higher(after, height), _until_higher(before, height)
+    recent = grid.points(1.5)
+    return Candidates(
+        real=pick(worth) >= 0,
+        time_ms=TIME_MS[at],
+        shoulder=pick(shoulder),
+        bend=np.maximum(pick(bend), 0),
+        rise=height - lows_before[..., :recent].min(axis=2),
+        climb=np.maximum(height - before[..., :recent].min(axis=2), 0),
+        drop=height - lows_after[..., : grid.points(0.8)].min(axis=2),
+        fall=height - lows_after[..., :recent].min(axis=2),
+        descent=height - lows_after.min(axis=2),
+        step=before.mean(axis=2) - after[..., grid.points(1.0) :].mean(axis=2),
+        smoothed_uv=level,
+    )
+
+
+def stretch(values: Floats, at: Ints, duration_ms: float) -> Floats:
+    """The values that follow each index, or that precede it, nearest first."""
+    count = grid.points(abs(duration_ms))
+    padded = np.pad(values, ((0, 0), (count, count)), mode="edge")
+    windows = np.lib.stride_tricks.sliding_window_view(padded, count, axis=1)
+    rows = np.arange(len(values))[:, None]
+    return np.asarray(windows[rows, at + count + 1] if duration_ms > 0 else windows[rows, at][..., ::-1])
+
+
+def _until_higher(values: Floats, height: Floats) -> Floats:
+    top = height[..., None]
+    return np.where(np.logical_or.accumulate(values > top, axis=2), top, values)
+
+
+def _is_maximum(values: Floats) -> Bools:
+    return np.asarray((values > np.roll(values, 1, axis=1)) & (values >= np.roll(values, -1, axis=1)))
+
+
+def _eroded(mask: Bools, reach: int) -> Bools:
+    kept = mask.copy()
+    for shift in range(1, reach + 1):
+        kept[:, shift:] &= mask[:, :-shift]
+        kept[:, :-shift] &= mask[:, shift:]
+    return kept

@@ -1,0 +1,63 @@
+"""Landmarks that follow from a peak: its trough, the SP before wave I, and the exact sample."""
+
+import numpy as np
+
+from abrviewer.analysis import grid
+from abrviewer.analysis.filters import smooth
+from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.picking.candidates import stretch
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.model.waves import Floats, Wave
+
+_LONGEST_FALL_MS = 3.0
+_SP_LEAD_MS = (0.3, 1.15)
+
+
+def fall_reach_ms(wave: Wave, peak_ms: Floats) -> Floats | float:
+    """How long after a peak its trough can come. Near threshold wave V is slow, and so is its fall."""
+    return np.clip(1.6 + 0.5 * (peak_ms - 6), 1.6, _LONGEST_FALL_MS) if wave is Wave.V else 1.6
+
+
+def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_uv: Floats) -> Floats:
+    """The lowest point before the waveform turns up in earnest, or before `until_ms`. NaN if it never falls."""
+    at = grid.index(np.nan_to_num(peak_ms))[:, None]
+    after = stretch(smoothed_uv, at, _LONGEST_FALL_MS)[:, 0]
+    time_ms = TIME_MS[at] + STEP_MS * np.arange(1, after.shape[1] + 1)
+    lowest = np.minimum.accumulate(after, axis=1)
+    fallen = np.take_along_axis(smoothed_uv, at, axis=1) - lowest
+    turned = after - lowest > np.maximum(0.1 * fallen, 0.5 * noise_uv[:, None])
+    ended = np.logical_or.accumulate(turned | (time_ms > until_ms[:, None]), axis=1)
+    trough = np.where(ended, np.inf, after).argmin(axis=1)[:, None]
+    found = ~ended[:, 0] & ~np.isnan(peak_ms)
+    return np.where(found, np.take_along_axis(time_ms, trough, axis=1)[:, 0], np.nan)
+
+
+def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
+    """The last inflection before the AP's rise: a small peak, a shoulder, or failing those the rise's foot."""
+    slope = np.gradient(smooth(samples_uv, STEP_MS, 0.04), axis=1)
+    at = grid.index(np.nan_to_num(ap_ms))[:, None]
+    back = stretch(slope, at, -_SP_LEAD_MS[1] - STEP_MS)[:, 0]
+    lead_ms = STEP_MS * np.arange(1, back.shape[1] + 1)
+    steepest = np.where(lead_ms <= 0.55, back, -np.inf).argmax(axis=1)[:, None]
+    top = np.take_along_axis(back, steepest, axis=1)
+    allowed = (
+        (np.arange(back.shape[1]) > steepest) & (lead_ms >= _SP_LEAD_MS[0]) & (lead_ms <= _SP_LEAD_MS[1])
+    )
+    eased = allowed & (back <= np.roll(back, -1, axis=1)) & (back < 0.7 * top)
+    foot = np.where(allowed, back, np.inf).argmin(axis=1)
+    inflection = np.where(eased.any(axis=1), eased.argmax(axis=1), foot)[:, None]
+    # Where the waveform dips between SP and AP, the SP is the peak before the dip.
+    dips = np.take_along_axis(back, inflection, axis=1)[:, 0] < 0
+    crest = allowed & (np.arange(back.shape[1]) > inflection) & (back >= 0)
+    chosen = np.where(dips & crest.any(axis=1), crest.argmax(axis=1), inflection[:, 0])
+    return np.asarray(ap_ms - lead_ms[chosen])
+
+
+def settle(waveform: Waveform, time_ms: float, sign: int) -> float:
+    """The sample of the peak (sign 1) or trough (−1) within 0.12 ms; on a slope, the nearest sample."""
+    centre, reach = waveform.index(time_ms), max(round(0.12 / waveform.step_ms), 1) + 1
+    first = max(centre - reach, 0)
+    near = waveform.samples_uv[first : centre + reach + 1]
+    best = int(near.argmax() if sign > 0 else near.argmin())
+    index = first + best if 0 < best < len(near) - 1 else centre
+    return round(waveform.start_ms + waveform.step_ms * index, 9)

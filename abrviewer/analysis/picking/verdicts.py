@@ -1,0 +1,119 @@
+"""Deciding which of a human ear's waves are really there, and what is doubtful about them."""
+
+import numpy as np
+
+from abrviewer.analysis import grid
+from abrviewer.analysis.grid import TIME_MS
+from abrviewer.analysis.picking.candidates import Candidates, find_candidates
+from abrviewer.analysis.picking.expectations import Prior, latency_priors
+from abrviewer.analysis.picking.human import Triples, minor_waves
+from abrviewer.analysis.picking.picks import Picks, chosen, responding
+from abrviewer.analysis.picking.pooling import Pool
+from abrviewer.analysis.picking.series import series_support
+from abrviewer.model.flags import Flag
+from abrviewer.model.waves import Bools, Floats, Ints, Wave
+
+# Sizes from peak to trough, in units of the noise's RMS.
+_ALONE, _GUIDED, _CLEAR, _EARLY_WAVE, _MINOR_WAVE = 4.5, 3.6, 6.5, 2.5, 1.2
+# No average is quieter than this; a lower estimate comes from smoothing or from too short a sample.
+_LEAST_NOISE_UV = 0.008
+_CLICK_MS_PER_DB = 0.035
+_RIVAL_MARGIN = 0.6
+
+
+def pick_human(pool: Pool) -> tuple[Picks, Candidates]:
+    found = find_candidates(pool.samples_uv, pool.recorded)
+    triples = Triples(found, pool.fields)
+    unaided = triples.marginal(Wave.V).max(axis=1)
+    noise_uv = np.maximum(pool.noise_uv, _LEAST_NOISE_UV)
+    sizes = np.maximum(found.descent, (found.climb + found.fall) / 2) / noise_uv[:, None]
+    _follow_series(triples, pool, sizes)
+    options = triples.best()
+    choice = {wave: chosen(triples.choices[wave], option) for wave, option in options.items()}
+
+    picks = Picks.none(len(noise_uv))
+    strength = chosen(sizes, choice[Wave.V])
+    picks.place(Wave.V, found, choice[Wave.V], responding(pool, strength, _ALONE, _GUIDED))
+    has_v = picks.present(Wave.V)
+    picks.doubt(Wave.V, Flag.WEAK, has_v & (strength < _CLEAR))
+    picks.doubt(Wave.V, Flag.FAINT, ~has_v & (strength[pool.leader] > _GUIDED))
+    for wave in (Wave.I, Wave.III):
+        size = chosen(np.maximum(found.fall, (found.rise + found.fall) / 2), choice[wave]) / noise_uv
+        picks.place(wave, found, choice[wave], size >= np.where(has_v, _EARLY_WAVE, _CLEAR))
+        picks.doubt(wave, Flag.WEAK, picks.present(wave) & (size < _GUIDED))
+    for wave, option in options.items():
+        picks.doubt(wave, Flag.RIVAL, picks.present(wave) & _has_rival(triples, wave, option))
+    for wave, minor in minor_waves(found, {wave: picks.peak_ms[:, wave] for wave in options}).items():
+        size = chosen(np.maximum(2 * found.bend, found.climb * (wave is Wave.IV) / 2), minor) / noise_uv
+        picks.place(wave, found, minor, size >= _MINOR_WAVE)
+    _doubt_gaps(picks, pool, strength)
+    inverted = _looks_inverted(pool, found, unaided, noise_uv)
+    for wave in (Wave.I, Wave.V):
+        picks.doubt(wave, Flag.INVERTED, inverted)
+    return picks, found
+
+
+def _follow_series(triples: Triples, pool: Pool, sizes: Floats) -> None:
+    """Let the other levels, and the repeats of the same level, bear on each trace's choice."""
+    if not pool.chains and (pool.leader == np.arange(len(sizes))).all():
+        return
+    times_ms, scores = triples.times_ms[Wave.V][:, :-1], triples.marginal(Wave.V)[:, :-1]
+    scores = scores - scores.max(axis=1, keepdims=True)
+    best = chosen(triples.choices[Wave.V], scores.argmax(axis=1))
+    trust = np.clip((chosen(sizes, best) - 2) / _CLEAR, 0.15, 1)[:, None]
+    for chain in pool.chains:
+        support = series_support(
+            times_ms[chain], (scores * trust)[chain], pool.levels_db(chain), _CLICK_MS_PER_DB
+        )
+        triples.own[Wave.V][chain, :-1] += support - support.max(axis=1, keepdims=True)
+
+    times = {wave: chosen(triples.times_ms[wave], option) for wave, option in triples.best().items()}
+    repeats = pool.leader != np.arange(len(sizes))
+    expected_v = times[Wave.V][pool.leader]
+    _expect(triples, Wave.V, np.where(repeats, expected_v, np.nan), 0.15)
+    for wave in (Wave.I, Wave.III):  # the intervals hardly change with level
+        expected = np.where(repeats, times[wave][pool.leader], np.nan)
+        for chain in pool.chains:
+            lower = np.isin(pool.leader, chain[1:])
+            expected[lower] = expected_v[lower] - (times[Wave.V] - times[wave])[chain[0]]
+        _expect(triples, wave, expected, 0.35)
+
+
+def _expect(triples: Triples, wave: Wave, time_ms: Floats, spread_ms: float) -> None:
+    score = Prior(time_ms[:, None], spread_ms, spread_ms).score(triples.times_ms[wave])
+    triples.own[wave] += np.maximum(np.nan_to_num(score), -6)
+
+
+def _has_rival(triples: Triples, wave: Wave, option: Ints) -> Bools:
+    scores, times_ms = triples.marginal(wave), triples.times_ms[wave]
+    elsewhere = np.abs(times_ms - chosen(times_ms, option)[:, None]) > 0.25
+    return np.asarray(np.where(elsewhere, scores, -np.inf).max(axis=1) > scores.max(axis=1) - _RIVAL_MARGIN)
+
+
+def _doubt_gaps(picks: Picks, pool: Pool, strength: Floats) -> None:
+    """An absence is worth a look if the record is short, or the rest of the response is strong."""
+    _, prior = latency_priors(pool.fields)
+    usual_ms = np.ravel(prior.centre_ms)
+    end_ms = np.where(pool.recorded, TIME_MS, 0).max(axis=1)
+    has_i, has_v = picks.present(Wave.I), picks.present(Wave.V)
+    short = end_ms < np.where(has_v, picks.peak_ms[:, Wave.V] + 0.4, usual_ms + 1)
+    picks.doubt(Wave.V, Flag.TOO_SHORT, short)
+    picks.doubt(Wave.V, Flag.MISSING, ~has_v & has_i & ~short)
+    picks.doubt(Wave.I, Flag.MISSING, ~has_i & has_v & (strength > _CLEAR) & (usual_ms < 5.8))
+
+
+def _looks_inverted(pool: Pool, found: Candidates, upright: Floats, noise_uv: Floats) -> Bools:
+    """A response starts upwards. Suspect one that starts downwards and makes more sense turned over."""
+    early = found.smoothed_uv[:, (TIME_MS >= 0.6) & (TIME_MS <= 3.0)]
+    early = early - found.smoothed_uv[:, grid.index(np.array([-0.2, 0.0, 0.2, 0.4]))].mean(
+        axis=1, keepdims=True
+    )
+    largest = np.abs(early).max(axis=1)
+    first = (np.abs(early) >= 0.4 * largest[:, None]).argmax(axis=1)
+    suspect = (chosen(early, first) < 0) & (largest > _ALONE * noise_uv)
+    rows = np.flatnonzero(suspect)
+    if len(rows):
+        turned = find_candidates(-pool.samples_uv[rows], pool.recorded[rows])
+        score = Triples(turned, [pool.fields[row] for row in rows]).marginal(Wave.V).max(axis=1)
+        suspect[rows] = score > upright[rows] + 0.3
+    return np.asarray(suspect)
