@@ -1,0 +1,1 @@
+"""The project file, a reader per format, and exports. No Qt."""

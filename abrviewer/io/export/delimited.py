@@ -1,0 +1,46 @@
+"""CSV that Excel, R and pandas all read as it is meant."""
+
+import codecs
+import csv
+import io
+import shutil
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain, islice
+from pathlib import Path
+
+from abrviewer.io.export.table import Cells, Table
+from abrviewer.io.text import guarded
+from abrviewer.model.progress import Progress
+
+_BLOCK_CELLS = 200_000
+
+
+def write_csv(path: Path, table: Table, progress: Progress, delimiter: str = ",") -> None:
+    """Excel needs a byte-order mark to read accents, and older R trips on one: it is there only if needed."""
+    plain = True
+    with path.open("wb") as file:
+        for text in _blocks(table, progress, delimiter):
+            plain &= text.isascii()
+            file.write(text.encode(errors="replace"))
+    if not plain:
+        marked = path.with_name(f"{path.name}.marked")
+        try:
+            with path.open("rb") as source, marked.open("wb") as target:
+                target.write(codecs.BOM_UTF8)
+                shutil.copyfileobj(source, target)
+            marked.replace(path)
+        finally:
+            marked.unlink(missing_ok=True)
+
+
+def _blocks(table: Table, progress: Progress, delimiter: str) -> Iterator[str]:
+    rows: Iterator[Cells] = chain([list(table.columns)], table.rows)
+    guard, done = lru_cache(4096)(guarded), 0
+    while block := list(islice(rows, _BLOCK_CELLS // len(table.columns) + 1)):
+        text = io.StringIO()
+        safe = ([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in block)
+        csv.writer(text, delimiter=delimiter).writerows(safe)
+        yield text.getvalue()
+        done += len(block)
+        progress(min(done, table.count), table.count)

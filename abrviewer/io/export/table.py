@@ -1,0 +1,130 @@
+"""What an exported table is, and what it is made from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from msgspec.structs import replace
+
+from abrviewer.model.errors import AbrError
+from abrviewer.model.project import Project
+from abrviewer.model.source import AUTO, CONSENSUS, RESERVED, TRUTH
+from abrviewer.model.trace import Trace
+from abrviewer.model.waves import Bools, Ints
+
+Cells = Sequence[Any]  # text, numbers, and None where a value is missing
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: dict[str, str]  # each with its meaning
+    rows: Iterable[Cells]
+    count: int  # of rows, for progress and limits
+
+
+@dataclass(frozen=True)
+class Selection:
+    """By default, every source's work on every trace that is not excluded."""
+
+    project: Project
+    positions: Sequence[int] | None = None
+    source_names: Sequence[str] | None = None
+    prefer_consensus: bool = False  # a trace that has a consensus gives that alone
+    anonymous: bool = False  # subjects get new codes; notes and the names of traces and files are dropped
+
+    @cached_property
+    def chosen(self) -> Ints:
+        if self.positions is None:
+            return np.flatnonzero(self.project.included)
+        return np.array(sorted(self.positions), np.intp)
+
+    @cached_property
+    def sources(self) -> dict[str, Bools]:
+        """Which of the project's traces each source is exported for."""
+        project = self.project
+        known = [AUTO, *project.examiners, *(name for name in (CONSENSUS, TRUTH) if self._has(name))]
+        spelt = {name.casefold(): name for name in known}
+        names = (
+            known if self.source_names is None else [spelt.get(n.casefold(), n) for n in self.source_names]
+        )
+        if unknown := [name for name in names if name not in known]:
+            raise AbrError(f"The project has no source “{unknown[0]}”. Its sources are: {', '.join(known)}.")
+        wanted = np.zeros(len(project.traces), bool)
+        wanted[self.chosen] = True
+        covered = {name: wanted & project.sources[name].covered for name in names}
+        if self.prefer_consensus and self._has(CONSENSUS):
+            agreed = wanted & project.sources[CONSENSUS].covered
+            covered = {name: mask & ~agreed for name, mask in covered.items()} | {CONSENSUS: agreed}
+        return covered
+
+    @cached_property
+    def traces(self) -> list[Trace]:
+        """All of the project's, as the export may show them."""
+        traces = self.project.traces
+        if not self.anonymous:
+            return traces
+        # Ordered by a digest of the samples: the same in every table, and no clue to the old order.
+        first = dict.fromkeys(trace.fields.subject for trace in sorted(traces, key=lambda trace: trace.id))
+        codes = {subject: subject and f"P{number:04d}" for number, subject in enumerate(first, 1)}
+        return [
+            replace(
+                t, name=f"T{t.id[:10]}", file="", fields=replace(t.fields, subject=codes[t.fields.subject])
+            )
+            for t in traces
+        ]
+
+    def blocks(self, size: int = 500) -> Iterator[Ints]:
+        for first in range(0, len(self.chosen), size):
+            yield self.chosen[first : first + size]
+
+    def _has(self, name: str) -> bool:
+        return (
+            name in RESERVED
+            and name in self.project.sources
+            and bool(self.project.sources[name].covered.any())
+        )
+
+
+IDENTITY = {
+    "trace": "The trace's name, unique in the project.",
+    "subject": "The subject's code.",
+    "ear": "left, right or both.",
+    "stimulus": "click, tone, chirp or other text.",
+    "frequency_hz": "The frequency of a tone burst.",
+    "level_db": "The stimulus level, in the dB of level_reference.",
+    "rate_hz": "Stimuli per second.",
+}
+CONDITIONS = {
+    "level_reference": "nHL, SPL, peSPL and so on, where known.",
+    "masker": "The masker, if there was one.",
+    "channel": "The recording channel.",
+    "polarity": "The polarity of the stimulus.",
+    "simulated": "1 for a simulated trace, else 0.",
+}
+
+
+def identity(trace: Trace) -> Cells:
+    fields = trace.fields
+    return (
+        trace.name,
+        fields.subject,
+        fields.ear,
+        fields.stimulus,
+        fields.frequency_hz,
+        fields.level_db,
+        fields.rate_hz,
+    )
+
+
+def conditions(trace: Trace) -> Cells:
+    fields = trace.fields
+    return fields.level_reference, fields.masker, fields.channel, fields.polarity, int(bool(trace.simulation))
+
+
+def cells_of(values: np.ndarray, decimals: int = 6) -> list[Any]:
+    """Rounded well below any recording's precision, with None for NaN."""
+    rounded = np.round(values.astype(float), decimals) + 0.0
+    return np.where(np.isfinite(rounded), rounded, None).tolist()  # type: ignore[call-overload]

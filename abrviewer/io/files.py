@@ -1,0 +1,71 @@
+"""Writing a file whole or not at all, and putting the system's errors into words."""
+
+import errno
+import os
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from abrviewer.model.errors import FileError
+
+_CAUSES = {
+    errno.ENOENT: "there is no such file or folder",
+    errno.ENOSPC: "the disk is full",
+    errno.EFBIG: "the disk has no room for a file this large",
+    errno.EACCES: "permission is denied, or another program has the file open",
+    errno.EROFS: "the disk is read-only",
+    errno.EISDIR: "this is a folder, not a file",
+}
+
+
+def cause_of(error: OSError) -> str:
+    return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+
+
+@contextmanager
+def explained(path: Path, doing: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise FileError(path, f"cannot be {doing}: {cause_of(error)}") from error
+
+
+@contextmanager
+def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
+    """Yields a temporary path, which takes the place of `path` only once it is safely on disk."""
+    temporary = (folder or path.parent) / f".writing-{secrets.token_hex(4)}{path.suffix}"
+    with explained(path, "written"):
+        try:
+            temporary.touch()
+            yield temporary
+            with temporary.open("r+b") as written:
+                os.fsync(written.fileno())
+            with suppress(OSError):
+                shutil.copymode(path, temporary)
+            _replace(temporary, path)
+        finally:
+            with suppress(OSError):
+                temporary.unlink()
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder, and does not need to
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _replace(source: Path, target: Path) -> None:
+    # On Windows a virus scanner or a sync client can hold either file for a moment.
+    for pause_s in (0.05, 0.1, 0.2, 0.4, 0.8):
+        try:
+            return os.replace(source, target)
+        except PermissionError:
+            time.sleep(pause_s)
+    return os.replace(source, target)

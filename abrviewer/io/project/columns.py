@@ -1,0 +1,142 @@
+"""Flat, checksummed HDF5 columns that h5py, MATLAB and R read unaided."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any, TypeVar
+
+import h5py
+import msgspec
+import numpy as np
+
+from abrviewer.model.flags import Flag
+from abrviewer.model.records import Rows, blank, columns_of
+from abrviewer.model.review import State, Threshold
+from abrviewer.model.waves import COMPLEXES, WAVES, Origin, Status
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+CHUNK = 1 << 16
+_UNITS = {"ms": "ms", "uv": "uV", "hz": "Hz", "db": "dB", "us": "microseconds since 1970, UTC"}
+_CODES: dict[str, type[IntEnum]] = {
+    "status": Status,
+    "origin": Origin,
+    "trough_origin": Origin,
+    "state": State,
+    "threshold": Threshold,
+}
+
+
+class Malformed(Exception):
+    """The file is HDF5 but does not hold what a project holds."""
+
+
+def member(group: h5py.Group, name: str) -> Any:
+    """Only what lies in this very file: links and outside storage could reach any file on the computer."""
+    if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+        raise Malformed(f"{group.name.rstrip('/')}/{name} is missing, or is a link to somewhere else")
+    found = group[name]
+    if isinstance(found, h5py.Dataset):
+        if found.is_virtual or found.external:
+            raise Malformed(f"{found.name} keeps its data in another file")
+        if found.nbytes > 100 * found.id.get_storage_size() + (1 << 20):
+            raise Malformed(f"{found.name} claims more data than the file holds")
+    return found
+
+
+def create(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: Any) -> h5py.Dataset:
+    chunks = (min(shape[0], CHUNK // max(np.dtype(dtype).itemsize // 8, 1)), *shape[1:])
+    stored = {"chunks": chunks, "fletcher32": True} if shape[0] else {}
+    dataset = group.create_dataset(name, shape, dtype, **stored)
+    if unit := _UNITS.get(name.rsplit("_", 1)[-1]):
+        label(dataset, "unit", unit)
+    return dataset
+
+
+def label(target: h5py.HLObject, name: str, text: str) -> None:
+    """Fixed-length text is covered by HDF5's checksums; variable-length text is not."""
+    encoded = text.encode()
+    target.attrs.create(name, encoded, dtype=h5py.string_dtype("utf-8", max(len(encoded), 1)))
+
+
+def label_of(target: h5py.HLObject, name: str) -> str:
+    value = target.attrs[name]
+    return str(value.decode() if isinstance(value, bytes) else value)
+
+
+def write_numbers(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:
+    dataset = create(group, name, values.shape, values.dtype)
+    dataset[...] = values
+    return dataset
+
+
+def write_texts(group: h5py.Group, name: str, texts: Sequence[str]) -> None:
+    encoded = np.array([text.encode(errors="replace") for text in texts], bytes)
+    write_numbers(group, name, encoded.astype(h5py.string_dtype("utf-8", max(encoded.itemsize, 1))))
+
+
+def read_texts(group: h5py.Group, name: str) -> list[str]:
+    encoded = member(group, name)[...].tolist()
+    decoded = {text: text.decode() for text in set(encoded)}
+    return [decoded[text] for text in encoded]
+
+
+def write_rows(group: h5py.Group, rows: Rows) -> None:
+    for name in columns_of(rows.dtype):
+        values = rows[name]
+        if name == "note":  # few rows have one, and one long note would widen them all
+            noted = np.flatnonzero(values != "")
+            write_numbers(group, "note_row", noted)
+            write_texts(group, name, values[noted].tolist())
+        elif values.dtype.kind == "O":
+            write_texts(group, name, values.tolist())
+        else:
+            dataset = write_numbers(group, name, np.ascontiguousarray(values))
+            if values.ndim == 2:
+                names = WAVES if values.shape[1] == len(WAVES) else COMPLEXES
+                label(dataset, "columns", ", ".join(each.name for each in names))
+            if name in _CODES:
+                label(
+                    dataset, "codes", ", ".join(f"{code.value}={code.name.lower()}" for code in _CODES[name])
+                )
+            if name in ("flags", "doubts"):
+                label(dataset, "bits", ", ".join(f"{flag.value}={flag.name}".lower() for flag in Flag))
+
+
+def read_rows(group: h5py.Group, dtype: np.dtype[Any]) -> Rows:
+    rows = blank(dtype, len(member(group, columns_of(dtype)[0])))
+    for name in columns_of(dtype):
+        if name == "note":
+            rows[name][member(group, "note_row")[...]] = read_texts(group, name)
+            continue
+        values = (
+            np.array(read_texts(group, name), object) if dtype[name].kind == "O" else member(group, name)[...]
+        )
+        if values.shape != rows[name].shape or (name in _CODES and (values >= len(_CODES[name])).any()):
+            raise Malformed(f"{group.name}/{name} does not match the rest of its table")
+        rows[name] = values
+    return rows
+
+
+def write_structs(group: h5py.Group, kind: type[S], structs: Sequence[S]) -> None:
+    """A column per field. None is stored as NaN."""
+    for field in msgspec.structs.fields(kind):
+        values = [getattr(each, field.name) for each in structs]
+        if field.type is str:
+            write_texts(group, field.name, values)
+        else:
+            whole = isinstance(field.type, type) and issubclass(field.type, int)
+            dataset = write_numbers(group, field.name, np.array(values, "i8" if whole else "f8"))
+            if whole and issubclass(field.type, IntEnum):
+                label(dataset, "codes", ", ".join(f"{code.value}={code.name}" for code in field.type))
+
+
+def read_structs(group: h5py.Group, kind: type[S]) -> list[S]:
+    def column(field: msgspec.structs.FieldInfo) -> list[Any]:
+        if field.type is str:
+            return read_texts(group, field.name)
+        values = member(group, field.name)[...].tolist()
+        if isinstance(field.type, type):
+            return list(map(field.type, values))
+        return [None if value != value else float(value) for value in values]
+
+    return [kind(*values) for values in zip(*map(column, msgspec.structs.fields(kind)), strict=True)]

@@ -1,0 +1,63 @@
+"""The edits made since the last save, one checksummed line each."""
+
+import base64
+import os
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+
+from abrviewer.io.files import explained, sync_folder
+from abrviewer.model.edits import Edit
+from abrviewer.model.errors import EditRefused
+from abrviewer.model.project import Project
+
+
+class Replayed(NamedTuple):
+    recovered: int
+    unusable: int  # records that are torn, or that belong to another study or to unsaved traces
+
+
+def append(path: Path, study_id: str, edit: Edit) -> None:
+    """On return, the edit survives a crash or a power cut."""
+    body = base64.b64encode(msgspec.msgpack.encode((study_id, edit)))
+    with explained(path, "written"):
+        new = not path.exists()
+        with path.open("ab", buffering=0) as file:
+            # The leading line feed cuts this record loose from a torn one before it.
+            record = b"\n%08x %s\n" % (zlib.crc32(body), body)
+            while record:
+                record = record[file.write(record) :]
+            os.fsync(file.fileno())
+    if new:
+        sync_folder(path.parent)
+
+
+def read(path: Path) -> list[bytes]:
+    with explained(path, "read"):
+        try:
+            return [line for line in path.read_bytes().split(b"\n") if line]
+        except (FileNotFoundError, NotADirectoryError):
+            return []
+
+
+def replay(records: list[bytes], project: Project) -> Replayed:
+    """Edits that the project already holds are passed over, so replaying twice does no harm."""
+    known = project.edit_ids() if records else set()
+    recovered = unusable = 0
+    for record in records:
+        try:
+            checksum, body = record.split(b" ")
+            if int(checksum, 16) != zlib.crc32(body):
+                raise ValueError
+            study_id, edit = msgspec.msgpack.decode(base64.b64decode(body), type=tuple[str, Edit])
+            if study_id != project.study_id:
+                raise ValueError
+            if edit.id not in known:
+                project.apply(edit)
+                known.add(edit.id)
+                recovered += 1
+        except (ValueError, EditRefused):
+            unusable += 1
+    return Replayed(recovered, unusable)

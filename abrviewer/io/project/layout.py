@@ -1,0 +1,214 @@
+"""Where each part of a project lies in its HDF5 file. docs/project-file.md describes the same layout."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import h5py
+import msgspec
+import numpy as np
+
+from abrviewer import __version__
+from abrviewer.io.files import explained
+from abrviewer.io.project import columns
+from abrviewer.io.project.columns import Malformed, label, label_of, member
+from abrviewer.model.decisions import Decision
+from abrviewer.model.edits import LogEntry
+from abrviewer.model.errors import AbrError, FileError
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.project import Project
+from abrviewer.model.protocol import Protocol
+from abrviewer.model.records import ANNOTATION, RESULT
+from abrviewer.model.settings import Fact, Norm, Options, Settings
+from abrviewer.model.source import Source
+from abrviewer.model.trace import Buffers, Fields, Trace
+from abrviewer.model.waves import Floats
+
+FORMAT = "abrviewer project"
+FORMAT_VERSION = 1
+SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_BLOCK = 32 * columns.CHUNK
+
+
+class Damaged(FileError):
+    """A project file that was once whole no longer reads."""
+
+
+class _TraceRow(msgspec.Struct, gc=False):
+    id: str
+    name: str
+    start_ms: float
+    step_ms: float
+    first_sample: int
+    sample_count: int
+    buffers: str
+    first_buffer_sample: int
+    buffer_count: int
+    file: str
+    simulation: str
+    hump: str
+    fields_time_us: int
+
+
+def write_project(path: Path, project: Project, revision: str, progress: Progress = silent) -> None:
+    # Through a Python file, a full disk is an ordinary OSError and HDF5 takes no lock of its own.
+    with path.open("w+b") as stream, h5py.File(stream, "w", libver=("v110", "v110")) as file:
+        for name, text in (("format", FORMAT), ("study", project.study_id), ("revision", revision)):
+            label(file, name, text)
+        label(file, "written_by", f"abrviewer {__version__}")
+        file.attrs["format_version"] = FORMAT_VERSION
+        _write_settings(file.create_group("settings"), project.settings)
+        _write_traces(file, project.traces, progress)
+        sources = file.create_group("sources")
+        for number, name in enumerate(sorted(project.sources)):
+            source, group = project.sources[name], sources.create_group(str(number))
+            label(group, "name", name)
+            columns.write_rows(group.create_group("marks"), source.annotations)
+            columns.write_rows(group.create_group("results"), source.results)
+            columns.write_rows(group.create_group("earlier_marks"), source.earlier)
+        columns.write_structs(file.create_group("decisions"), Decision, project.decisions)
+        columns.write_structs(file.create_group("log"), LogEntry, project.log)
+
+
+def read_project(path: Path, progress: Progress = silent) -> tuple[Project, str]:
+    """The project and the id of this save."""
+    with _opened(path) as file:
+        project = Project(_read_settings(member(file, "settings")), label_of(file, "study"))
+        project.traces = _read_traces(file, progress)
+        project.positions = {trace.id: position for position, trace in enumerate(project.traces)}
+        sources = member(file, "sources")
+        for group in (member(sources, number) for number in sources):
+            marks, earlier = (
+                columns.read_rows(member(group, n), ANNOTATION) for n in ("marks", "earlier_marks")
+            )
+            results = columns.read_rows(member(group, "results"), RESULT)
+            if not len(marks) == len(results) == len(project.positions):
+                raise Malformed(f"{group.name} does not have a row per trace")
+            project.sources[label_of(group, "name")] = Source(marks, results, earlier)
+        project.decide(columns.read_structs(member(file, "decisions"), Decision))
+        project.log = columns.read_structs(member(file, "log"), LogEntry)
+        return project, label_of(file, "revision")
+
+
+def read_revision(path: Path) -> str:
+    with _opened(path) as file:
+        return label_of(file, "revision")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[h5py.File]:
+    with explained(path, "read"), path.open("rb") as stream:
+        head = stream.read(len(SIGNATURE))
+        if head.strip(b"\0") and not SIGNATURE.startswith(head):
+            raise FileError(path, "this is not an abrviewer project")
+        try:
+            with h5py.File(stream, "r") as file:
+                if "format" not in file.attrs or label_of(file, "format") != FORMAT:
+                    raise FileError(path, "this HDF5 file is not an abrviewer project")
+                if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+                    cause = f"a newer abrviewer saved this project (format {version}); update the program to open it"
+                    raise FileError(path, cause)
+                yield file
+        except FileError:
+            raise
+        except (
+            AbrError,
+            Malformed,
+            OSError,
+            LookupError,
+            ValueError,
+            TypeError,
+            RuntimeError,
+            AttributeError,
+            OverflowError,
+        ) as error:
+            raise Damaged(path, f"the project is damaged or incomplete ({error})") from error
+
+
+def _write_settings(group: h5py.Group, settings: Settings) -> None:
+    columns.write_texts(group, "protocol", [settings.protocol.to_toml()])
+    columns.write_texts(group, "library", [protocol.to_toml() for protocol in settings.library.values()])
+    columns.write_texts(group, "options", [msgspec.json.encode(settings.options).decode()])
+    columns.write_structs(group.create_group("subjects"), Fact, settings.facts)
+    columns.write_structs(group.create_group("norms"), Norm, settings.norms)
+
+
+def _read_settings(group: h5py.Group) -> Settings:
+    library = [Protocol.from_toml(text) for text in columns.read_texts(group, "library")]
+    return Settings(
+        Protocol.from_toml(columns.read_texts(group, "protocol")[0]),
+        {protocol.name: protocol for protocol in library},
+        msgspec.json.decode(columns.read_texts(group, "options")[0], type=Options),
+        tuple(columns.read_structs(member(group, "subjects"), Fact)),
+        tuple(columns.read_structs(member(group, "norms"), Norm)),
+    )
+
+
+def _write_traces(file: h5py.File, traces: list[Trace], progress: Progress) -> None:
+    rows, first, first_buffer = [], 0, 0
+    for t in traces:
+        count, buffer_count = len(t.samples_uv), 0 if t.buffers_uv is None else len(t.buffers_uv)
+        where = (first, count, t.buffers.value, first_buffer, buffer_count)
+        rows.append(
+            _TraceRow(
+                t.id, t.name, t.start_ms, t.step_ms, *where, t.file, t.simulation, t.hump, t.fields_time_us
+            )
+        )
+        first, first_buffer = first + count, first_buffer + count * buffer_count
+    group = file.create_group("traces")
+    columns.write_structs(group, _TraceRow, rows)
+    columns.write_structs(group, Fields, [trace.fields for trace in traces])
+    _write_joined(file, "samples_uv", [trace.samples_uv for trace in traces], progress)
+    _write_joined(
+        file,
+        "buffer_samples_uv",
+        [t.buffers_uv.ravel() for t in traces if t.buffers_uv is not None],
+        progress,
+    )
+
+
+def _write_joined(file: h5py.File, name: str, parts: Sequence[Floats], progress: Progress) -> None:
+    """End to end, without ever holding a second copy of them all."""
+    total = sum(map(len, parts))
+    dataset = columns.create(file, name, (total,), "f8")
+    waiting: list[Floats] = []
+    written = reached = 0
+    for part in parts:
+        waiting.append(part)
+        reached += len(part)
+        if reached - written >= _BLOCK or reached == total:
+            dataset[written:reached] = np.concatenate(waiting)
+            waiting, written = [], reached
+            progress(written, total)
+
+
+def _read_joined(file: h5py.File, name: str, progress: Progress) -> Floats:
+    dataset = member(file, name)
+    values = np.empty(len(dataset))
+    for first in range(0, len(values), _BLOCK):
+        block = np.s_[first : min(first + _BLOCK, len(values))]
+        dataset.read_direct(values, block, block)
+        progress(block.stop, len(values))
+    values.flags.writeable = False
+    return values
+
+
+def _read_traces(file: h5py.File, progress: Progress) -> list[Trace]:
+    group = member(file, "traces")
+    samples, buffers = (_read_joined(file, name, progress) for name in ("samples_uv", "buffer_samples_uv"))
+
+    def trace(row: _TraceRow, fields: Fields) -> Trace:
+        own = samples[row.first_sample :][: row.sample_count]
+        if not 0 < len(own) == row.sample_count or not row.step_ms > 0:
+            raise Malformed(f"the samples of {row.name} are missing")
+        shape = (row.buffer_count, row.sample_count)
+        rows = (
+            buffers[row.first_buffer_sample :][: shape[0] * shape[1]].reshape(shape)
+            if row.buffer_count
+            else None
+        )
+        rest = (Buffers(row.buffers), rows, row.file, row.simulation, row.hump, row.fields_time_us)
+        return Trace(row.id, row.name, row.start_ms, row.step_ms, own, fields, *rest)
+
+    described = zip(columns.read_structs(group, _TraceRow), columns.read_structs(group, Fields), strict=True)
+    return [trace(*pair) for pair in described]

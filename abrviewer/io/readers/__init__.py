@@ -1,0 +1,1 @@
+"""One reader per format. `dispatch` chooses among them by content."""

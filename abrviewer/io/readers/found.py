@@ -1,0 +1,90 @@
+"""What every reader is given, and what it gives back."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from msgspec.structs import astuple
+
+from abrviewer.io.limits import MAX_MICROVOLTS, MAX_SAMPLES, MAX_TEXT_LENGTH
+from abrviewer.model.errors import FileError
+from abrviewer.model.protocol import Species
+from abrviewer.model.review import Annotation
+from abrviewer.model.trace import Buffers, Fields, Trace, new_trace
+from abrviewer.model.waves import Floats
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to what a file leaves open. Each has a command-line flag of the same name."""
+
+    time_unit: str | None = None
+    amplitude_unit: str | None = None
+    sampling_hz: float | None = None
+    sweeps: bool = False  # the file's traces are single sweeps of one recording
+    encoding: str | None = None
+    variable: str | None = None
+    time_variable: str | None = None
+
+
+@dataclass
+class Found:
+    path: Path
+    format: str
+    species: Species | None = None
+    traces: list[Trace] = field(default_factory=list)
+    marks: dict[str, dict[str, Annotation]] = field(
+        default_factory=dict
+    )  # by examiner and trace id, in record time
+    inferred: dict[str, str] = field(default_factory=dict)  # by topic, in words for the user
+    time_unit: str = ""  # only where the user may choose another
+    amplitude_unit: str = ""
+
+    def add(
+        self,
+        name: str,
+        start_ms: float,
+        step_ms: float,
+        samples_uv: Floats,
+        fields: Fields,
+        *,
+        label: str | None = None,
+        buffers: Buffers = Buffers.NONE,
+        buffers_uv: Floats | None = None,
+        simulation: str = "",
+    ) -> Trace:
+        """Every trace comes through here, so that no reader can hand on an absurd one."""
+        name = " ".join(name.replace("\0", " ").split())
+        problem = _problem(name, start_ms, step_ms, samples_uv, fields) or (
+            buffers_uv is not None and _problem(name, start_ms, step_ms, buffers_uv.T, fields)
+        )
+        if problem:
+            raise FileError(self.path, f"trace “{name[:60]}” {problem}")
+        trace = new_trace(
+            *(name, round(start_ms, 9), float(f"{step_ms:.12g}"), samples_uv, fields),
+            label=label,
+            buffers=buffers,
+            buffers_uv=buffers_uv,
+            file=self.path.name.encode(errors="replace").decode(),
+            simulation=simulation,
+        )
+        self.traces.append(trace)
+        return trace
+
+
+def _problem(name: str, start_ms: float, step_ms: float, samples_uv: Floats, fields: Fields) -> str:
+    if not 0 < len(samples_uv) <= MAX_SAMPLES:
+        return f"has {len(samples_uv):,} samples; a trace needs from 1 to {MAX_SAMPLES:,}"
+    if not 1e-4 <= step_ms <= 10:
+        return f"has samples {step_ms:g} ms apart, which cannot be right"
+    if not abs(start_ms) <= 1e4:
+        return f"starts {start_ms:g} ms from the stimulus, which cannot be right"
+    size = np.abs(samples_uv)
+    if not size.max() <= MAX_MICROVOLTS and (np.isfinite(size) & (size > MAX_MICROVOLTS)).any():
+        return "has samples of more than 1,000 V"
+    for value in (name, *astuple(fields)):
+        if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
+            return f"has a name or field of more than {MAX_TEXT_LENGTH} characters"
+        if isinstance(value, float) and not abs(value) < 1e9:
+            return f"has {value} as its level, frequency or rate"
+    return ""

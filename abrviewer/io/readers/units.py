@@ -1,0 +1,131 @@
+"""Units of time and amplitude: as declared, as chosen, or as the only plausible reading."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.model.errors import AbrError, FileError, Question
+from abrviewer.model.waves import Floats
+
+TIME_UNITS = {"s": 1e3, "ms": 1.0, "us": 1e-3}
+AMPLITUDE_UNITS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
+
+_TIME_WORDS = {
+    "s": "s|secs?|seconds?",
+    "ms": "ms|msecs?|milliseconds?",
+    "us": "us|usecs?|microseconds?",
+}
+_AMPLITUDE_WORDS = {"V": "v|volts?", "mV": "mv|millivolts?", "uV": "uv|microvolts?", "nV": "nv|nanovolts?"}
+# Peak to peak. Only an electrode on the cochlea gives over 50 µV, and nobody saves that in mV.
+_PLAUSIBLE_UV = {"V": (0.05, 200), "mV": (0.05, 50), "uV": (0.05, 200), "nV": (0.05, 200)}
+_PLAUSIBLE_MS = (2, 500)
+
+
+def plain(text: str) -> str:
+    """Lower case, with either micro sign as u."""
+    return unicodedata.normalize("NFKC", text).casefold().replace("μ", "u").strip()
+
+
+def time_unit_in(text: str) -> str | None:
+    return _unit_in(text, _TIME_WORDS)
+
+
+def amplitude_unit_in(text: str) -> str | None:
+    return _unit_in(text, _AMPLITUDE_WORDS)
+
+
+def unit_named(typed: str, of_time: bool) -> str:
+    unit = time_unit_in(typed) if of_time else amplitude_unit_in(typed)
+    if unit is None:
+        raise AbrError(f"“{typed}” is not one of {', '.join(TIME_UNITS if of_time else AMPLITUDE_UNITS)}")
+    return unit
+
+
+def shown(unit: str) -> str:
+    return unit.replace("u", "µ")
+
+
+def time_axis(found: Found, times: Floats, declared: str | None, options: ReadOptions) -> tuple[float, float]:
+    """The start and step in ms of evenly spaced times."""
+    if len(times) < 2:
+        raise FileError(found.path, "a trace needs at least two samples; the file may be truncated")
+    if not (np.abs(times) < 1e15).all():
+        raise FileError(
+            found.path, f"the time of sample {np.argmin(np.abs(times) < 1e15) + 1} is missing or absurd"
+        )
+    counted = declared is None and options.time_unit is None and bool((np.diff(times) == 1).all())
+    if counted:
+        return 0.0, sampling_step_ms(found, options, "the time column only counts the samples")
+    found.time_unit = options.time_unit or declared or _time_unit(found, float(times[-1] - times[0]))
+    times_ms = times * TIME_UNITS[found.time_unit]
+    if options.sampling_hz:
+        return float(times_ms[0]), 1000 / options.sampling_hz
+    index = np.arange(len(times))
+    start, step = times_ms[0], (times_ms[-1] - times_ms[0]) / index[-1]
+    if np.abs(start + step * index - times_ms).max() > 1e-3 * step > 0:  # printed times are rounded
+        step, start = np.polyfit(index, times_ms, 1)
+    if not np.abs(start + step * index - times_ms).max() < 0.3 * step:
+        steps = np.diff(times_ms)
+        at = int(np.abs(steps - np.median(steps)).argmax())
+        raise FileError(
+            found.path, f"the times are not evenly spaced: {times[at]:g} is followed by {times[at + 1]:g}"
+        )
+    return float(start), float(step)
+
+
+def sampling_step_ms(found: Found, options: ReadOptions, cause: str) -> float:
+    if not options.sampling_hz:
+        raise Question(found.path, f"{cause}, so the sampling rate is needed", "sampling_hz")
+    found.inferred["time zero"] = "the first sample taken as 0 ms"
+    return 1000 / options.sampling_hz
+
+
+def amplitude_scale(
+    found: Found, traces: Iterable[Floats], declared: str | None, options: ReadOptions
+) -> float:
+    """What to multiply by to get µV. `traces` are looked at only if nobody has said."""
+    found.amplitude_unit = options.amplitude_unit or declared or _amplitude_unit(found, traces)
+    return AMPLITUDE_UNITS[found.amplitude_unit]
+
+
+def scaled(values: Floats, scale: float) -> Floats:
+    """In place."""
+    if scale != 1:
+        with np.errstate(over="ignore"):
+            values *= scale
+    return values
+
+
+def _unit_in(text: str, words: dict[str, str]) -> str | None:
+    text = plain(text)
+    found = (unit for unit, spelt in words.items() if re.search(rf"(?<![a-z])(?:{spelt})[\s)\].]*$", text))
+    return next(found, None)
+
+
+def _time_unit(found: Found, duration: float) -> str:
+    if duration <= 0:
+        raise FileError(found.path, "the times do not increase")
+    for unit, scale in TIME_UNITS.items():
+        if _PLAUSIBLE_MS[0] <= duration * scale <= _PLAUSIBLE_MS[1]:
+            found.inferred["time_unit"] = f"times taken as {shown(unit)}"
+            return unit
+    cause = f"the unit of time is not stated, and a record that lasts {duration:g} fits none"
+    raise Question(found.path, cause, "time_unit", tuple(TIME_UNITS))
+
+
+def _amplitude_unit(found: Found, traces: Iterable[Floats]) -> str:
+    with np.errstate(over="ignore"):
+        sizes = [size for t in traces if len(known := t[np.isfinite(t)]) and (size := np.ptp(known)) > 0]
+    size = float(np.quantile(sizes, 0.7, method="nearest")) if sizes else 1.0
+    fitting = [
+        unit for unit, (low, high) in _PLAUSIBLE_UV.items() if low <= size * AMPLITUDE_UNITS[unit] < high
+    ]
+    if len(fitting) != 1:
+        readings = f"could be in {' or '.join(map(shown, fitting))}" if fitting else "fit none"
+        cause = f"the unit of amplitude is not stated, and traces of size {size:.3g} {readings}"
+        raise Question(found.path, cause, "amplitude_unit", tuple(AMPLITUDE_UNITS))
+    found.inferred["amplitude_unit"] = f"amplitudes taken as {shown(fitting[0])}"
+    return fitting[0]
