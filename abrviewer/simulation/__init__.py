@@ -1,0 +1,1 @@
+"""Simulated recordings: the example study, parameter recovery and two models of the auditory pathway."""
