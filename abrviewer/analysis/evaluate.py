@@ -11,10 +11,10 @@ from abrviewer.analysis.fitting.fit import Solution, solve
 from abrviewer.analysis.grid import on_grid
 from abrviewer.analysis.noise import Noise, estimate_noise
 from abrviewer.analysis.waveform import Waveform, prepare
-from abrviewer.model.review import Annotation, Fit, Reading, Result
+from abrviewer.model.review import Annotation, Component, Fit, Reading, Result
 from abrviewer.model.settings import Settings
 from abrviewer.model.trace import Trace
-from abrviewer.model.waves import COMPLEXES, WAVES, Status
+from abrviewer.model.waves import COMPLEXES, WAVES, Status, Wave
 
 
 def evaluate(
@@ -67,7 +67,8 @@ def _assemble(
     settings: Settings,
 ) -> Result:
     flags = mark_flags(waveform, annotation, settings.protocol.species)
-    bounds, components, fits = {}, {}, []
+    components: dict[Wave, Component] = {}
+    bounds, fits = {}, []
     for group, setup, solution in zip(COMPLEXES, setups, solutions, strict=True):
         bounds.update(setup.bounds_ms)
         found = list(setup.flags.items())

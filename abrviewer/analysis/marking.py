@@ -160,7 +160,7 @@ def _carry_bounds(annotation: Annotation, wave: Wave, moved_ms: float, settings:
 def _follow_trough(
     annotation: Annotation, wave: Wave, far: bool, landmarks: Landmarks, settings: Settings
 ) -> Annotation:
-    """A trough stays unless its peak has left it behind; one that the examiner placed, unless it is overtaken."""
+    """A trough stays unless its peak has left it behind. One placed by hand stays unless overtaken."""
     mark = annotation.marks[wave]
     if mark.peak_ms is None:
         return annotation

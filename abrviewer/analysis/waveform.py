@@ -73,7 +73,7 @@ def prepare(traces: Sequence[Trace], protocol: Protocol) -> list[Waveform]:
     for index, trace in enumerate(traces):
         start_ms = trace.start_ms - trace.fields.delay_ms - protocol.delay_ms
         axes[start_ms, trace.step_ms, len(trace.samples_uv)].append(index)
-    prepared = {}
+    prepared: dict[int, Waveform] = {}
     for (start_ms, step_ms, _), members in axes.items():
         alike = _prepare_alike([traces[index] for index in members], start_ms, step_ms, protocol)
         prepared.update(zip(members, alike, strict=True))

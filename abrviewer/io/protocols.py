@@ -3,9 +3,12 @@
 from functools import cache
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from abrviewer.io.files import replacing
 from abrviewer.io.resources import RESOURCES
 from abrviewer.io.text import read_text
+from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.settings import Settings
@@ -42,3 +45,12 @@ def find_protocol(name_or_file: str, settings: Settings) -> Protocol:
     if Path(name_or_file).exists() or name_or_file.lower().endswith(".toml"):
         return read_protocol(Path(name_or_file))
     raise AbrError(f"There is no protocol or file “{name_or_file}”. The protocols are: {', '.join(known)}.")
+
+
+def adopted(protocol: Protocol, settings: Settings) -> SetSettings:
+    """Make a protocol the study's. Delay and polarity belong to the recordings, so they stay unless set."""
+    now = settings.protocol
+    kept = replace(
+        protocol, delay_ms=protocol.delay_ms or now.delay_ms, inverted=protocol.inverted or now.inverted
+    )
+    return SetSettings(protocol=kept, library={protocol.name: protocol} | settings.library)

@@ -96,7 +96,8 @@ def _merge_reviews(project: Project, name: str, versions: Rows, standing: Rows, 
             when = datetime.fromtimestamp(max(time_us, int(mine["time_us"])) / 1e6)
             report.conflicts.append(
                 f"{name} changed {project.traces[position].name} in both copies. The later version stands "
-                f"({'the other copy' if newer else 'this project'}, {when:%Y-%m-%d %H:%M}); both are in the history."
+                f"({'the other copy' if newer else 'this project'}, {when:%Y-%m-%d %H:%M}); "
+                "both are in the history."
             )
     fresh = versions[np.array([key not in ours for key in _keys(versions)], bool)]
     if len(fresh):
@@ -128,8 +129,8 @@ def _merge_settings(project: Project, other: Project, report: MergeReport) -> di
         same_summary = theirs.protocol.summary() == ours.protocol.summary()
         report.differences.append(
             f"The protocols differ{' in their bounds' if same_summary else ''}. This project keeps its own "
-            f"({ours.protocol.summary()}); the other copy had {theirs.protocol.summary()}. Its marks keep their "
-            "places on the waveforms, and their fits are made again under this project's protocol."
+            f"({ours.protocol.summary()}); the other copy had {theirs.protocol.summary()}. Its marks "
+            "keep their places on the waveforms, and are fitted again under this project's protocol."
         )
     if changed := [
         name for name, value in asdict(theirs.options).items() if value != getattr(ours.options, name)

@@ -84,7 +84,7 @@ class Project:
             self.traces[position] = trace
         self._traces_changed()
         self._outdate_series(positions)
-        self._outdate(positions)
+        self.outdate(positions)
 
     @cached_property
     def delays_ms(self) -> Floats:
@@ -283,14 +283,14 @@ class Project:
         redefined = any(self.settings.library.get(name, mode) != mode for name, mode in modes.items())
         if self.settings.protocol != before or redefined:
             self._traces_changed()
-            self._outdate(slice(None))
+            self.outdate(slice(None))
 
     def _traces_changed(self) -> None:
         self.epoch += 1
         for name in ("delays_ms", "signs", "included", "all_series"):
             self.__dict__.pop(name, None)
 
-    def _outdate(self, positions: list[int] | slice) -> None:
+    def outdate(self, positions: list[int] | slice) -> None:
         for name, source in self.sources.items():
             if name != TRUTH:
                 source.results["current"][positions] = 0

@@ -30,6 +30,9 @@ class Threshold(IntEnum):
     ALL_RESPOND = 3
 
 
+THRESHOLD_WORDS = ("", "here", "no response", "all respond")
+
+
 class Mark(Struct, frozen=True, gc=False):
     status: Status = Status.UNMARKED
     peak_ms: float | None = None
@@ -71,6 +74,15 @@ class Annotation(Struct, frozen=True, gc=False):
 
     def with_mark(self, wave: Wave, mark: Mark) -> "Annotation":
         return replace(self, marks=(*self.marks[:wave], mark, *self.marks[wave + 1 :]))
+
+    def shifted(self, by_ms: float) -> "Annotation":
+        """With its peaks and troughs moved."""
+
+        def moved(time_ms: float | None) -> float | None:
+            return None if time_ms is None else round(time_ms + by_ms, 9)
+
+        marks = (replace(m, peak_ms=moved(m.peak_ms), trough_ms=moved(m.trough_ms)) for m in self.marks)
+        return replace(self, marks=tuple(marks))
 
     def with_frame(self, group: Complex, frame: Frame) -> "Annotation":
         return replace(self, frames=(*self.frames[:group], frame, *self.frames[group + 1 :]))

@@ -1,7 +1,7 @@
 """The vocabulary of a review: waves, complexes, and what a mark can say."""
 
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,13 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
+
+
+def or_none(values: Floats) -> list[Any]:
+    """As nested lists, with None for what is not a finite number."""
+    cells = values.astype(object)
+    cells[~np.isfinite(values)] = None
+    return list(cells.tolist())
 
 
 class Wave(IntEnum):

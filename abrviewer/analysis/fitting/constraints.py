@@ -41,6 +41,8 @@ def constrain(waveform: Waveform, annotation: Annotation, group: Complex, settin
     rule = rule_for(settings, annotation, group)
     if rule is None or not waveform.usable or waveform.trace.hump:
         return Setup()
+    if any(annotation.marks[wave].status is Status.OPEN for wave in group.waves):
+        return Setup(flags=dict.fromkeys(group.waves, int(Flag.DISPUTED)))  # the rest would absorb that wave
     flags: dict[Wave, int] = {}
     bounds, parts = {}, []
     for wave in group.waves:
@@ -85,7 +87,8 @@ def _origin_ms(annotation: Annotation, wave: Wave, rule: ComplexRule) -> float |
     if rule.placement is Placement.FIXED:
         return 0.0
     mark = annotation.marks[Wave.I if rule.placement is Placement.AP else wave]
-    return mark.peak_ms if mark.status is Status.PRESENT else None
+    # In the consensus, a wave that nobody was asked to mark still has a time, which places its component.
+    return mark.peak_ms if mark.status <= Status.PRESENT else None
 
 
 def _width(part: ComponentRule) -> Parameter:

@@ -13,7 +13,7 @@ from abrviewer.analysis.fitting.uncertainty import standard_errors
 from abrviewer.analysis.noise import Noise
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.review import Component, Fit
-from abrviewer.model.waves import Floats, Ints
+from abrviewer.model.waves import Floats, Ints, or_none
 
 
 class Solution(Struct, frozen=True, gc=False):
@@ -28,7 +28,7 @@ def solve(problems: Sequence[Problem], waveforms: Sequence[Waveform], noise: Noi
     for row, (problem, waveform) in enumerate(zip(problems, waveforms, strict=True)):
         length = int((problem.window_ms.high - problem.window_ms.low) / waveform.step_ms)
         alike[len(problem.waves), max(length, 255).bit_length()].append(row)
-    solved = {}
+    solved: dict[int, Solution] = {}
     for rows in alike.values():
         solutions = _solve_alike(
             [problems[row] for row in rows], [waveforms[row] for row in rows], noise.rows(rows)
@@ -50,7 +50,7 @@ def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Nois
     floor_from = np.array([problem.floor_from_ms for problem in problems])
     spread = standard_errors(coarse, found, free, floor_from, noise)
     table = np.hstack([found[:, :-1], spread[:, :-1], found[:, -1:], icc[:, None], nrmse[:, None]])
-    rows = np.where(np.isfinite(table), table, None).tolist()  # type: ignore[call-overload]
+    rows = or_none(table)
     return [
         Solution(
             Fit(problem.window_ms, *row[-3:]), tuple(Component(*row[k:-3:size]) for k in range(size)), error

@@ -19,7 +19,7 @@ def fall_reach_ms(wave: Wave, peak_ms: Floats) -> Floats | float:
 
 
 def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_uv: Floats) -> Floats:
-    """The lowest point before the waveform turns up in earnest, or before `until_ms`. NaN if it never falls."""
+    """The lowest point before the waveform turns up in earnest, or before `until_ms`; else NaN."""
     at = grid.index(np.nan_to_num(peak_ms))[:, None]
     after = stretch(smoothed_uv, at, _LONGEST_FALL_MS)[:, 0]
     time_ms = TIME_MS[at] + STEP_MS * np.arange(1, after.shape[1] + 1)
@@ -33,7 +33,7 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
 
 
 def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
-    """The last inflection before the AP's rise: a small peak, a shoulder, or failing those the rise's foot."""
+    """The last inflection before the AP's rise: a small peak, a shoulder, or else the rise's foot."""
     slope = np.gradient(smooth(samples_uv, STEP_MS, 0.04), axis=1)
     at = grid.index(np.nan_to_num(ap_ms))[:, None]
     back = stretch(slope, at, -_SP_LEAD_MS[1] - STEP_MS)[:, 0]

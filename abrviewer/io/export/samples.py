@@ -6,9 +6,10 @@ import numpy as np
 
 from abrviewer.analysis.waveform import prepare
 from abrviewer.io.export.table import CONDITIONS, IDENTITY, Cells, Selection, Table, cells_of
+from abrviewer.model.errors import AbrError
 from abrviewer.model.records import unpack_results
 from abrviewer.model.trace import Buffers
-from abrviewer.model.waves import COMPLEX_OF, COMPLEXES
+from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, or_none
 
 _TRACES = {
     **{name: IDENTITY[name] for name in ("trace", "subject", "ear", "level_db")},
@@ -64,18 +65,18 @@ def traces_table(selection: Selection) -> Table:
             )
             setting = (f.sweep_count, float(project.delays_ms[position]), int(project.signs[position] < 0))
             rest = (*after, *setting, trace.buffers.value if paired else "")
-            values = np.where(np.isnan(trace.samples_uv), None, trace.samples_uv).tolist()  # type: ignore[call-overload]
+            values = or_none(trace.samples_uv)
             for time_ms, value, a, b in zip(cells_of(trace.time_ms, 9), values, *pair, strict=True):
                 yield (*before, time_ms, value, *rest, a, b, trace.simulation)
 
     return Table("traces", _TRACES, rows(), sum(len(project.traces[p].samples_uv) for p in selection.chosen))
 
 
-def wide_traces_table(selection: Selection) -> Table | None:
-    """A column per trace. None unless the traces share their times."""
+def wide_traces_table(selection: Selection) -> Table:
+    """A column per trace."""
     traces = [selection.traces[position] for position in selection.chosen]
     if len({(trace.start_ms, trace.step_ms) for trace in traces}) != 1:
-        return None
+        raise AbrError("The traces do not share their times, so they cannot stand side by side.")
     longest = max(traces, key=lambda trace: len(trace.samples_uv))
 
     def rows() -> Iterator[Cells]:

@@ -12,7 +12,7 @@ from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.source import AUTO, CONSENSUS, RESERVED, TRUTH
 from abrviewer.model.trace import Trace
-from abrviewer.model.waves import Bools, Ints
+from abrviewer.model.waves import Bools, Ints, or_none
 
 Cells = Sequence[Any]  # text, numbers, and None where a value is missing
 
@@ -127,4 +127,4 @@ def conditions(trace: Trace) -> Cells:
 def cells_of(values: np.ndarray, decimals: int = 6) -> list[Any]:
     """Rounded well below any recording's precision, with None for NaN."""
     rounded = np.round(values.astype(float), decimals) + 0.0
-    return np.where(np.isfinite(rounded), rounded, None).tolist()  # type: ignore[call-overload]
+    return or_none(rounded)

@@ -16,7 +16,7 @@ from abrviewer.io.export.table import (
     identity,
 )
 from abrviewer.model.flags import Flag, reasons
-from abrviewer.model.review import AREA_FACTOR, FWHM_WIDTHS, ONSET_WIDTHS, State
+from abrviewer.model.review import AREA_FACTOR, FWHM_WIDTHS, ONSET_WIDTHS, THRESHOLD_WORDS, State
 from abrviewer.model.source import RESERVED
 from abrviewer.model.waves import COMPLEX_OF, WAVES, Ints, Origin, Status
 
@@ -50,16 +50,22 @@ _DETAIL = {
     "window_start_ms": "The start of the samples that were fitted.",
     "window_end_ms": "The end of the samples that were fitted.",
     "floor_uv": "What the complex's Gaussians stand on, from the baseline.",
-    "corrected": "1 if the examiner set this wave's bounds, window, floor or baseline, else 0.",
+    "corrected": "What the examiner set by hand: any of bounds, window, floor and baseline.",
 }
 _REVIEW = {
     "reviewed": "1 if the source has finished with this trace, else 0.",
     "fit_mode": "The protocol whose bounds applied.",
     "delay_ms": "The transducer delay that was taken off all times.",
+    "baseline_uv": "The level of the waveform that amplitudes are measured from.",
+    "threshold": "The examiner's verdict on the level series, if it was given on this trace.",
     "note": "The examiner's note on the trace.",
 }
 _STATUS = ["" if status is Status.UNMARKED else status.name.lower() for status in Status]
 _ORIGIN = [origin.name.lower() for origin in Origin]
+_CORRECTED = [
+    " ".join(word for bit, word in enumerate(("bounds", "window", "floor", "baseline")) if code >> bit & 1)
+    for code in range(16)
+]
 _COMPLEX = np.array([COMPLEX_OF.get(wave, 0) for wave in WAVES])
 _FITTED = np.array([wave in COMPLEX_OF for wave in WAVES])
 
@@ -125,11 +131,11 @@ def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cell
     flags = results["flags"]
     if source not in RESERVED:
         flags = flags | np.uint32(Flag.UNCONFIRMED) * (marked & (marks["origin"] == Origin.PROPOSED))
-    framed = ~np.isnan(marks["set_window_start_ms"]) | ~np.isnan(marks["set_floor_uv"])
-    corrected = (
-        ~np.isnan(marks["set_bound_low_ms"])
-        | (framed[:, _COMPLEX] & _FITTED)
-        | ~np.isnan(marks["set_baseline_uv"])[:, None]
+    by_hand = (
+        1 * ~np.isnan(marks["set_bound_low_ms"])
+        + 2 * (~np.isnan(marks["set_window_start_ms"])[:, _COMPLEX] & _FITTED)
+        + 4 * (~np.isnan(marks["set_floor_uv"])[:, _COMPLEX] & _FITTED)
+        + 8 * ~np.isnan(marks["set_baseline_uv"])[:, None]
     )
     measured = [
         results["peak_uv"] - results["trough_uv"],
@@ -146,6 +152,8 @@ def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cell
         (marks["state"] == State.REVIEWED).astype(int),
         np.where(marks["mode"] == "", project.settings.protocol.name, marks["mode"]),
         project.delays_ms[at],
+        np.array(cells_of(results["baseline_uv"]), object),
+        np.array(THRESHOLD_WORDS)[marks["threshold"]],
         np.where(selection.anonymous, "", marks["note"]),
     ]
     columns = [
@@ -160,7 +168,7 @@ def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cell
         words(_ORIGIN, marks["origin"], marked),
         words(_ORIGIN, marks["trough_origin"], has_trough),
         *(cells_of(values.ravel()) for values in details),
-        corrected.astype(int).ravel().tolist(),
+        words(_CORRECTED, by_hand, by_hand > 0),
         *(np.repeat(values, len(WAVES)).tolist() for values in per_review),
     ]
     rows: list[Cells] = list(zip(*columns, strict=True))

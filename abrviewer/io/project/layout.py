@@ -106,7 +106,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
                 if "format" not in file.attrs or label_of(file, "format") != FORMAT:
                     raise FileError(path, "this HDF5 file is not an abrviewer project")
                 if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
-                    cause = f"a newer abrviewer saved this project (format {version}); update the program to open it"
+                    cause = f"a newer abrviewer saved this project (format {version}); update to open it"
                     raise FileError(path, cause)
                 yield file
         except FileError:

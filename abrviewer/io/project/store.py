@@ -46,12 +46,16 @@ class Store:
         self._keep_journal = False
 
     @classmethod
-    def create(cls, path: Path, project: Project, holder: str = "", progress: Progress = silent) -> Self:
+    def create(
+        cls, path: Path, project: Project, holder: str = "", progress: Progress = silent, replace: bool = True
+    ) -> Self:
         """Write a project to a new file, or in the place of another, which becomes the previous save."""
         if path.suffix.lower() != SUFFIX:
             raise FileError(path, f"the name of a project must end in {SUFFIX}")
         store = cls(path, project, Lock(path, recovery_folder(path), holder))
         try:
+            if not replace and path.exists():
+                raise FileError(path, "another program created this project meanwhile; try again")
             store._keep_journal = True
             store._write(progress)
         except BaseException:
@@ -110,7 +114,7 @@ class Store:
             raise EditRefused(f"{self.path.name} is read-only: {self.refusal}.")
 
     def commit(self, edit: Edit) -> None:
-        """Apply an edit and journal it. If the journal raises `FileError`, the edit stands in memory alone."""
+        """Apply an edit and journal it. After a `FileError`, the edit stands in memory alone."""
         self.check_writable()
         self.project.apply(edit)
         self.unsaved = True

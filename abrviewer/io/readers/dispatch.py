@@ -4,12 +4,12 @@ from pathlib import Path
 
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.tables import read_table
-from abrviewer.io.sheet import Sheet
+from abrviewer.io.workbook import open_sheet
 from abrviewer.model.progress import Progress, silent
 
 
 def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> Found:
     options = options or ReadOptions()
     found = Found(path, "table")
-    read_table(Sheet.of_text(path, options.encoding), found, options, progress)
+    read_table(open_sheet(path, options.encoding), found, options, progress)
     return found

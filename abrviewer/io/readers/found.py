@@ -14,6 +14,10 @@ from abrviewer.model.trace import Buffers, Fields, Trace, new_trace
 from abrviewer.model.waves import Floats
 
 
+class NotSamples(FileError):
+    """A sound file of another kind, such as a table of marks. In a folder it is passed over."""
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """Answers to what a file leaves open. Each has a command-line flag of the same name."""
@@ -33,9 +37,8 @@ class Found:
     format: str
     species: Species | None = None
     traces: list[Trace] = field(default_factory=list)
-    marks: dict[str, dict[str, Annotation]] = field(
-        default_factory=dict
-    )  # by examiner and trace id, in record time
+    # By examiner and trace id, in record time.
+    marks: dict[str, dict[str, Annotation]] = field(default_factory=dict)
     inferred: dict[str, str] = field(default_factory=dict)  # by topic, in words for the user
     time_unit: str = ""  # only where the user may choose another
     amplitude_unit: str = ""

@@ -1,4 +1,4 @@
-"""Tables whose columns describe the traces: long ones, with a row per sample, and those with a row per trace."""
+"""Tables whose columns describe the traces, with a row per sample (long) or a row per trace."""
 
 import re
 from array import array

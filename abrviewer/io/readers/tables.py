@@ -2,7 +2,7 @@
 
 import re
 
-from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
 from abrviewer.io.readers.naming import column_role, heading
 from abrviewer.io.readers.stacked import first_time_heading, read_long, read_rows
 from abrviewer.io.readers.units import amplitude_unit_in, time_unit_in
@@ -17,7 +17,8 @@ _AMPLITUDE = re.compile(
 
 
 def read_table(sheet: Sheet, found: Found, options: ReadOptions, progress: Progress) -> None:
-    found.inferred.update({"encoding": note for note in sheet.notes})
+    if sheet.notes:
+        found.inferred["encoding"] = "; ".join(sheet.notes)
     for at, row in enumerate(sheet.head):
         titles = sheet.words(row)
         titles[0] = titles[0].lstrip("#% ") if titles else ""
@@ -26,7 +27,7 @@ def read_table(sheet: Sheet, found: Found, options: ReadOptions, progress: Progr
             continue
         roles = {column_role(title) for title in titles[:60]}
         if {"wave", "status"} <= set(map(heading, titles[:60])) or "peak ms" in map(heading, titles[:60]):
-            raise FileError(sheet.path, "this is a table of marks, not of samples; import it as marks")
+            raise NotSamples(sheet.path, "this is a table of marks, not of samples; import it as marks")
         below = [sheet.cells(later) for later in sheet.head[at + 1 : at + 4]]
         times = [k for k, title in enumerate(titles[:60]) if is_time(title)]
         amplitudes = [k for k, title in enumerate(titles[:60]) if _AMPLITUDE.fullmatch(heading(title))]

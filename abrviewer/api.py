@@ -1,0 +1,167 @@
+"""The public Python interface. Each function does what the command of the same name does.
+
+Only the names in `__all__` are kept stable from release to release.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from abrviewer.analysis.batch import refresh
+from abrviewer.io import marks
+from abrviewer.io.export.catalogue import make_table
+from abrviewer.io.export.files import write_tables
+from abrviewer.io.export.table import Selection, Table
+from abrviewer.io.importing import add_found, read_paths
+from abrviewer.io.project.lock import account_name
+from abrviewer.io.project.store import Store
+from abrviewer.io.protocols import adopted, default_settings, find_protocol
+from abrviewer.io.readers.found import ReadOptions
+from abrviewer.io.readers.units import unit_named
+from abrviewer.model import merge as merging
+from abrviewer.model.errors import AbrError, FileError
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.project import Project
+
+__all__ = ["AbrError", "IncompleteImport", "export", "fit", "import_files", "import_marks", "merge", "table"]
+
+Place = str | PathLike[str]
+
+
+class IncompleteImport(AbrError):
+    """Some files could not be read. The others were imported, as `summary` says."""
+
+    def __init__(self, errors: list[FileError], summary: str) -> None:
+        super().__init__("\n".join(map(str, errors)))
+        self.errors = errors
+        self.summary = summary
+
+
+def import_files(
+    project: Place,
+    paths: Iterable[Place],
+    *,
+    time_unit: str | None = None,
+    amplitude_unit: str | None = None,
+    delay_ms: float | None = None,
+    sampling_hz: float | None = None,
+    sweeps: bool = False,
+    encoding: str | None = None,
+    variable: str | None = None,
+    time_variable: str | None = None,
+    progress: Progress = silent,
+) -> str:
+    """Add files and folders to a project, which is created if need be. Returns a summary."""
+    if sampling_hz is not None and not 100 <= sampling_hz <= 1e7:
+        raise AbrError("The sampling rate must lie between 100 Hz and 10 MHz.")
+    units = time_unit and unit_named(time_unit, True), amplitude_unit and unit_named(amplitude_unit, False)
+    options = ReadOptions(*units, sampling_hz, sweeps, encoding, variable, time_variable)
+    harvest = read_paths([Path(path) for path in paths], options, progress)
+    lines = [
+        f"{found.path.name}: {'; '.join(found.inferred.values())}"
+        for found in harvest.found
+        if found.inferred
+    ]
+    lines += [f"{path.name}: passed over, since it holds no recording" for path in harvest.passed_over]
+    if harvest.found:
+        with _changing(project, lines, create=True) as study:
+            lines.append(str(add_found(study, harvest.found, account_name(), delay_ms)))
+    if harvest.errors:
+        raise IncompleteImport(harvest.errors, "\n".join(lines))
+    return "\n".join(lines)
+
+
+def fit(project: Place, protocol: str | None = None, *, progress: Progress = silent) -> str:
+    """Propose marks and fit every review afresh. `protocol` is a name or a TOML file. No one's marks move."""
+    lines: list[str] = []
+    with _changing(project, lines) as study:
+        if protocol is not None:
+            change = adopted(find_protocol(protocol, study.settings), study.settings)
+            study.apply(study.draft(account_name(), f"Use the protocol {Path(protocol).name}", [change]))
+        study.outdate(slice(None))
+        refresh(study, progress)
+        lines.append(f"Fitted {study.included.sum()} traces ({study.settings.protocol.summary()}).")
+    return "\n".join(lines)
+
+
+def import_marks(
+    project: Place,
+    path: Place,
+    examiner: str,
+    *,
+    source: str | None = None,
+    encoding: str | None = None,
+    progress: Progress = silent,
+) -> str:
+    """Take a table of marks in as an examiner's. The summary lists the rows that match no trace."""
+    lines: list[str] = []
+    with _changing(project, lines) as study:
+        lines.append(str(marks.import_marks(study, Path(path), examiner, source, encoding)))
+        refresh(study, progress)
+    return "\n".join(lines)
+
+
+def merge(project: Place, others: Iterable[Place], *, progress: Progress = silent) -> str:
+    """Bring in the work of other copies, which stay as they are."""
+    lines: list[str] = []
+    with _changing(project, lines) as study:
+        for other in map(Path, others):
+            lines.append(f"{other.name}: {merging.merge(study, Store.read(other).project)}")
+            study.remark(account_name(), f"Merge {other.name}")
+        refresh(study, progress)
+    return "\n".join(lines)
+
+
+def table(project: Place, name: str = "waves", *, source: str | None = None) -> list[dict[str, Any]]:
+    """The rows of an export, with None for missing numbers."""
+    made = _table(_current(project, silent), name, source)
+    return [dict(zip(made.columns, row, strict=True)) for row in made.rows]
+
+
+def export(
+    project: Place,
+    output: Place,
+    table: str = "waves",
+    *,
+    source: str | None = None,
+    wide: bool = False,
+    anonymous: bool = False,
+    progress: Progress = silent,
+) -> None:
+    """Write a table as .csv, .tsv, .xlsx or .mat."""
+    study = Store.read(Path(project)).project if table == "traces" else _current(project, progress)
+    write_tables(
+        Path(output), [_table(study, table, source, wide, anonymous)], study.settings.protocol, progress
+    )
+
+
+def _table(
+    study: Project, name: str, source: str | None, wide: bool = False, anonymous: bool = False
+) -> Table:
+    return make_table(
+        name, Selection(study, None, None if source is None else [source], False, anonymous), wide
+    )
+
+
+def _current(project: Place, progress: Progress) -> Project:
+    """With every result up to date. The file is not changed, so a window may hold it."""
+    study = Store.read(Path(project)).project
+    refresh(study, progress)
+    return study
+
+
+@contextmanager
+def _changing(project: Place, notices: list[str], create: bool = False) -> Iterator[Project]:
+    """The project is saved only if the block ends well."""
+    path = Path(project)
+    if create and not path.exists():
+        study = Project(default_settings())
+        yield study
+        Store.create(path, study, replace=False).close()
+        return
+    with Store.open(path) as store:
+        yield store.project
+        store.save()
+        notices += store.notices

@@ -1,0 +1,130 @@
+"""The command line: parse, call, print."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from abrviewer import __version__, api
+from abrviewer.io.export.catalogue import TABLES
+from abrviewer.model.errors import AbrError, Question
+from abrviewer.model.progress import Progress
+
+_COMMANDS = ("import", "fit", "import-marks", "merge", "export")
+_WINDOW_USAGE = "abrviewer [PROJECT | FILE...]\n       abrviewer --demo\n       abrviewer COMMAND PROJECT ..."
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe cannot take every character of a name
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
+    try:
+        if not words or words[0] not in (*_COMMANDS, "-h", "--help", "--version"):
+            return _open_window(words)
+        given = vars(_parser().parse_args(words))
+        call = given.pop("call")
+        with _progress_bar(words[0]) as progress:
+            said = call(**given, progress=progress)
+    except api.IncompleteImport as error:
+        _say(error.summary)
+        return _fail(*error.errors)
+    except AbrError as error:
+        return _fail(error)
+    except MemoryError:
+        return _fail(AbrError("There is not enough memory."))
+    except KeyboardInterrupt:
+        return 130
+    _say(said)
+    return 0
+
+
+def _say(text: str | None) -> None:
+    if text:
+        print(text)
+
+
+def _fail(*errors: AbrError) -> int:
+    for error in errors:
+        advice = ""
+        if isinstance(error, Question):
+            choices = f" with one of: {', '.join(error.choices)}" if error.choices else ""
+            advice = f". Pass --{error.option.replace('_', '-')}{choices}"
+        print(f"abrviewer: {error}{advice}", file=sys.stderr)
+    return 1
+
+
+@contextmanager
+def _progress_bar(title: str) -> Iterator[Progress]:
+    from tqdm import tqdm
+
+    layout = "{l_bar}{bar}| {remaining}"
+    hidden = not (sys.stderr and sys.stderr.isatty())
+    with tqdm(desc=title, total=1, leave=False, delay=0.5, disable=hidden, bar_format=layout) as bar:
+
+        def show(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield show
+
+
+def _open_window(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="abrviewer", usage=_WINDOW_USAGE)
+    parser.add_argument("paths", nargs="*", type=Path)
+    parser.add_argument("--demo", action="store_true")
+    given = parser.parse_args(words)
+    if missing := [path for path in given.paths if not path.exists()]:
+        raise AbrError(f"{missing[0]}: there is no such file, folder or command (see abrviewer --help)")
+    from abrviewer.gui.launch import launch
+
+    return launch(given.paths, given.demo)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="abrviewer",
+        usage=_WINDOW_USAGE,
+        description="Review auditory brainstem responses. With no command, opens the window; "
+        "--demo opens a simulated example study.",
+    )
+    parser.add_argument("--version", action="version", version=f"abrviewer {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="abrviewer")
+
+    def command(name: str, call: Callable[..., str | None], purpose: str) -> Callable[..., object]:
+        made = commands.add_parser(name, help=purpose, description=purpose)
+        made.add_argument("project", metavar="PROJECT", help="the project file, ending in .h5")
+        made.set_defaults(call=call)
+        return made.add_argument
+
+    add = command("import", api.import_files, "add recordings, and create the project if need be")
+    add("paths", nargs="+", metavar="FILE_OR_FOLDER")
+    add("--time-unit", metavar="U", help="s, ms or us; for tables and MATLAB files")
+    add("--amplitude-unit", metavar="U", help="V, mV, uV or nV; for tables and MATLAB files")
+    add("--delay-ms", metavar="X", type=float, help="the transducer delay to take off all latencies")
+    add("--sampling-hz", metavar="X", type=float, help="for a file that holds no times")
+    add("--sweeps", action="store_true", help="each file's traces are single sweeps of one recording")
+    add("--encoding", help="of text that is not Unicode or Windows-1252, such as cp1250")
+    add("--variable", metavar="NAME", help="the MATLAB variable that holds the traces")
+    add("--time-variable", metavar="NAME", help="the MATLAB variable that holds the times")
+
+    add = command("fit", api.fit, "propose marks and fit every trace")
+    add("--protocol", metavar="NAME_OR_FILE", help="make this the project's protocol")
+
+    add = command("import-marks", api.import_marks, "take a table of marks in as an examiner's")
+    add("path", metavar="FILE")
+    add("--examiner", metavar="NAME", required=True)
+    add("--source", metavar="NAME", help="whose rows to take from a table with several sources")
+    add("--encoding")
+
+    add = command("merge", api.merge, "bring in the work of other copies of the study")
+    add("others", nargs="+", metavar="OTHER")
+
+    add = command("export", api.export, "write a table")
+    add("output", metavar="OUTPUT", help="ending in .csv, .tsv, .xlsx or .mat")
+    add("--table", choices=TABLES, default="waves")
+    add("--source", metavar="NAME", help="auto, consensus or an examiner; all by default")
+    add("--wide", action="store_true", help="waves or traces side by side")
+    add("--anonymous", action="store_true", help="replace subject codes; drop notes and names")
+    return parser

@@ -1,0 +1,22 @@
+"""The tables that can be exported, by name."""
+
+from collections.abc import Callable
+
+from abrviewer.io.export.samples import curves_table, traces_table, wide_traces_table
+from abrviewer.io.export.table import Selection, Table
+from abrviewer.io.export.waves import waves_table, wide_waves_table
+from abrviewer.model.errors import AbrError
+
+TABLES: dict[str, tuple[Callable[[Selection], Table], str]] = {
+    "waves": (waves_table, "marks and fits of each wave"),
+    "traces": (traces_table, "raw samples"),
+    "curves": (curves_table, "fitted curves and their components"),
+}
+_WIDE = {"waves": wide_waves_table, "traces": wide_traces_table}
+
+
+def make_table(name: str, selection: Selection, wide: bool = False) -> Table:
+    """`wide` changes the tables that have a wide form."""
+    if name not in TABLES:
+        raise AbrError(f"There is no table “{name}”. The tables are: {', '.join(TABLES)}.")
+    return _WIDE[name](selection) if wide and name in _WIDE else TABLES[name][0](selection)

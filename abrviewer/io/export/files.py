@@ -1,0 +1,42 @@
+"""Writing tables in the format that a file's name asks for. A failure leaves existing files as they were."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from abrviewer.io.export.delimited import write_csv
+from abrviewer.io.export.matlab import write_mat
+from abrviewer.io.export.table import Table
+from abrviewer.io.export.xlsx import MAX_COLUMNS, MAX_ROWS, write_xlsx
+from abrviewer.io.files import replacing
+from abrviewer.model.errors import FileError
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.protocol import Protocol
+
+_DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+
+
+def targets(path: Path, names: Sequence[str]) -> list[Path]:
+    """A text file holds one table, so several tables get a file each."""
+    if len(names) == 1 or path.suffix.lower() not in _DELIMITERS:
+        return [path]
+    return [path.with_stem(f"{path.stem}-{name}") for name in names]
+
+
+def write_tables(
+    path: Path, tables: Sequence[Table], protocol: Protocol, progress: Progress = silent
+) -> list[Path]:
+    suffix, paths = path.suffix.lower(), targets(path, [table.name for table in tables])
+    if suffix not in (*_DELIMITERS, ".xlsx", ".mat"):
+        raise FileError(path, "the name of an export must end in .csv, .tsv, .xlsx or .mat")
+    for table in tables:
+        if suffix == ".xlsx" and (table.count >= MAX_ROWS or len(table.columns) > MAX_COLUMNS):
+            raise FileError(path, f"the table {table.name} is too large for a sheet; export it as CSV")
+    with ExitStack() as stack:
+        temporaries = [stack.enter_context(replacing(each)) for each in paths]
+        if suffix in _DELIMITERS:
+            for temporary, table in zip(temporaries, tables, strict=True):
+                write_csv(temporary, table, progress, _DELIMITERS[suffix])
+        else:
+            (write_xlsx if suffix == ".xlsx" else write_mat)(temporaries[0], tables, protocol, progress)
+    return paths
