@@ -50,5 +50,5 @@ def _through_spectrum(samples: Floats, step_ms: float, gain: Callable[[Floats], 
         return samples
     mirrored = np.concatenate([samples, samples[..., -2:0:-1]], axis=-1)
     period = mirrored.shape[-1]
-    spectrum = np.fft.rfft(mirrored) * gain(np.fft.rfftfreq(period, step_ms / 1000))
+    spectrum = np.fft.rfft(mirrored) * gain(np.fft.rfftfreq(period, step_ms / 1000).astype(float))
     return np.ascontiguousarray(np.fft.irfft(spectrum, period)[..., :count])

@@ -38,7 +38,7 @@ def pool_levels(
         for _, same_level in groupby(members, lambda row: fields[row].level_db):
             rows = list(same_level)
             if len(rows) > 1:
-                shared = gridded.recorded[rows].all(axis=0)
+                shared = np.asarray(gridded.recorded[rows].all(axis=0))
                 mean, scatter_uv = _average(gridded.samples_uv[rows], noise_uv[rows], shared)
                 samples.append(mean[None])
                 recorded.append(shared[None])

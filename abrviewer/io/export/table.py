@@ -128,3 +128,10 @@ def cells_of(values: np.ndarray, decimals: int = 6) -> list[Any]:
     """Rounded well below any recording's precision, with None for NaN."""
     rounded = np.round(values.astype(float), decimals) + 0.0
     return or_none(rounded)
+
+
+def readable(cell: object) -> str:
+    """A cell as a person reads it, on screen or in a report."""
+    if isinstance(cell, float):
+        return f"{cell:,.0f}" if abs(cell) >= 1e4 else f"{cell:.4g}".replace("-", "−")
+    return "" if cell is None else str(cell)

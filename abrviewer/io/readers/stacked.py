@@ -155,9 +155,9 @@ def _add_all(
         roles[roles.index(None)] = "trace"
     swept = options.sweeps or "sweep" in roles
     # Sweeps of either polarity belong to one average.
-    ignored = ("private", "sweep", "polarity") if swept else ("private",)
+    ignored = ["private", "sweep", "polarity"] if swept else ["private"]
     if options.sweeps and "sweep" not in roles:
-        ignored += ("trace",)
+        ignored.append("trace")
     groups = defaultdict(list)
     for count, record in enumerate(records):
         cells = tuple(

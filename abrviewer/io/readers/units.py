@@ -118,7 +118,7 @@ def _time_unit(found: Found, duration: float) -> str:
 
 def _amplitude_unit(found: Found, traces: Iterable[Floats]) -> str:
     with np.errstate(over="ignore"):
-        sizes = [size for t in traces if len(known := t[np.isfinite(t)]) and (size := np.ptp(known)) > 0]
+        sizes = [span for t in traces if len(known := t[np.isfinite(t)]) and (span := np.ptp(known)) > 0]
     size = float(np.quantile(sizes, 0.7, method="nearest")) if sizes else 1.0
     fitting = [
         unit for unit, (low, high) in _PLAUSIBLE_UV.items() if low <= size * AMPLITUDE_UNITS[unit] < high

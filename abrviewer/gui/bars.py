@@ -1,0 +1,75 @@
+"""The strips above and below the workspaces: lasting notices, passing hints, and the progress of the fits."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QFrame, QProgressBar, QStatusBar
+
+from abrviewer.gui.fitter import Fitter
+from abrviewer.gui.theme import Theme
+from abrviewer.gui.widgets import as_tip, button, label, row, yielding
+
+_HINT_MS = 10_000
+
+
+class Banner(QFrame):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__()
+        self.text = label(wrap=True, colour=theme.ink)
+        self.setStyleSheet(f"Banner {{ background: {theme.notice} }}")
+        self.setLayout(row((self.text, 1), button("Dismiss", "Hide this notice", self._dismiss), margin=6))
+        self.hide()
+
+    def announce(self, text: str) -> None:
+        lines = dict.fromkeys([*self.text.text().splitlines(), *text.splitlines()])
+        self.text.setText("\n".join(list(lines)[-6:]))
+        self.show()
+
+    def _dismiss(self) -> None:
+        self.text.clear()
+        self.hide()
+
+
+class StatusBar(QStatusBar):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizeGripEnabled(False)
+        self.hint = yielding(label(bold=True))
+        self.protocol = label()
+        self._bar = QProgressBar()
+        self._bar.setAccessibleName("Progress of the fits")
+        self._bar.setFixedWidth(190)
+        self.cancel = button(
+            "Stop", "Stop fitting. A trace is still fitted when you open or export it.", self._stop
+        )
+        self._fitter: Fitter | None = None
+        self._timer = QTimer(self, singleShot=True, interval=_HINT_MS)
+        self._timer.timeout.connect(self.hint.clear)
+        self.addWidget(self.hint, 1)
+        for widget in (self._bar, self.cancel, self.protocol):
+            self.addPermanentWidget(widget)
+        self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the plot never jumps
+        self.watch(None)
+
+    def say(self, text: str) -> None:
+        self.hint.setText(" ".join(text.splitlines()))
+        self.hint.setToolTip(as_tip(text))
+        self._timer.start()
+
+    def watch(self, fitter: Fitter | None) -> None:
+        self._fitter = fitter
+        if fitter:
+            fitter.progressed.connect(self._show_progress)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        running = self._fitter is not None and self._fitter.running
+        for widget in (self._bar, self.cancel):
+            widget.setVisible(running)
+        if self._fitter and running:
+            self._bar.setRange(0, max(self._fitter.total, 1))
+            self._bar.setValue(self._fitter.done)
+            self._bar.setFormat(f"Fitting {self._fitter.done:,} of {self._fitter.total:,}")
+
+    def _stop(self) -> None:
+        if self._fitter:
+            self._fitter.cancel()
+            self.say("Fitting stopped. Study > Fit the remaining traces goes on with it.")

@@ -1,0 +1,260 @@
+"""An open project as one examiner sees it. Every edit made in the window goes through here."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import numpy as np
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from abrviewer.analysis.batch import refresh, refresh_traces
+from abrviewer.gui import preferences, prompts
+from abrviewer.gui.fitter import Fitter
+from abrviewer.gui.jobs import run_job
+from abrviewer.gui.listing import Listing, states_of
+from abrviewer.io.project.lock import account_name
+from abrviewer.io.project.store import Store
+from abrviewer.model.edits import Change, Edit, SetAnnotation, SetFields, SetSettings
+from abrviewer.model.errors import Cancelled, EditRefused, FileError
+from abrviewer.model.progress import Progress
+from abrviewer.model.review import Annotation, Result, State
+from abrviewer.model.source import AUTO
+from abrviewer.model.undo import Step, UndoStack
+from abrviewer.model.waves import Landmark, Wave
+
+T = TypeVar("T")
+_AT_ONCE = 30  # more traces than this are fitted in the background
+
+
+class Desk(QObject):
+    edited = Signal()  # marks or decisions changed
+    rearranged = Signal()  # traces, fields, settings or the examiner changed
+    relisted = Signal()
+    moved = Signal()  # to another trace
+    pointed = Signal()  # at another wave or landmark
+    leaving = Signal()  # half-typed text should be committed now
+    returned = Signal(object)  # undo or redo went back to this place
+    hinted = Signal(str)
+    warned = Signal(str)
+
+    def __init__(self, store: Store, window: QWidget) -> None:
+        super().__init__(window)
+        self.store, self.project, self.window = store, store.project, window
+        self.fitter = Fitter(self.project, self)
+        self.listing = Listing()
+        self.wave, self.landmark = Wave.V, Landmark.PEAK
+        self.position = -1
+        self.selection: list[int] = []
+        self.revealed = False  # the examiner has chosen to see the others' work
+        self.touched = False
+        remembered = preferences.text("examiner")
+        self._seat(remembered and self.project.spelled(remembered))
+        self.fitter.finished.connect(self._fitted)
+        self.fitter.start()
+
+    # ---- Who is marking
+
+    @property
+    def author(self) -> str:
+        return self.examiner or account_name()
+
+    def set_examiner(self, typed: str) -> None:
+        name = self.project.spelled(typed)
+        self.leaving.emit()
+        preferences.remember("examiner", name)
+        self._seat(name, stay=not self.examiner)
+        self.rearranged.emit()
+        self.relisted.emit()
+        self.moved.emit()
+
+    def ask_examiner(self) -> None:
+        question = "Who is marking? Marks are kept under this name, apart from everyone else's."
+        typed = prompts.ask_text(self.window, question, self.project.examiners, self.examiner)
+        if typed is None:
+            raise Cancelled
+        self.set_examiner(typed)
+
+    def require_examiner(self) -> None:
+        self.store.check_writable()
+        if not self.examiner:
+            self.ask_examiner()
+
+    def reviewed(self) -> tuple[int, int]:
+        """How many traces the examiner has finished, and how many there are."""
+        own, included = self.project.sources.get(self.examiner), self.project.included
+        done = 0 if own is None else np.count_nonzero((own.annotations["state"] == State.REVIEWED) & included)
+        return int(done), int(np.count_nonzero(included))
+
+    # ---- Where they are
+
+    @property
+    def row(self) -> int:
+        return int(self._rows[self.position]) if self.position >= 0 else -1
+
+    def relist(self, listing: Listing | None = None) -> None:
+        """The order holds still between calls, so the list does not shift under the examiner's hands."""
+        self._list(listing or self.listing)
+        self.relisted.emit()
+        if len(self.order) and (self.position < 0 or (listing and self.row < 0)):
+            self.go_to(int(self.order[0]))
+
+    def go_to(self, position: int) -> None:
+        self.leaving.emit()
+        self.position, self.selection = position, [position]
+        self.moved.emit()
+
+    def step(self, by: int) -> None:
+        if len(self.order):
+            self.go_to(int(self.order[min(max(self.row + by, 0), len(self.order) - 1)]))
+
+    def go_on(self) -> None:
+        """To the next trace that is not reviewed, starting again from the top if need be."""
+        after = self.row + 1
+        for part in (self.order[after : after + 64], self.order[after:], self.order[:after]):
+            waiting = part[states_of(self.project, self.examiner, part) != State.REVIEWED]
+            if len(waiting):
+                return self.go_to(int(waiting[0]))
+        return self.hinted.emit(
+            "Every trace in the list is reviewed. File > Export tables writes the results."
+        )
+
+    def point_at(self, wave: Wave, landmark: Landmark) -> None:
+        if wave not in self.project.settings.options.waves:
+            raise EditRefused(f"This study does not mark {wave.title} (Study > Options for examiners).")
+        self.wave, self.landmark = wave, landmark
+        self.pointed.emit()
+
+    def remember_place(self) -> None:
+        if self.position >= 0:
+            preferences.remember(self._place_key, self.project.traces[self.position].id)
+
+    # ---- What they see
+
+    def proposal(self, position: int) -> Annotation:
+        if self.project.settings.options.withhold_proposals:
+            return Annotation()
+        refresh_traces(self.project, AUTO, [position])
+        return replace(self.project.annotation(AUTO, position) or Annotation(), state=State.STARTED)
+
+    def review(self, position: int) -> Annotation:
+        """Their own, or the proposal that their first edit will start from."""
+        return self.project.annotation(self.examiner, position) or self.proposal(position)
+
+    def result(self, position: int) -> Result:
+        own = states_of(self.project, self.examiner, np.array([position]))[0]
+        if not own and self.project.settings.options.withhold_proposals:
+            return Result()
+        refresh_traces(self.project, self.examiner if own else AUTO, [position])
+        return self.project.result(self.examiner if own else AUTO, position) or Result()
+
+    # ---- What they do
+
+    def do(self, action: str, changes: Sequence[Change], place: object = None) -> None:
+        if changes:
+            self.store.check_writable()
+            self.undo_stack.do(action, changes, place or (self.position, self.wave, self.landmark))
+            self._follow(changes)
+
+    def note_in_log(self, action: str) -> None:
+        touched = self.touched
+        self._commit(self.project.draft(self.author, action, ()))
+        self.touched = touched
+
+    def undo(self) -> None:
+        self.leaving.emit()
+        if self.undo_stack.undo_action:
+            self._retrace(self.undo_stack.undo(), "Undone")
+
+    def redo(self) -> None:
+        self.leaving.emit()
+        if self.undo_stack.redo_action:
+            self._retrace(self.undo_stack.redo(), "Redone")
+
+    def run(self, title: str, work: Callable[[Progress], T], cancellable: bool = True) -> T:
+        """Hand the project to another thread. Nothing else touches it meanwhile."""
+        self.leaving.emit()
+        self.fitter.paused = True
+        try:
+            return run_job(self.window, title, work, cancellable)
+        finally:
+            self.fitter.paused = False
+
+    def finish_fits(self) -> None:
+        self.run("Fitting", lambda progress: refresh(self.project, progress))
+        self.fitter.start()
+        self.edited.emit()
+
+    def take_in(self) -> None:
+        """Catch up with changes that did not come as edits. Undoing across them could revert merged work."""
+        self.undo_stack = UndoStack(self.project, self.author, self._commit)
+        self.touched = True
+        self._rearrange()
+
+    def _retrace(self, step: Step, word: str) -> None:
+        self._follow(step.changes)
+        if isinstance(step.place, tuple) and step.place[0] >= 0:
+            position, self.wave, self.landmark = step.place
+            self.go_to(position)
+        self.returned.emit(step.place)
+        self.hinted.emit(f"{word}: {step.action}")
+
+    def _commit(self, edit: Edit) -> None:
+        self.touched = True
+        try:
+            self.store.commit(edit)
+        except FileError as error:
+            self.warned.emit(f"{error}. Your latest edits are only in memory: use File > Save as now.")
+
+    def _follow(self, changes: Sequence[Change]) -> None:
+        if any(isinstance(change, SetFields | SetSettings) for change in changes):
+            return self._rearrange()
+        marked = [self.project.positions[c.trace] for c in changes if isinstance(c, SetAnnotation)]
+        if len(marked) > _AT_ONCE:
+            self.fitter.start()
+        elif marked:
+            refresh_traces(self.project, self.examiner, marked)
+        return self.edited.emit()
+
+    def _rearrange(self) -> None:
+        waves = self.project.settings.options.waves
+        self.wave = self.wave if self.wave in waves else waves[-1]
+        self._list(self.listing)
+        if self.position < 0 and len(self.order):
+            self.position = int(self.order[0])
+            self.selection = [self.position]
+        self.fitter.start()
+        self.relisted.emit()
+        self.rearranged.emit()
+
+    def _fitted(self) -> None:
+        if self.listing.doubtful_first:
+            self.relist()
+
+    def _seat(self, examiner: str, stay: bool = False) -> None:
+        self.examiner, self.revealed = examiner, False
+        self.undo_stack = UndoStack(self.project, self.author, self._commit)
+        self.store.announce(self.author)
+        waves = self.project.settings.options.waves
+        self.wave = self.wave if self.wave in waves else waves[-1]
+        self._list(self.listing)
+        if not stay:
+            self.position = self._resumed()
+            self.selection = [self.position] if self.position >= 0 else []
+
+    def _resumed(self) -> int:
+        """The trace that was open last, unless a later edit shows that the program never got to note it."""
+        own = self.project.sources.get(self.examiner)
+        left_at = self.project.positions.get(preferences.text(self._place_key))
+        if own is not None and own.covered.any() and (left_at is None or self.store.unsaved):
+            return int(own.annotations["time_us"].argmax())
+        return left_at if left_at is not None else int(self.order[0]) if len(self.order) else -1
+
+    def _list(self, listing: Listing) -> None:
+        self.listing, self.order = listing, listing.positions(self.project, self.examiner)
+        self._rows = np.full(len(self.project.traces), -1)
+        self._rows[self.order] = np.arange(len(self.order))
+
+    @property
+    def _place_key(self) -> str:
+        return f"place/{self.project.study_id}-{self.examiner.encode().hex()}"

@@ -1,0 +1,185 @@
+"""Opening, saving and closing projects."""
+
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from abrviewer.gui import preferences, prompts
+from abrviewer.gui.desk import Desk
+from abrviewer.gui.jobs import run_job
+from abrviewer.io.files import explained
+from abrviewer.io.project.layout import Damaged
+from abrviewer.io.project.store import SUFFIX, Store, previous_save, recovery_folder
+from abrviewer.io.protocols import default_settings
+from abrviewer.model.errors import Cancelled, FileError
+from abrviewer.model.progress import Progress
+from abrviewer.model.project import Project
+from abrviewer.simulation.example import example_study
+
+PROJECTS = "abrviewer projects (*.h5)"
+PROJECT_KIND = {SUFFIX: "abrviewer project"}
+_EXAMPLE = "Example study (simulated)"
+
+
+class Documents(QObject):
+    """A project with no name yet is a draft: a real file in the user's data folder, with its own journal."""
+
+    switched = Signal()  # to another desk, or to none
+    stored = Signal()  # the file or its state changed
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.window = window
+        self.desk: Desk | None = None
+
+    @property
+    def is_draft(self) -> bool:
+        return self.desk is not None and preferences.drafts_folder() in self.desk.store.path.parents
+
+    def open(self, path: Path) -> None:
+        if self.desk and self.desk.store.path == path.resolve() and not self.desk.store.refusal:
+            return
+        try:
+            store = run_job(self.window, f"Opening {path.name}", lambda progress: _opened(path, progress))
+        except Damaged as error:
+            if previous_save(path) is None:
+                raise
+            offer = f"{error}.\n\nThe previous save can take its place, with the edits made since. The damaged file is kept."
+            if prompts.ask(self.window, offer, "Restore the previous save") is None:
+                return
+            store = run_job(self.window, "Restoring", lambda progress: Store.restore(path, progress=progress))
+        self._take(store, touched=True)
+
+    def open_example(self) -> None:
+        self._draft(_EXAMPLE, lambda: example_study(default_settings()))
+
+    def writable_desk(self) -> Desk:
+        """The open project's, or a new draft's."""
+        if self.desk is None:
+            self._draft("Untitled", lambda: Project(default_settings()))
+        assert self.desk
+        self.desk.store.check_writable()
+        return self.desk
+
+    def change(self, title: str, work: Callable[[Project], object]) -> str:
+        """Make a change that the journal cannot hold, such as an import or a merge, and save at once."""
+        desk = self.writable_desk()
+        try:
+            report = desk.run(title, lambda _: work(desk.project), cancellable=False)
+            desk.store.unsaved = True
+        finally:
+            desk.take_in()
+        try:
+            self.write()
+        except FileError as error:
+            desk.warned.emit(f"{error}. The change is only in memory: use File > Save as now.")
+        return str(report)
+
+    def write(self) -> None:
+        assert self.desk
+        desk = self.desk
+        try:
+            desk.run("Saving", desk.store.save, cancellable=False)
+        finally:
+            if desk.store.notices:  # work from elsewhere may have been merged
+                desk.take_in()
+            self.stored.emit()
+
+    def save(self) -> None:
+        if self.is_draft:
+            return self.save_as()
+        self.write()
+        return self.desk.hinted.emit("Saved.") if self.desk else None
+
+    def save_as(self) -> None:
+        assert self.desk
+        desk, old = self.desk, self.desk.store
+        path = prompts.save_path(self.window, "Save the project as", old.path.stem, PROJECT_KIND)
+        if path is None:
+            raise Cancelled
+        if path.resolve() == old.path:
+            return self.write()
+        own_draft = self.is_draft and not old.refusal
+        desk.store = desk.run(
+            "Saving", lambda progress: Store.create(path, desk.project, desk.author, progress), False
+        )
+        old.close()
+        if own_draft:
+            _discard(old.path)
+        preferences.remember_project(desk.store.path)
+        desk.rearranged.emit()
+        return self.stored.emit()
+
+    def close(self) -> None:
+        """Saves what is unsaved. Raises `Cancelled` if the user would rather stay."""
+        desk = self.desk
+        if desk is None:
+            return
+        desk.leaving.emit()
+        writable = not desk.store.refusal
+        if writable and self.is_draft and desk.touched:
+            self._offer_save_as(f"“{desk.store.path.stem}” has not been saved under a name.", "Discard it")
+        elif writable and not self.is_draft and desk.store.unsaved:
+            try:
+                self.write()
+            except FileError as error:
+                self._offer_save_as(f"{error}.", "Close without saving")
+        discard = writable and self.is_draft
+        desk.remember_place()
+        desk.fitter.close()
+        desk.store.close()
+        if discard:
+            _discard(desk.store.path)
+        self.desk = None
+        self.switched.emit()
+        desk.deleteLater()
+
+    def _offer_save_as(self, text: str, otherwise: str) -> None:
+        answer = prompts.ask(self.window, text, "Save as…", otherwise)
+        if answer is None:
+            raise Cancelled
+        if answer != otherwise:
+            self.save_as()
+
+    def _draft(self, name: str, make: Callable[[], Project]) -> None:
+        self.close()
+        path = preferences.drafts_folder() / f"{datetime.now():%Y%m%d-%H%M%S-%f}" / f"{name}{SUFFIX}"
+        with explained(path, "created"):
+            path.parent.mkdir(parents=True)
+        self._take(
+            run_job(self.window, "Preparing", lambda _: Store.create(path, make()), False), touched=False
+        )
+
+    def _take(self, store: Store, touched: bool) -> None:
+        try:
+            self.close()
+        except BaseException:
+            store.close()
+            raise
+        self.desk = Desk(store, self.window)
+        self.desk.touched = touched
+        preferences.remember_project(store.path)
+        self.switched.emit()
+
+
+def _opened(path: Path, progress: Progress) -> Store:
+    try:
+        return Store.open(path, progress=progress)
+    except Damaged:
+        raise
+    except FileError as error:  # held, or in a read-only place; a file that is no project fails again here
+        store = Store.read(path, progress)
+        store.refusal = error.cause.removeprefix("cannot be changed: ")
+        return store
+
+
+def _discard(draft: Path) -> None:
+    shutil.rmtree(recovery_folder(draft), ignore_errors=True)
+    with suppress(OSError):
+        draft.unlink()
+        draft.parent.rmdir()

@@ -1,0 +1,192 @@
+"""The examiner's gestures on marks and bounds, shared by the Review and Series workspaces."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+from PySide6.QtCore import QObject, Signal
+
+from abrviewer.analysis import marking
+from abrviewer.analysis.evaluate import LiveFit
+from abrviewer.analysis.snapping import Landmarks
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.gui.desk import Desk
+from abrviewer.model.errors import EditRefused
+from abrviewer.model.review import Annotation, Result, State
+from abrviewer.model.waves import Landmark, Status, Wave
+
+Gesture = Callable[[Annotation], Annotation]
+
+
+@dataclass(frozen=True)
+class Shown:
+    waveform: Waveform
+    annotation: Annotation
+    result: Result
+
+
+class Editor(QObject):
+    """A drag is previewed from the review as it stood before, and becomes one edit on release."""
+
+    previewed = Signal()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.desk = desk
+        self._tools: tuple[LiveFit, Landmarks] | None = None
+        self._before: Annotation | None = None
+        self._preview: tuple[str, Gesture, Shown] | None = None
+        for signal in (desk.moved, desk.edited, desk.rearranged):
+            signal.connect(self._forget_drag)
+
+    @property
+    def landmarks(self) -> Landmarks:
+        return self._current_tools()[1]
+
+    @property
+    def waveform(self) -> Waveform:
+        return self.landmarks.waveform
+
+    def shown(self) -> Shown:
+        at = self.desk.position
+        return (
+            self._preview[2]
+            if self._preview
+            else Shown(self.waveform, self.desk.review(at), self.desk.result(at))
+        )
+
+    # ---- Drags
+
+    def begin(self) -> None:
+        self.desk.leaving.emit()
+        self.desk.store.check_writable()
+        self._before = self.desk.review(self.desk.position)
+
+    def preview(self, action: str, gesture: Gesture) -> None:
+        if self._before is None:
+            return
+        try:
+            annotation = gesture(self._before)
+        except EditRefused as refusal:  # the drag rests at its last good place
+            self.desk.hinted.emit(str(refusal))
+            return
+        if not self._preview or annotation != self._preview[2].annotation:
+            result = self._current_tools()[0].evaluate(annotation)
+            self._preview = action, gesture, Shown(self.waveform, annotation, result)
+            self.previewed.emit()
+
+    def finish(self) -> None:
+        preview = self._preview
+        self._forget_drag()
+        try:
+            if preview:
+                self.edit(preview[0], preview[1])
+        finally:
+            self.previewed.emit()
+
+    def abandon(self) -> None:
+        self._forget_drag()
+        self.previewed.emit()
+
+    # ---- Edits
+
+    def edit(self, action: str, gesture: Gesture, positions: Iterable[int] | None = None) -> None:
+        at = [self.desk.position] if positions is None else list(positions)
+        self.desk.leaving.emit()
+        self.desk.require_examiner()
+        self.commit(action, {position: gesture(self.desk.review(position)) for position in at})
+
+    def commit(self, action: str, reviews: dict[int, Annotation]) -> None:
+        desk, changes = self.desk, []
+        for position, review in reviews.items():
+            if review.state is State.REVIEWED:  # it stays finished, with whatever followed the edit
+                review = marking.accept(review, desk.project.settings.options.waves)
+            if review != desk.review(position):
+                changes.append(desk.project.annotate(desk.examiner, position, review))
+        desk.do(action, changes)
+
+    def placing(self, wave: Wave, landmark: Landmark, time_ms: float, snap: bool) -> tuple[str, Gesture]:
+        landmarks, settings = self.landmarks, self.desk.project.settings
+        time_ms = landmarks.waveform.span_ms.clip(time_ms)
+        time_ms = landmarks.snap(time_ms, landmark) if snap else landmarks.waveform.nearest_ms(time_ms)
+        if landmark is Landmark.TROUGH:
+            return f"Move the trough of {wave.title}", lambda review: marking.place_trough(
+                review, wave, time_ms
+            )
+        return f"Move {wave.title}", lambda review: marking.place_peak(
+            review, wave, time_ms, landmarks, settings
+        )
+
+    def nudge(self, direction: int, one_sample: bool) -> None:
+        """A wave that has no mark yet gets one: by its neighbour's side, or at the first candidate."""
+        desk = self.desk
+        desk.require_examiner()
+        marks = desk.review(desk.position).marks
+        now = marks[desk.wave].time_ms(desk.landmark)
+        if now is None:
+            before = [mark.peak_ms for mark in marks[: desk.wave + desk.landmark] if mark.peak_ms is not None]
+            time_ms = self.landmarks.following(max(before, default=0.3), desk.landmark, 1)
+        elif one_sample:
+            time_ms = now + direction * self.waveform.step_ms
+        else:
+            time_ms = self.landmarks.following(now, desk.landmark, direction)
+        self.edit(*self.placing(desk.wave, desk.landmark, time_ms, snap=False))
+
+    def strike(self, status: Status) -> None:
+        wave = self.desk.wave
+        if self.desk.landmark is Landmark.TROUGH and status is Status.ABSENT:
+            self.edit(
+                f"Remove the trough of {wave.title}", lambda review: marking.place_trough(review, wave, None)
+            )
+        else:
+            self.edit(
+                f"Call {wave.title} {status.name.lower()}",
+                lambda review: marking.strike(review, wave, status),
+            )
+
+    def accept(self, positions: Iterable[int] | None = None) -> None:
+        options = self.desk.project.settings.options
+
+        def accepted(review: Annotation) -> Annotation:
+            unmarked = [wave.title for wave in options.waves if review.marks[wave].status is Status.UNMARKED]
+            if unmarked and options.withhold_proposals:
+                raise EditRefused(
+                    f"First mark {', '.join(unmarked)}, or press Delete for a wave that is absent."
+                )
+            return marking.accept(review, options.waves)
+
+        self.edit("Accept", accepted, positions)
+
+    def propose(self) -> None:
+        self.require_proposals()
+        fresh = self.desk.proposal(self.desk.position)
+        self.edit(
+            "Propose again", lambda old: replace(fresh, note=old.note, threshold=old.threshold, mode=old.mode)
+        )
+
+    def require_proposals(self) -> None:
+        if self.desk.project.settings.options.withhold_proposals:
+            raise EditRefused("This study withholds the proposals.")
+
+    def commands(self) -> dict[str, Callable[[], object]]:
+        return {
+            "earlier": lambda: self.nudge(-1, False),
+            "later": lambda: self.nudge(1, False),
+            "sample_earlier": lambda: self.nudge(-1, True),
+            "sample_later": lambda: self.nudge(1, True),
+            "absent": lambda: self.strike(Status.ABSENT),
+            "unscorable": lambda: self.strike(Status.UNSCORABLE),
+            "propose": self.propose,
+        }
+
+    def _forget_drag(self) -> None:
+        self._before = self._preview = None
+
+    def _current_tools(self) -> tuple[LiveFit, Landmarks]:
+        project = self.desk.project
+        trace = project.traces[self.desk.position]
+        live = self._tools and self._tools[0]
+        if not (self._tools and live and live.waveform.trace is trace and live.settings is project.settings):
+            live = LiveFit(trace, project.settings)
+            self._tools = live, Landmarks(live.waveform)
+        return self._tools

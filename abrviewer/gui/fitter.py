@@ -1,0 +1,71 @@
+"""Keeps proposals and fits up to date in the background, while the examiner works."""
+
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication
+
+from abrviewer.analysis.batch import Batch, Outcome, batches, outdated
+from abrviewer.model.project import Project
+
+_BATCH_TRACES = 150
+
+
+class Fitter(QObject):
+    """Only the window's thread touches the project. The worker sees one self-contained batch."""
+
+    progressed = Signal()
+    finished = Signal()
+
+    def __init__(self, project: Project, parent: QObject) -> None:
+        super().__init__(parent)
+        self.done = self.total = 0
+        self.paused = False
+        self._project = project
+        self._pool = ThreadPoolExecutor(1)
+        self._waiting: Iterator[Batch] = iter(())
+        self._computing: tuple[Batch, Future[Outcome]] | None = None
+        self._timer = QTimer(self, interval=10)
+        self._timer.timeout.connect(self._advance)
+
+    @property
+    def running(self) -> bool:
+        return self._timer.isActive()
+
+    def start(self) -> None:
+        work, project = outdated(self._project), self._project
+        self.done, self.total = 0, sum(map(len, work.values()))
+        self._waiting = (
+            b for name, at in work.items() for b in batches(project, name, at.tolist(), _BATCH_TRACES)
+        )
+        if work:
+            self._timer.start()
+        self.progressed.emit()
+
+    def cancel(self) -> None:
+        self._timer.stop()
+        self._computing = None
+        self.progressed.emit()
+
+    def close(self) -> None:
+        self.cancel()
+        self._pool.shutdown()
+
+    def _advance(self) -> None:
+        if self.paused or (self._computing and not self._computing[1].done()):
+            return
+        if self._computing:
+            (batch, future), self._computing = self._computing, None
+            if future.exception():
+                self.cancel()
+            batch.deliver(self._project, future.result())
+            self.done = min(self.done + len(batch.positions), self.total)
+            self.progressed.emit()
+        if QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton:
+            return  # a drag gets the processor to itself
+        if following := next(self._waiting, None):
+            self._computing = following, self._pool.submit(following.compute)
+        else:
+            self.cancel()
+            self.finished.emit()

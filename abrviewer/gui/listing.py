@@ -1,0 +1,111 @@
+"""Which traces an examiner is shown, under what names, and in what order."""
+
+import zlib
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from abrviewer.model.flags import doubt
+from abrviewer.model.project import Project
+from abrviewer.model.review import State
+from abrviewer.model.source import AUTO
+from abrviewer.model.trace import Fields
+from abrviewer.model.waves import Ints
+
+
+class Show(Enum):
+    ALL = "All traces"
+    TO_DO = "To do"
+    REVIEWED = "Reviewed"
+    DOUBTFUL = "Doubtful"
+    NOTED = "With a note"
+    RIGHT = "Right ears"
+    LEFT = "Left ears"
+    EXCLUDED = "Excluded"
+
+
+DOUBTFUL = 1.0  # less than this is a remark on a minor wave
+
+
+@dataclass(frozen=True)
+class Listing:
+    search: str = ""
+    show: Show = Show.ALL
+    doubtful_first: bool = False
+
+    def positions(self, project: Project, examiner: str) -> Ints:
+        order = np.flatnonzero(self._shown(project, examiner))
+        if words := self.search.casefold().split():
+            texts = (f"{trace_name(project, p)} {_searchable(project, p)}".casefold() for p in order.tolist())
+            order = order[np.array([all(word in text for word in words) for text in texts], bool)]
+        if project.settings.options.shuffle:
+            seed = zlib.crc32(f"{project.study_id} {examiner}".encode())
+            ids = np.array([int(project.traces[p].id[:15], 16) for p in order.tolist()], np.uint64)
+            order = order[np.argsort((ids ^ np.uint64(seed)) * np.uint64(0x9E3779B97F4A7C15))]
+        if self.doubtful_first:
+            order = order[np.argsort(-doubt(flags_of(project, examiner, order)), kind="stable")]
+        return order
+
+    def _shown(self, project: Project, examiner: str) -> np.ndarray:
+        every, included = np.arange(len(project.traces)), project.included
+        match self.show:
+            case Show.EXCLUDED:
+                return ~included
+            case Show.TO_DO | Show.REVIEWED:
+                done = states_of(project, examiner, every) == State.REVIEWED
+                return np.asarray(included & (done == (self.show is Show.REVIEWED)))
+            case Show.DOUBTFUL:
+                return included & (doubt(flags_of(project, examiner, every)) >= DOUBTFUL)
+            case Show.NOTED:
+                own = project.sources.get(examiner)
+                return included & (own is not None and own.annotations["note"] != "")
+            case Show.RIGHT | Show.LEFT:
+                return included & np.array(
+                    [t.fields.ear == self.show.name.lower() for t in project.traces], bool
+                )
+        return included
+
+
+def states_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
+    own = project.sources.get(examiner)
+    return own.annotations["state"][positions] if own else np.zeros(len(positions), np.uint8)
+
+
+def flags_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
+    """Of the examiner's own review, or else of the proposal; only for the waves to be marked."""
+
+    def flags(name: str) -> np.ndarray:
+        results = project.sources[name].results
+        return np.asarray(results["flags"][positions] * results["current"][positions, None])
+
+    options = project.settings.options
+    found = flags(AUTO) * (not options.withhold_proposals)
+    if examiner in project.sources:
+        found = np.where(states_of(project, examiner, positions)[:, None] > 0, flags(examiner), found)
+    return np.asarray(found * np.array([wave in options.waves for wave in range(found.shape[1])]))
+
+
+def trace_name(project: Project, position: int) -> str:
+    trace = project.traces[position]
+    return f"Trace {trace.id[:6]}" if project.settings.options.hide_identity else trace.name
+
+
+def conditions_of(fields: Fields, level: bool = True) -> str:
+    parts = (
+        fields.ear,
+        f"{fields.frequency_hz / 1000:g} kHz" if fields.frequency_hz else fields.stimulus,
+        f"{fields.level_db:g} dB {fields.level_reference}".strip()
+        if level and fields.level_db is not None
+        else "",
+        f"{fields.rate_hz:g}/s" if fields.rate_hz else "",
+        fields.masker,
+        f"channel {fields.channel}" if fields.channel.isdigit() else fields.channel,
+        fields.polarity,
+    )
+    return " · ".join(part for part in parts if part)
+
+
+def _searchable(project: Project, position: int) -> str:
+    fields = project.traces[position].fields
+    return conditions_of(fields) + ("" if project.settings.options.hide_identity else f" {fields.subject}")

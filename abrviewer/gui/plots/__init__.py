@@ -1,0 +1,1 @@
+"""Plots and plot items that several workspaces use."""

@@ -1,0 +1,182 @@
+"""Things on a plot that can be dragged. They report the mouse, and are placed by their owner alone."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from abrviewer.gui.plots.canvas import pen
+from abrviewer.gui.theme import Theme, translucent
+from abrviewer.model.waves import Landmark, Span
+
+_GRASP_PX = 5
+
+
+class Handle(pg.GraphicsObject):
+    """`moved` gets where the handle would now be, and whether Shift is down."""
+
+    def __init__(self, plot: pg.PlotItem, tip: str, cursor: Qt.CursorShape, z: float) -> None:
+        super().__init__()
+        self.pressed: Callable[[], object] = lambda: None
+        self.started: Callable[[], object] = lambda: None
+        self.moved: Callable[[float, float, bool], object] = lambda x, y, free: None
+        self.dropped: Callable[[], object] = lambda: None
+        self.hovered = False
+        self._offset = QPointF()
+        self.setToolTip(tip)
+        self.setCursor(cursor)
+        self.setZValue(z)
+        self.hide()
+        plot.addItem(self, ignoreBounds=True)
+
+    def hoverEvent(self, event: Any) -> None:
+        self.hovered = not event.isExit() and event.acceptDrags(Qt.MouseButton.LeftButton)
+        self.update()
+
+    def mouseClickEvent(self, event: Any) -> None:
+        if not event.double():
+            event.accept()
+            self.pressed()
+
+    def mouseDragEvent(self, event: Any) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        event.accept()
+        view = self.getViewBox()
+        if event.isStart():
+            self._offset = self.pos() - view.mapSceneToView(event.buttonDownScenePos())
+            self.pressed()
+            self.started()
+        at = view.mapSceneToView(event.scenePos()) + self._offset
+        self.moved(at.x(), at.y(), bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+        if event.isFinish():
+            self.dropped()
+
+
+class Marker(Handle):
+    """A triangle that points at the waveform: hollow while proposed, filled once confirmed."""
+
+    def __init__(
+        self, plot: pg.PlotItem, theme: Theme, landmark: Landmark, colour: str, text: str, tip: str
+    ) -> None:
+        self._side = -1 if landmark is Landmark.PEAK else 1
+        self._theme, self._colour, self._text = theme, colour, text
+        self._look = (False, False, False, 0)
+        super().__init__(plot, tip, Qt.CursorShape.SizeHorCursor, 20)
+        self.setFlag(self.GraphicsItemFlag.ItemIgnoresTransformations)
+
+    def place(
+        self,
+        x: float,
+        y: float,
+        confirmed: bool,
+        selected: bool = False,
+        doubtful: bool = False,
+        tier: int = 0,
+    ) -> None:
+        """`tier` lifts a marker clear of others at the same place."""
+        self.setPos(x, y)
+        if self._look != (confirmed, selected, doubtful, tier):
+            self.prepareGeometryChange()
+            self._look = (confirmed, selected, doubtful, tier)
+            self.setZValue(20 + selected)
+        self.show()
+
+    def boundingRect(self) -> QRectF:
+        reach, half = (29 if self._text else 16) + 28 * self._look[3], max(9, 4 * len(self._text) + 4)
+        return QRectF(-half, -2 * self._side, 2 * half, (reach + 2) * self._side).normalized()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        confirmed, selected, doubtful, tier = self._look
+        side, theme = self._side, self._theme
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if tier:
+            painter.setPen(pen(self._colour))
+            painter.drawLine(0, 0, 0, side * 28 * tier)
+            painter.translate(0, side * 28 * tier)
+        if selected or self.hovered:
+            painter.setPen(pen(theme.ink) if selected else QPen(Qt.PenStyle.NoPen))
+            painter.setBrush(translucent(theme.accent, 0.2))
+            width, height = self.boundingRect().width() - 2, 28 if self._text else 15
+            painter.drawRoundedRect(QRectF(-width / 2, 0, width, side * height).normalized(), 4, 4)
+        painter.setPen(pen(self._colour, 1.6))
+        painter.setBrush(QColor(self._colour if confirmed else theme.paper))
+        painter.drawPolygon(
+            QPolygonF([QPointF(0, 2 * side), QPointF(-5.5, 12 * side), QPointF(5.5, 12 * side)])
+        )
+        if self._text:
+            font = painter.font()
+            font.setPixelSize(12)
+            font.setBold(True)
+            painter.setFont(font)
+            painter.setPen(QColor(theme.warning if doubtful else theme.ink))
+            area = QRectF(-60, 12 * side, 120, 16 * side).normalized()
+            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, self._text + "?" * doubtful)
+
+
+class Knob(Handle):
+    """The end of a bar. It lies outside the bar, so that both ends stay within reach however close."""
+
+    def __init__(self, plot: pg.PlotItem, colour: str, outward: int, tip: str) -> None:
+        self._colour, self._outward = colour, outward
+        super().__init__(plot, tip, Qt.CursorShape.SizeHorCursor, 20)
+        self.setFlag(self.GraphicsItemFlag.ItemIgnoresTransformations)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(-self._outward, -8, 12 * self._outward, 16).normalized()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        width = 8 if self.hovered else 5
+        painter.fillRect(QRectF(0, -7, width * self._outward, 14).normalized(), QColor(self._colour))
+
+
+class Line(Handle):
+    """Upright or level; across the whole plot, or along a stretch of it."""
+
+    def __init__(self, plot: pg.PlotItem, line: QPen, upright: bool, tip: str, z: float = 10) -> None:
+        self._pen, self._upright = line, upright
+        self._stretch: Span | None = None
+        self._shape: tuple[QLineF, QRectF] | None = None
+        super().__init__(
+            plot, tip, Qt.CursorShape.SizeHorCursor if upright else Qt.CursorShape.SizeVerCursor, z
+        )
+
+    def place(self, value: float, stretch: Span | None = None) -> None:
+        if stretch != self._stretch:
+            self._stretch = stretch
+            self.viewTransformChanged()
+        self.setPos(*((value, 0) if self._upright else (0, value)))
+        self.show()
+
+    def viewTransformChanged(self) -> None:
+        self.prepareGeometryChange()
+        self._shape = None
+        super().viewTransformChanged()
+
+    def boundingRect(self) -> QRectF:
+        return self._geometry()[1]
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        line = QPen(self._pen)
+        line.setWidthF(line.widthF() + 1.5 * self.hovered)
+        line.setCapStyle(Qt.PenCapStyle.FlatCap)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(line)
+        painter.drawLine(self._geometry()[0])
+
+    def _geometry(self) -> tuple[QLineF, QRectF]:
+        if self._shape is None:
+            view = self.getViewBox()
+            if not isinstance(view, pg.ViewBox):
+                return QLineF(), QRectF()
+            (left, right), (bottom, top) = view.viewRange()
+            if self._upright:
+                grasp = _GRASP_PX * (right - left) / max(view.width(), 1)
+                self._shape = QLineF(0, bottom, 0, top), QRectF(-grasp, bottom, 2 * grasp, top - bottom)
+            else:
+                grasp = _GRASP_PX * (top - bottom) / max(view.height(), 1)
+                start, end = map(Span(left, right).clip, self._stretch or (left, right))
+                self._shape = QLineF(start, 0, end, 0), QRectF(start, -grasp, end - start, 2 * grasp)
+        return self._shape

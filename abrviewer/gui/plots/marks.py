@@ -1,0 +1,66 @@
+"""The markers of one trace, and the range that shows a waveform well."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pyqtgraph as pg
+
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.gui.plots.handles import Marker
+from abrviewer.gui.theme import Theme
+from abrviewer.model.review import Annotation
+from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
+
+
+class MarkSet:
+    def __init__(self, plot: pg.PlotItem, theme: Theme, labelled: bool = True) -> None:
+        self.markers = {
+            (wave, landmark): Marker(
+                *(plot, theme, landmark, theme.wave(wave)),
+                wave.name if labelled and landmark is Landmark.PEAK else "",
+                f"The {landmark.name.lower()} of {wave.title}. Drag it; with Shift it does not snap.",
+            )
+            for wave in WAVES
+            for landmark in Landmark
+        }
+
+    def place(
+        self,
+        waveform: Waveform,
+        annotation: Annotation,
+        waves: Collection[Wave],
+        selected: tuple[Wave, Landmark] | None,
+        doubtful: Collection[Wave] = (),
+        gain: float = 1,
+        offset: float = 0,
+        troughs: Collection[Wave] = WAVES,
+    ) -> None:
+        for (wave, landmark), marker in self.markers.items():
+            mark = annotation.marks[wave]
+            time_ms = mark.time_ms(landmark)
+            wanted = wave in waves and (landmark is Landmark.PEAK or wave in troughs)
+            if time_ms is None or mark.status is not Status.PRESENT or not wanted:
+                marker.hide()
+                continue
+            height = offset + gain * float(waveform.samples_uv[waveform.index(time_ms)])
+            marker.place(
+                time_ms, height, mark.confirmed(landmark), (wave, landmark) == selected, wave in doubtful
+            )
+
+    def hide(self) -> None:
+        for marker in self.markers.values():
+            marker.hide()
+
+
+def usual_view_ms(waveform: Waveform) -> Span:
+    """The response, without a long stretch before the stimulus or after the last wave."""
+    record = waveform.span_ms
+    view = Span(record.clip(-1.0), record.clip(16.0))
+    return view if view.high - view.low > 1 else Span(record.low, max(record.high, record.low + 1))
+
+
+def extent_uv(waveform: Waveform, view_ms: Span) -> Span:
+    inside = waveform.samples_uv[waveform.within(view_ms)]
+    values = inside if len(inside) else waveform.samples_uv
+    middle, half = float(values.max() + values.min()) / 2, max(float(np.ptp(values)) / 2, 1e-3)
+    return Span(middle - half, middle + half)

@@ -1,0 +1,1 @@
+"""The Review workspace: one trace at a time, with its marks, fits and bounds."""

@@ -1,0 +1,49 @@
+"""Commands that carry one trace's corrections further."""
+
+from msgspec.structs import replace
+
+from abrviewer.analysis import marking
+from abrviewer.analysis.fitting.freezing import frozen_protocol
+from abrviewer.gui import prompts
+from abrviewer.gui.editor import Editor
+from abrviewer.io.protocols import write_protocol
+from abrviewer.model.edits import SetSettings
+from abrviewer.model.errors import EditRefused
+
+
+def reset_bounds(editor: Editor) -> None:
+    editor.edit("Reset the bounds", lambda old: replace(marking.set_mode(old, old.mode), baseline_uv=None))
+
+
+def apply_bounds(editor: Editor) -> None:
+    desk = editor.desk
+    others = [position for position in desk.selection if position != desk.position]
+    if not others:
+        raise EditRefused("First select the other traces in the list, with Ctrl or Shift and a click.")
+    desk.require_examiner()
+    desk.finish_fits()
+    model = desk.review(desk.position)
+    editor.edit(f"Apply bounds to {len(others)} traces", lambda old: marking.copy_bounds(old, model), others)
+    desk.hinted.emit(
+        f"{len(others)} more traces now have this fit mode, and the bounds and windows that you corrected."
+    )
+
+
+def save_bounds(editor: Editor) -> None:
+    desk, shown = editor.desk, editor.shown()
+    settings = desk.project.settings
+    protocol = frozen_protocol("unnamed", settings, shown.annotation, shown.result)
+    path = prompts.save_path(desk.window, "Save the bounds as a protocol", "my-bounds", {".toml": "Protocol"})
+    if path is None:
+        return
+    protocol = replace(protocol, name=path.stem)
+    if settings.library.get(protocol.name, protocol) != protocol:  # others' reviews may rest on it
+        raise EditRefused(
+            f"The project already has another protocol called “{protocol.name}”. Choose a new name."
+        )
+    write_protocol(protocol, path)
+    desk.do(
+        f"Save the protocol {protocol.name}",
+        [SetSettings(library=settings.library | {protocol.name: protocol})],
+    )
+    desk.hinted.emit(f"“{protocol.name}” is now a fit mode, and a choice under Study > Protocol.")

@@ -1,0 +1,146 @@
+"""Beside the waveform: the fit mode, the numbers, typed bounds, the reasons for doubt and the note."""
+
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QWidget
+
+from abrviewer.analysis import marking
+from abrviewer.gui.editor import Gesture, Shown
+from abrviewer.gui.review import wording
+from abrviewer.gui.review.figures import Figures
+from abrviewer.gui.review.note import Note
+from abrviewer.gui.widgets import Choice, column, label, number, row, yielding
+from abrviewer.gui.workspace import Context
+from abrviewer.io.protocols import built_in
+from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, WAVES, Landmark, Span, Wave
+
+_MODE_TIP = (
+    "Where this trace's windows and bounds come from (M). The filter stays the study's: to follow a paper "
+    "in full, choose it under Study > Protocol."
+)
+
+
+class Panel(QWidget):
+    finished = Signal()  # with typing
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._desk, theme = context, context.desk, context.theme
+        self.mode = Choice("Fit mode", tip=_MODE_TIP)
+        titles = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV")
+        tip = "The marks. Height is from the baseline, and fall is from peak to trough."
+        self.marks = Figures(theme, "Marks", tip, titles, WAVES)
+        titles = ("Latency\nms", "Height\nµV", "Width\nms", "Area\nµV·ms", "Onset\nms")
+        tip = "The fitted Gaussians. Height is from the complex's floor, and width is the standard deviation."
+        self.fits = Figures(theme, "Fits", tip, titles, tuple(COMPLEX_OF))
+        self.quality = yielding(label())
+        self.quality.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
+        self.quality.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.doubts = label(wrap=True, colour=theme.warning)
+        self.doubts.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.note = Note(context)
+        self.bounds, self.window_edges = self._pair("latency bound"), self._pair("edge of the window")
+        self._bounds_title, self._window_title = label(), label()
+        typed = QGridLayout()
+        typed.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Bounds of SP "))
+        for at, parts in enumerate(
+            ((self._bounds_title, *self.bounds), (self._window_title, *self.window_edges))
+        ):
+            for k, part in enumerate(parts):
+                typed.addWidget(part, at, k)
+        buttons = row(
+            context.action_button("reset_bounds", "Reset"),
+            context.action_button("apply_bounds", "Apply to selected"),
+            context.action_button("save_bounds", "Save as…"),
+        )
+        head = row(label("Fit mode"), (self.mode, 1))
+        self.setLayout(
+            column(
+                head,
+                self.marks,
+                self.fits,
+                self.quality,
+                typed,
+                buttons,
+                (self.doubts, 1),
+                self.note,
+                margin=6,
+            )
+        )
+        self.mode.on_change(self._mode_chosen)
+        self.note.finished.connect(self.finished)
+        for table in (self.marks, self.fits):
+            table.chosen.connect(self._point_at)
+        for end in (0, 1):
+            self.bounds[end].valueChanged.connect(partial(self._bound_typed, end))
+            self.window_edges[end].valueChanged.connect(partial(self._edge_typed, end))
+
+    def show_review(self, shown: Shown) -> None:
+        settings, wave = self._desk.project.settings, self._desk.wave
+        waves, result = settings.options.waves, shown.result
+        self.marks.fill({each: wording.mark_cells(shown, each, each in waves) for each in WAVES}, wave)
+        self.fits.fill({each: wording.fit_cells(shown, each) for each in COMPLEX_OF}, wave)
+        lines = [wording.quality(group, result.fits[group]) for group in COMPLEXES]
+        self.quality.setText("\n".join([*lines, wording.errors(shown, wave)]))
+        self.doubts.setText(wording.doubts(shown, waves))
+        group = COMPLEX_OF.get(wave)
+        self._bounds_title.setText(f"Bounds of {wave.name}")
+        self._window_title.setText("Window" if group is None else f"Window {group.name}")
+        _show_span(self.bounds, result.readings[wave].bounds_ms)
+        _show_span(self.window_edges, None if group is None else result.fits[group].window_ms)
+        self.note.show_note(self._desk.position, shown.annotation.note)
+        own = settings.protocol
+        modes = {"": own} | {name: each for name, each in settings.library.items() if name != own.name}
+        self.mode.offer(
+            sorted((wording.mode_name(each, each.name in built_in()), name) for name, each in modes.items())
+        )
+        self.mode.choose(shown.annotation.mode if shown.annotation.mode in modes else "")
+
+    def _pair(self, what: str) -> list[QDoubleSpinBox]:
+        boxes = [number(f"The {end} {what}", -9999, 9999, unit="ms") for end in ("earlier", "later")]
+        for box in boxes:
+            box.setSpecialValueText("–")
+            box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            box.lineEdit().returnPressed.connect(self.finished, Qt.ConnectionType.QueuedConnection)
+        return boxes
+
+    def _point_at(self, wave: Wave) -> None:
+        self._context.attempt(lambda: self._desk.point_at(wave, Landmark.PEAK))
+
+    def _mode_chosen(self) -> None:
+        mode = self.mode.value
+        self._edit("Change the fit mode", lambda old: marking.set_mode(old, mode))
+
+    def _bound_typed(self, end: int, value: float) -> None:
+        shown, wave = self._context.editor.shown(), self._desk.wave
+        bounds, record = _with(shown.result.readings[wave].bounds_ms, end, value), shown.waveform.span_ms
+        self._edit(
+            f"Type the bounds of {wave.title}", lambda old: marking.set_bounds(old, wave, bounds, record)
+        )
+
+    def _edge_typed(self, end: int, value: float) -> None:
+        shown, group = self._context.editor.shown(), COMPLEX_OF[self._desk.wave]
+        window, record = _with(shown.result.fits[group].window_ms, end, value), shown.waveform.span_ms
+        self._edit(
+            f"Type the window of complex {group.name}",
+            lambda old: marking.set_window(old, group, window, record),
+        )
+
+    def _edit(self, action: str, gesture: Gesture) -> None:
+        self._context.attempt(lambda: self._context.editor.edit(action, gesture))
+        self.show_review(self._context.editor.shown())  # what was refused must not stay on show
+
+
+def _with(span: Span | None, end: int, value: float) -> Span:
+    low, high = span or (value, value)
+    return Span(low, value) if end else Span(value, high)
+
+
+def _show_span(boxes: list[QDoubleSpinBox], span: Span | None) -> None:
+    for end, box in enumerate(boxes):
+        value = box.minimum() if span is None else round(span[end], box.decimals())
+        box.setEnabled(span is not None)
+        if box.value() != value:
+            with QSignalBlocker(box):
+                box.setValue(value)

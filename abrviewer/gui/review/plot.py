@@ -1,0 +1,152 @@
+"""The waveform with its marks and components, the residual, and a lane of bounds per wave."""
+
+import html
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPen
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.gui.editor import Shown
+from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
+from abrviewer.gui.plots.handles import Line
+from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
+from abrviewer.gui.review.lanes import Lanes
+from abrviewer.gui.theme import LIGHT, Theme, translucent
+from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, Complex, Floats, Landmark, Span, Wave
+
+Companion = tuple[str, Floats, Floats]  # a label, times and values
+_CURVE_POINTS = 90
+
+
+class ReviewPlot(Canvas):
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(theme, "Waveform")
+        self.main = self.add_plot(0, "", "Amplitude (µV)")
+        self._strip = self.add_plot(1, "", "Residual")
+        self.lanes = Lanes(self.add_plot(2, "Latency (ms)", "Bounds"), theme)
+        self._strip.hideAxis("bottom")
+        self._strip.setFixedHeight(58)
+        for plot in (self.main, self._strip, self.lanes.plot):
+            plot.disableAutoRange()
+            plot.setMouseEnabled(x=True, y=False)
+            if plot is not self.main:
+                plot.setXLink(self.main)
+        self._halves = [add_curve(self.main, pen(theme.rule), 1) for _ in range(2)]
+        self._trace = add_curve(self.main, pen(theme.ink, 2), 5)
+        self._sums = {group: add_curve(self.main, pen(theme.ink, 1, DASHED), 6) for group in COMPLEXES}
+        self._residuals = {group: add_curve(self._strip, pen(theme.ink)) for group in COMPLEXES}
+        self._strip.addItem(pg.InfiniteLine(0, 0, pen(theme.rule)))
+        self._fills = {wave: self._fill(theme.wave(wave)) for wave in COMPLEX_OF}
+        self._extras: list[pg.GraphicsObject] = []
+        self._legend = self.add_legend(self.main)
+        self._drawn: dict[Complex, object] = {}
+        self.marks = MarkSet(self.main, theme)
+        tip = "The baseline, which amplitudes are measured from. Drag it; R resets it."
+        self.baseline = Line(self.main, pen(theme.muted, 1, DOTTED), False, tip)
+        tip = "What this complex's Gaussians stand on. Drag it; R resets it."
+        self.floors = {group: Line(self.main, pen(theme.muted, 2), False, tip, 9) for group in COMPLEXES}
+        tip = "An edge of the window that is fitted. Drag it; R resets it."
+        self.edges = {
+            (group, end): Line(self.main, pen(theme.wave(group.main), 1, DASHED), True, tip, 11)
+            for group in COMPLEXES
+            for end in (0, 1)
+        }
+
+    @classmethod
+    def for_print(cls, shown: Shown, waves: Collection[Wave], title: str) -> "ReviewPlot":
+        plot = cls(LIGHT)
+        plot.entitle(plot.main, title + " (simulated)" * bool(shown.waveform.trace.simulation))
+        plot.show_waveform(shown.waveform)
+        plot.show_review(shown, waves)
+        plot.frame(shown.waveform)
+        return plot
+
+    @property
+    def view_ms(self) -> Span:
+        return Span(*self.main.viewRange()[0])
+
+    def show_waveform(self, waveform: Waveform) -> None:
+        colour = self.theme.ear(waveform.trace.fields.ear)
+        self._trace.setPen(pen(colour, 2))
+        self._trace.setData(waveform.time_ms, waveform.recorded_uv)
+        for index, curve in enumerate(self._halves):
+            curve.setVisible(waveform.halves_uv is not None)
+            if waveform.halves_uv is not None:
+                curve.setPen(pen(translucent(colour, 0.3)))
+                curve.setData(waveform.time_ms, waveform.halves_uv[index])
+        self._drawn.clear()
+
+    def frame(self, waveform: Waveform, view_ms: Span | None = None, height_uv: float | None = None) -> None:
+        view = view_ms or usual_view_ms(waveform)
+        low, high = extent_uv(waveform, view)
+        half = (height_uv or 1.45 * (high - low)) / 2
+        self.main.setRange(xRange=view, yRange=((low + high) / 2 - half, (low + high) / 2 + half), padding=0)
+        reach = float(f"{half / 8:.1g}")
+        self._strip.setYRange(-1.4 * reach, 1.4 * reach, padding=0)
+        self._strip.getAxis("left").setTicks([[(value, f"{value:g}") for value in (-reach, 0, reach)]])
+
+    def show_review(
+        self, shown: Shown, waves: Collection[Wave], selected: tuple[Wave, Landmark] | None = None
+    ) -> None:
+        result = shown.result
+        doubtful = [wave for wave in waves if result.readings[wave].flags]
+        self.marks.place(shown.waveform, shown.annotation, waves, selected, doubtful)
+        self.baseline.place(shown.waveform.baseline_uv if result.baseline_uv is None else result.baseline_uv)
+        self.lanes.show(shown)
+        for group in COMPLEXES:
+            if self._drawn.get(group) != (now := (result.fits[group], result.components(group))):
+                self._drawn[group] = now
+                self._show_fit(shown, group)
+
+    def show_extras(self, companions: Sequence[Companion], bands: dict[Wave, Span]) -> None:
+        """Other waveforms to compare with, and normative ranges of latency."""
+        for item in self._extras:
+            self.main.removeItem(item)
+        self._extras.clear()
+        self._legend.clear()
+        for index, (text, time_ms, values_uv) in enumerate(companions):
+            curve = add_curve(self.main, pen(self.theme.colour(index + 1), 1.3), 3)
+            curve.setData(time_ms, values_uv)
+            self._legend.addItem(curve, html.escape(text))
+            self._extras.append(curve)
+        self._legend.setVisible(bool(companions))
+        for wave, band in bands.items():
+            brush = translucent(self.theme.wave(wave), 0.13)
+            region = pg.LinearRegionItem(band, brush=brush, pen=QPen(Qt.PenStyle.NoPen), movable=False)
+            region.setZValue(-5)
+            region.setToolTip(f"The normative range of {wave.title}")
+            self.main.addItem(region, ignoreBounds=True)
+            self._extras.append(region)
+
+    def _fill(self, colour: str) -> QGraphicsPathItem:
+        item = QGraphicsPathItem()
+        item.setPen(pen(translucent(colour, 0.8)))
+        item.setBrush(translucent(colour, 0.25))
+        self.main.addItem(item, ignoreBounds=True)
+        return item
+
+    def _show_fit(self, shown: Shown, group: Complex) -> None:
+        fit, parts, waveform = shown.result.fits[group], shown.result.components(group), shown.waveform
+        for end in (0, 1):
+            self.edges[group, end].setVisible(fit.window_ms is not None)
+            if fit.window_ms:
+                self.edges[group, end].place(fit.window_ms[end])
+        for item in (self._sums[group], self._residuals[group], self.floors[group]):
+            item.setVisible(bool(parts))
+        for wave in group.waves:
+            self._fills[wave].setVisible(wave in parts)
+        if not parts or fit.window_ms is None or fit.floor_uv is None:
+            return
+        time_ms = np.linspace(fit.window_ms.low, fit.window_ms.high, _CURVE_POINTS)
+        self._sums[group].setData(time_ms, shown.result.fitted_curve(group, time_ms))
+        self.floors[group].place(fit.floor_uv, fit.window_ms)
+        for wave, part in parts.items():
+            outline = np.pad(time_ms, 1, "edge"), fit.floor_uv + np.pad(part.curve(time_ms), 1)
+            self._fills[wave].setPath(pg.arrayToQPath(*outline))
+        inside = waveform.within(fit.window_ms)
+        fitted_uv = shown.result.fitted_curve(group, waveform.time_ms[inside])
+        self._residuals[group].setData(waveform.time_ms[inside], waveform.recorded_uv[inside] - fitted_uv)

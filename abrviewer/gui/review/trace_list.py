@@ -1,0 +1,151 @@
+"""The list of traces, with search, filters and the examiner's progress."""
+
+from typing import Any
+
+from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, Qt, QTimer
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QProgressBar, QTableView, QWidget
+
+from abrviewer.gui.grid import ROOT, Index
+from abrviewer.gui.listing import DOUBTFUL, Listing, Show, conditions_of, flags_of, states_of, trace_name
+from abrviewer.gui.widgets import Choice, as_tip, check, column, describe, line, row
+from abrviewer.gui.workspace import Context
+from abrviewer.model.flags import doubt
+from abrviewer.model.review import State
+
+_SIGNS = {State.NONE: "○", State.STARTED: "◐", State.REVIEWED: "●"}
+_WORDS = {State.NONE: "not reviewed", State.STARTED: "started", State.REVIEWED: "reviewed"}
+_Role = Qt.ItemDataRole
+_SHOWN = frozenset([_Role.DisplayRole, _Role.ForegroundRole, _Role.ToolTipRole])
+
+
+class _Traces(QAbstractListModel):
+    """Rows are described only when they are painted, so the list costs the same at any length."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._desk, self._theme = context.desk, context.theme
+        self.order = context.desk.order
+        self.described: dict[int, tuple[State, bool]] = {}
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.order)
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        if role not in _SHOWN:
+            return None
+        project, examiner, at = self._desk.project, self._desk.examiner, self.order[index.row() :][:1]
+        position = int(at[0])
+        if position not in self.described:
+            doubtful = doubt(flags_of(project, examiner, at))[0] >= DOUBTFUL
+            self.described[position] = State(states_of(project, examiner, at)[0]), bool(doubtful)
+        state, doubtful = self.described[position]
+        if role == _Role.ForegroundRole:
+            return QColor(self._theme.warning) if doubtful and state is not State.REVIEWED else None
+        name = trace_name(project, position)
+        if role == _Role.DisplayRole:
+            return f"{_SIGNS[state]} {name}{'  ?' * doubtful}"
+        return as_tip(
+            f"{name}\n{conditions_of(project.traces[position].fields)}\n{_WORDS[state]}{', doubtful' * doubtful}"
+        )
+
+
+class TraceList(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._desk = desk = context.desk
+        self._following = False
+        self.search = line(
+            "Search the traces", desk.listing.search, "Words of a name, subject or condition", "Search"
+        )
+        self.search.setClearButtonEnabled(True)
+        self.filter = Choice("Which traces to list", ((show.value, show) for show in Show))
+        self.filter.choose(desk.listing.show)
+        self.doubtful_first = check(
+            "Doubtful first", "Put the traces that most need a look on top", desk.listing.doubtful_first
+        )
+        self._model = _Traces(context, self)
+        self.view = self._make_view()
+        self._progress = QProgressBar()
+        describe(self._progress, "Your progress")
+        self.setLayout(
+            column(
+                self.search, row((self.filter, 1), self.doubtful_first), self.view, self._progress, margin=6
+            )
+        )
+
+        pause = QTimer(self, singleShot=True, interval=200)
+        pause.timeout.connect(self._relist)
+        self.search.textChanged.connect(lambda: pause.start())
+        self.search.returnPressed.connect(self.view.setFocus)
+        self.filter.on_change(self._relist)
+        self.doubtful_first.toggled.connect(self._relist)
+        self.view.selectionModel().selectionChanged.connect(self._chosen)
+        desk.relisted.connect(self._reset)
+        desk.moved.connect(self._follow)
+        for signal in (desk.edited, desk.fitter.progressed):
+            signal.connect(self._repaint)
+        self._reset()
+
+    def _make_view(self) -> QTableView:
+        view = QTableView()  # a list view lays out every row, which takes seconds in a large study
+        view.setAccessibleName("Traces")
+        view.setAccessibleDescription("An empty circle is not reviewed, half is started, full is reviewed.")
+        view.setModel(self._model)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        view.setTabKeyNavigation(False)
+        view.setShowGrid(False)
+        view.setWordWrap(False)
+        view.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        view.horizontalHeader().hide()
+        view.horizontalHeader().setStretchLastSection(True)
+        view.verticalHeader().hide()
+        view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 7)
+        return view
+
+    def _relist(self) -> None:
+        sort = self.doubtful_first.isChecked()
+        to_top = sort and not self._desk.listing.doubtful_first
+        self._desk.relist(Listing(self.search.text(), self.filter.value, sort))
+        if to_top and len(self._desk.order):
+            self._desk.go_to(int(self._desk.order[0]))
+
+    def _reset(self) -> None:
+        self._model.beginResetModel()
+        self._model.order = self._desk.order
+        self._model.endResetModel()
+        self._desk.selection = [self._desk.position] * (self._desk.position >= 0)  # as the list now shows
+        self._repaint()
+        self._follow()
+
+    def _repaint(self) -> None:
+        self._model.described.clear()
+        self.view.viewport().update()
+        done, total = self._desk.reviewed()
+        self._progress.setRange(0, max(total, 1))
+        self._progress.setValue(done)
+        self._progress.setFormat(f"{done:,} of {total:,} reviewed")
+
+    def _follow(self) -> None:
+        if not self._following:
+            self._following = True
+            index = self._model.index(self._desk.row)
+            self.view.selectionModel().setCurrentIndex(
+                index, QItemSelectionModel.SelectionFlag.ClearAndSelect
+            )
+            self._following = False
+
+    def _chosen(self) -> None:
+        if self._following:
+            return
+        order, parts = self._model.order, self.view.selectionModel().selection()
+        selection = [at for part in parts for at in order[part.top() : part.bottom() + 1].tolist()]
+        # While a selection grows, the trace on show stays: it is the one whose bounds can be applied.
+        if len(selection) == 1:
+            self._following = True
+            try:
+                self._desk.go_to(selection[0])
+            finally:
+                self._following = False
+        self._desk.selection = selection or [self._desk.position]

@@ -1,0 +1,177 @@
+"""Assembles the Review workspace, and keeps its parts in step with the desk."""
+
+from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
+
+from abrviewer.analysis.waveform import Waveform
+from abrviewer.gui.listing import conditions_of, trace_name
+from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.marks import usual_view_ms
+from abrviewer.gui.review import commands
+from abrviewer.gui.review.comparisons import Comparisons
+from abrviewer.gui.review.drags import Drags
+from abrviewer.gui.review.measures import MeasuresPane
+from abrviewer.gui.review.panel import Panel
+from abrviewer.gui.review.plot import ReviewPlot
+from abrviewer.gui.review.trace_list import TraceList
+from abrviewer.gui.series.commands import series_commands
+from abrviewer.gui.widgets import column, holding, label, row, splitter, yielding
+from abrviewer.gui.workspace import Commands, Context, Workspace
+from abrviewer.model.review import State
+
+
+class ReviewWorkspace(Workspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.editor = editor = context.editor
+        self.list, self.plot, self.panel = TraceList(context), ReviewPlot(self.theme), Panel(context)
+        self.comparisons, self.measures = Comparisons(context), MeasuresPane(context)
+        self._drags = Drags(self.plot, context)
+        self._waveform: Waveform | None = None
+        self._framed: object = None
+        self._zoomed = False
+        self._height_uv: float | None = None  # None: each trace fills the plot
+        self.title = yielding(label(bold=True))
+        self._facts = yielding(label(colour=self.theme.muted))
+        self._lay_out()
+
+        self.desk.moved.connect(self.redraw_if_visible)
+        self.desk.pointed.connect(self._show_review)
+        editor.previewed.connect(self._show_review)
+        self.panel.finished.connect(self.rest_focus)
+        self.comparisons.changed.connect(self.redraw)
+        for plot in (self.plot.main, self.plot.lanes.plot):
+            plot.vb.sigRangeChangedManually.connect(self._keep_zoom)
+        self.commands = editor.commands() | series_commands(editor) | self._own_commands()
+
+    def redraw(self) -> None:
+        project, position = self.desk.project, self.desk.position
+        if position < 0:
+            return
+        waveform = self.editor.waveform
+        if waveform is not self._waveform:
+            self._waveform = waveform
+            self.plot.show_waveform(waveform)
+        # An edit never resets the zoom; another trace, or the same one turned over, gets its own scale.
+        if self._framed != (
+            framed := (position, waveform.start_ms, project.signs[position], project.settings.protocol)
+        ):
+            self._framed = framed
+            self._frame()
+        fields = waveform.trace.fields
+        notes = (
+            *(conditions_of(fields), "simulated" * bool(waveform.trace.simulation)),
+            *("turned over" * bool(project.signs[position] < 0), "excluded" * fields.excluded),
+            f"delay {delay_ms:g} ms" if (delay_ms := project.delays_ms[position]) else "",
+        )
+        self._facts.setText(" · ".join(filter(None, notes)))
+        self.plot.show_extras(self.comparisons.companions(), self.measures.bands())
+        self._show_review()
+
+    def figure(self) -> tuple[Canvas, str]:
+        shown, name = self.editor.shown(), trace_name(self.desk.project, self.desk.position)
+        plot = ReviewPlot.for_print(shown, self.desk.project.settings.options.waves, name)
+        plot.show_extras(self.comparisons.companions(), self.measures.bands())
+        plot.frame(shown.waveform, self.plot.view_ms, self._height_uv)
+        return plot, name
+
+    def rest_focus(self) -> None:
+        self.list.view.setFocus()
+
+    def _lay_out(self) -> None:
+        action = self.context.action_button
+        buttons = row(
+            *(
+                action("accept", "Accept and go on"),
+                action("absent", "Absent"),
+                action("unscorable", "Unscorable"),
+            ),
+            *(action("propose", "Propose again"), None),
+        )
+        head = row((column(self.title, self._facts), 1), self.comparisons)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setWidget(self.panel)
+        scroll.setMinimumWidth(self.panel.minimumSizeHint().width() + 16)
+        self.side = QTabWidget(documentMode=True)
+        self.side.addTab(scroll, "Waves")
+        self.side.addTab(self.measures, "Measures")
+        self.side.currentChanged.connect(self._show_review)
+        centre = holding(column(head, (self.plot, 1), buttons, margin=6))
+        self.setLayout(row(splitter("review", (self.list, 240), (centre, 780), (self.side, 340))))
+
+    def _own_commands(self) -> Commands:
+        editor = self.editor
+        return {
+            "accept": self._accept,
+            "previous": lambda: self.desk.step(-1),
+            "next": lambda: self.desk.step(1),
+            "search": self.list.search.setFocus,
+            "note": self._write_note,
+            "mode": self._choose_mode,
+            "bounds": self._type_bounds,
+            "reset_bounds": lambda: commands.reset_bounds(editor),
+            "apply_bounds": lambda: commands.apply_bounds(editor),
+            "save_bounds": lambda: commands.save_bounds(editor),
+            "overlay": self.comparisons.cycle,
+            "shared_sp": self.comparisons.propose_sp,
+            "normalise": self._normalise,
+            "enlarge": lambda: self._scale(0.8),
+            "shrink": lambda: self._scale(1.25),
+            "reset_zoom": self._reset_zoom,
+        }
+
+    def _show_review(self) -> None:
+        if not self.isVisible() or self.desk.position < 0:
+            return
+        desk, shown = self.desk, self.editor.shown()
+        done = shown.annotation.state is State.REVIEWED
+        self.title.setText(trace_name(desk.project, desk.position) + "  ✓ reviewed" * done)
+        self.plot.show_review(shown, desk.project.settings.options.waves, (desk.wave, desk.landmark))
+        self.panel.show_review(shown)
+        if self.measures.isVisible():
+            self.measures.show_review(shown)
+
+    def _accept(self) -> None:
+        self.editor.accept()
+        self.desk.go_on()
+
+    def _choose_mode(self) -> None:
+        self.side.setCurrentIndex(0)
+        self.panel.mode.showPopup()
+
+    def _type_bounds(self) -> None:
+        self.side.setCurrentIndex(0)
+        self.panel.bounds[0].setFocus()
+        self.panel.bounds[0].selectAll()
+
+    def _write_note(self) -> None:
+        self.desk.require_examiner()
+        self.side.setCurrentIndex(0)
+        self.panel.note.setFocus()
+        self.panel.note.moveCursor(self.panel.note.textCursor().MoveOperation.End)
+
+    def _frame(self) -> None:
+        waveform, view = self.editor.waveform, self.plot.view_ms
+        usual = usual_view_ms(waveform)
+        self._zoomed &= view.low < usual.high and view.high > usual.low
+        self.plot.frame(waveform, view if self._zoomed else None, self._height_uv)
+
+    def _keep_zoom(self) -> None:
+        self._zoomed = True
+
+    def _scale(self, factor: float) -> None:
+        low, high = self.plot.main.viewRange()[1]
+        self._height_uv = min(max((high - low) * factor, 1e-3), 1e6)
+        self._frame()
+
+    def _normalise(self) -> None:
+        low, high = self.plot.main.viewRange()[1]
+        self._height_uv = None if self._height_uv else high - low
+        self._frame()
+        self.desk.hinted.emit(
+            "All traces keep this scale." if self._height_uv else "Each trace fills the plot."
+        )
+
+    def _reset_zoom(self) -> None:
+        self._zoomed, self._height_uv = False, None
+        self._frame()

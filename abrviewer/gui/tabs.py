@@ -1,0 +1,108 @@
+"""The workspaces of one open project. Each is built when it is first shown."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QStackedLayout, QTabWidget, QWidget
+
+from abrviewer.gui.agreement.workspace import AgreementWorkspace
+from abrviewer.gui.arbitrate.workspace import ArbitrateWorkspace
+from abrviewer.gui.review.workspace import ReviewWorkspace
+from abrviewer.gui.series.workspace import SeriesWorkspace
+from abrviewer.gui.study.workspace import StudyWorkspace
+from abrviewer.gui.widgets import button, column, holding, label, row
+from abrviewer.gui.workspace import Context, Workspace
+from abrviewer.model.source import TRUTH
+
+_WORKSPACES: dict[str, type[Workspace]] = {
+    "Review": ReviewWorkspace,
+    "Series": SeriesWorkspace,
+    "Arbitrate": ArbitrateWorkspace,
+    "Agreement": AgreementWorkspace,
+    "Study": StudyWorkspace,
+}
+_MARKING = 2  # the tabs before this show nothing but the examiner's own work
+_BLIND = (
+    "You have traces left to mark, and this workspace shows what marking hides: others' marks, known answers, "
+    "proposals or subjects. Looking is noted in the study's history."
+)
+
+
+class Tabs(QTabWidget):
+    turned = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.setDocumentMode(True)
+        self.tabBar().setAccessibleName("Workspaces")
+        self._context, self._desk = context, context.desk
+        self._built: dict[int, Workspace] = {}
+        self._pages = [QStackedLayout() for _ in _WORKSPACES]
+        for index, (title, page) in enumerate(zip(_WORKSPACES, self._pages, strict=True)):
+            page.addWidget(self._cover("The project has no traces yet.", "Import files…", "import_files"))
+            page.addWidget(self._cover(_BLIND, "Show it", ""))
+            self.setTabToolTip(self.addTab(holding(page), title), f"Ctrl+{index + 1}")
+        self.examiner = button("", "Change who is marking", lambda: context.perform("examiner"))
+        self.examiner.setAccessibleName("Examiner")
+        self.setCornerWidget(self.examiner)
+        self.currentChanged.connect(self._turn)
+        self._desk.rearranged.connect(self._turn)
+        self._desk.returned.connect(self._return_to)
+        self._turn()
+
+    @property
+    def workspace(self) -> Workspace | None:
+        """None while a cover is on show."""
+        shown = self._pages[self.currentIndex()].currentWidget()
+        return shown if isinstance(shown, Workspace) else None
+
+    def reveal(self) -> None:
+        desk = self._desk
+        if not desk.store.refusal and desk.examiner:
+            done, total = desk.reviewed()
+            desk.note_in_log(
+                f"Open {self.tabText(self.currentIndex())} with {done} of {total} traces reviewed"
+            )
+        desk.revealed = True
+        self._turn()
+
+    def _cover(self, text: str, offer: str, action: str) -> QWidget:
+        words = label(text, wrap=True)
+        words.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        words.setFixedWidth(520)
+        go = button(offer, offer, lambda: self._context.perform(action) if action else self.reveal())
+        cover = holding(column(None, row(None, words, None), row(None, go, None), None))
+        cover.setFocusProxy(go)
+        return cover
+
+    def _blind(self) -> bool:
+        desk, project = self._desk, self._desk.project
+        options, (done, total) = project.settings.options, desk.reviewed()
+        others = set(project.examiners) - {desk.examiner} or TRUTH in project.sources
+        return (
+            bool(others or options.hide_identity or options.withhold_proposals)
+            and done < total
+            and not desk.revealed
+        )
+
+    def _turn(self) -> None:
+        index, desk = self.currentIndex(), self._desk
+        desk.leaving.emit()
+        name = desk.examiner.replace("&", "&&")
+        self.examiner.setText(f" Marking as {name} " if name else " Set your name… ")
+        page = self._pages[index]
+        if desk.position < 0 or (index >= _MARKING and self._blind()):
+            page.setCurrentIndex(int(desk.position >= 0))
+            page.currentWidget().setFocus()
+        else:
+            if index not in self._built:
+                self._built[index] = list(_WORKSPACES.values())[index](self._context)
+                page.addWidget(self._built[index])
+            page.setCurrentWidget(self._built[index])
+            self._built[index].rest_focus()
+        self.turned.emit()
+
+    def _return_to(self, place: object) -> None:
+        """An undone edit is shown where it can be seen."""
+        if not isinstance(place, tuple):
+            self.setCurrentIndex(_MARKING)
+        elif self.currentIndex() == _MARKING:
+            self.setCurrentIndex(0)

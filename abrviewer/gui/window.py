@@ -1,0 +1,197 @@
+"""The main window. It only assembles its parts and routes actions to them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from abrviewer.gui import preferences, prompts
+from abrviewer.gui.bars import Banner, StatusBar
+from abrviewer.gui.commands import exporting, importing, project_commands
+from abrviewer.gui.dialogs import help as help_dialogs
+from abrviewer.gui.documents import PROJECTS, Documents
+from abrviewer.gui.editor import Editor
+from abrviewer.gui.keyboard import Keyboard
+from abrviewer.gui.tabs import Tabs
+from abrviewer.gui.theme import apply_theme
+from abrviewer.gui.welcome import Welcome
+from abrviewer.gui.widgets import column, holding
+from abrviewer.gui.workspace import Commands, Context
+from abrviewer.io.project.store import SUFFIX
+from abrviewer.model.errors import AbrError, Cancelled, EditRefused
+from abrviewer.model.waves import Landmark, Wave
+
+_THEMES = ("system", "light", "dark")
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.documents = Documents(self)
+        self.keyboard = Keyboard(self, self.perform)
+        self.status = StatusBar()
+        self.tabs: Tabs | None = None
+        self.editor: Editor | None = None
+        self._reporting = False
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self._recent = QMenu("Open &recent", self)
+        self._recent.aboutToShow.connect(self._list_recent)
+        self.keyboard.menus["&File"].insertMenu(self.keyboard.actions["example"], self._recent)
+        self.keyboard.digit.connect(self._point_at)
+        self.keyboard.escaped.connect(self._escape)
+        self.documents.switched.connect(self._take_desk)
+        self.documents.stored.connect(self._update)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._build)
+        if not self.restoreGeometry(preferences.layout("window")):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+        self._build()
+
+    def start(self, paths: Sequence[Path], demo: bool = False) -> None:
+        """Open a project, import recordings, or both."""
+
+        def work() -> None:
+            projects = [path for path in paths if path.suffix.lower() == SUFFIX]
+            if len(projects) > 1:
+                raise AbrError("Open one project at a time. Study > Merge copies joins several.")
+            if demo:
+                self.documents.open_example()
+            for path in projects:
+                self.documents.open(path)
+            importing.import_paths(self.documents, [path for path in paths if path not in projects])
+
+        self.attempt(work)
+
+    def perform(self, name: str) -> None:
+        if command := self._commands().get(name):
+            self.attempt(command)
+
+    def attempt(self, work: Callable[[], object]) -> None:
+        try:
+            work()
+        except (AbrError, Cancelled) as error:
+            self.report(error)
+        self._update()
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, EditRefused):
+            self.status.say(str(error))
+        elif isinstance(error, AbrError):
+            prompts.tell(self, str(error), warning=True)
+        elif not isinstance(error, Cancelled) and not self._reporting:
+            self._reporting = True  # an error in painting would otherwise open dialogs without end
+            prompts.tell_unexpected(self, error)
+            self._reporting = False
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        if not (self.documents.desk and self.documents.desk.fitter.paused):  # a job has the project
+            self.attempt(self.documents.close)
+        if self.documents.desk is None:
+            preferences.remember("window", self.saveGeometry())
+            event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        QTimer.singleShot(0, lambda: self.start(paths))  # the file manager waits until this returns
+
+    def _commands(self) -> Commands:
+        documents, desk = self.documents, self.documents.desk
+        commands: Commands = {
+            "open": lambda: self.start(
+                [path] if (path := prompts.open_path(self, "Open a project", PROJECTS)) else []
+            ),
+            "example": documents.open_example,
+            "quit": self.close,
+            "keys": partial(help_dialogs.show_keys, self),
+            "about": partial(help_dialogs.show_about, self),
+            **{f"theme_{name}": partial(self._choose_theme, name) for name in _THEMES},
+            **importing.commands(documents),
+        }
+        if desk and self.tabs:
+            commands |= project_commands(documents, desk)
+            commands |= {f"tab_{k}": partial(self.tabs.setCurrentIndex, k) for k in range(self.tabs.count())}
+            if workspace := self.tabs.workspace:
+                commands |= workspace.commands | {
+                    "export_figure": partial(exporting.export_figure, workspace)
+                }
+        return commands
+
+    def _take_desk(self) -> None:
+        desk = self.documents.desk
+        self.editor = Editor(desk) if desk else None
+        self.status.watch(desk.fitter if desk else None)
+        if desk:
+            desk.hinted.connect(self.status.say)
+            desk.warned.connect(self._warn)
+            for signal in (desk.edited, desk.rearranged):
+                signal.connect(self._update)
+        self._build()
+
+    def _build(self) -> None:
+        theme, desk = apply_theme(preferences.text("theme", "system")), self.documents.desk
+        tab = self.tabs.currentIndex() if self.tabs and desk else 0
+        self.banner, self.tabs = Banner(theme), None
+        if desk and self.editor:
+            desk.leaving.emit()
+            self.tabs = Tabs(Context(desk, self.editor, theme, self.attempt, self.perform))
+            self.tabs.turned.connect(self._update)
+            self.tabs.setCurrentIndex(tab)
+            if desk.store.refusal:
+                self._warn(
+                    f"Read-only: {desk.store.refusal}. File > Save as makes a copy that you can mark and merge later."
+                )
+        if old := self.centralWidget():
+            old.hide()
+        page = self.tabs or Welcome(
+            theme, self.perform, lambda path: QTimer.singleShot(0, lambda: self.start([path]))
+        )
+        self.setCentralWidget(holding(column(self.banner, (page, 1))))
+        self._escape()
+        self._update()
+
+    def _update(self) -> None:
+        desk, available, actions = self.documents.desk, self._commands(), self.keyboard.actions
+        for name, action in actions.items():
+            action.setEnabled(name in available)
+        for name in _THEMES:
+            actions[f"theme_{name}"].setChecked(preferences.text("theme", "system") == name)
+        waiting = (desk.undo_stack.undo_action, desk.undo_stack.redo_action) if desk else ("", "")
+        for name, what in zip(("undo", "redo"), waiting, strict=True):
+            actions[name].setEnabled(bool(what))
+            actions[name].setText(f"&{name.title()}{': ' * bool(what)}{what.replace('&', '&&')}")
+        self.status.protocol.setText(desk.project.settings.protocol.summary() if desk else "")
+        name = f"{desk.store.path.stem}{' (read-only)' * bool(desk.store.refusal)}[*] – " if desk else "[*]"
+        self.setWindowTitle(f"{name}abrviewer")
+        self.setWindowModified(bool(desk and desk.store.unsaved and not desk.store.refusal))
+        while desk and desk.store.notices:
+            self._warn(desk.store.notices.pop(0))
+
+    def _warn(self, text: str) -> None:
+        self.banner.announce(text)
+
+    def _choose_theme(self, name: str) -> None:
+        preferences.remember("theme", name)
+        self._build()
+
+    def _point_at(self, digit: int, trough: bool) -> None:
+        if desk := self.documents.desk:
+            self.attempt(lambda: desk.point_at(Wave(digit), Landmark(trough)))
+
+    def _escape(self) -> None:
+        if self.editor and self.tabs and self.tabs.workspace:
+            self.editor.abandon()
+            self.tabs.workspace.rest_focus()
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in preferences.recent_projects():
+            self._recent.addAction(str(path).replace("&", "&&"), partial(self.start, [path]))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)
