@@ -9,10 +9,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from abrviewer.analysis.batch import refresh
+from abrviewer.agreement.comparison import Agreement
+from abrviewer.agreement.consensus import refresh_all
+from abrviewer.agreement.summary import summarise
+from abrviewer.analysis.factors import factor_names
 from abrviewer.io import marks
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
+from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection, Table
 from abrviewer.io.importing import add_found, read_paths
 from abrviewer.io.project.lock import account_name
@@ -25,7 +29,17 @@ from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 
-__all__ = ["AbrError", "IncompleteImport", "export", "fit", "import_files", "import_marks", "merge", "table"]
+__all__ = [
+    "AbrError",
+    "IncompleteImport",
+    "agreement",
+    "export",
+    "fit",
+    "import_files",
+    "import_marks",
+    "merge",
+    "table",
+]
 
 Place = str | PathLike[str]
 
@@ -81,7 +95,7 @@ def fit(project: Place, protocol: str | None = None, *, progress: Progress = sil
             change = adopted(find_protocol(protocol, study.settings), study.settings)
             study.apply(study.draft(account_name(), f"Use the protocol {Path(protocol).name}", [change]))
         study.outdate(slice(None))
-        refresh(study, progress)
+        refresh_all(study, progress)
         lines.append(f"Fitted {study.included.sum()} traces ({study.settings.protocol.summary()}).")
     return "\n".join(lines)
 
@@ -99,7 +113,7 @@ def import_marks(
     lines: list[str] = []
     with _changing(project, lines) as study:
         lines.append(str(marks.import_marks(study, Path(path), examiner, source, encoding)))
-        refresh(study, progress)
+        refresh_all(study, progress)
     return "\n".join(lines)
 
 
@@ -110,8 +124,23 @@ def merge(project: Place, others: Iterable[Place], *, progress: Progress = silen
         for other in map(Path, others):
             lines.append(f"{other.name}: {merging.merge(study, Store.read(other).project)}")
             study.remark(account_name(), f"Merge {other.name}")
-        refresh(study, progress)
+        refresh_all(study, progress)
     return "\n".join(lines)
+
+
+def agreement(
+    project: Place, *, by: str | None = None, report: Place | None = None, progress: Progress = silent
+) -> dict[str, list[dict[str, Any]]]:
+    """Tables of agreement by name, split by a field if `by` names one. `report` is an HTML file to write."""
+    study = _current(project, progress)
+    if by and by not in factor_names(study):
+        raise AbrError(f"The traces cannot be split by “{by}”, only by: {', '.join(factor_names(study))}.")
+    compared = Agreement(study, by or "")
+    if report is not None:
+        if Path(report).suffix.lower() not in (".html", ".htm"):
+            raise FileError(report, "the name of a report must end in .html")
+        write_report(Path(report), compared, Path(project).stem)
+    return summarise(compared)
 
 
 def table(project: Place, name: str = "waves", *, source: str | None = None) -> list[dict[str, Any]]:
@@ -148,7 +177,7 @@ def _table(
 def _current(project: Place, progress: Progress) -> Project:
     """With every result up to date. The file is not changed, so a window may hold it."""
     study = Store.read(Path(project)).project
-    refresh(study, progress)
+    refresh_all(study, progress)
     return study
 
 

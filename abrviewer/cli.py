@@ -1,6 +1,7 @@
 """The command line: parse, call, print."""
 
 import argparse
+import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -8,10 +9,26 @@ from pathlib import Path
 
 from abrviewer import __version__, api
 from abrviewer.io.export.catalogue import TABLES
+from abrviewer.io.export.table import readable
 from abrviewer.model.errors import AbrError, Question
 from abrviewer.model.progress import Progress
 
-_COMMANDS = ("import", "fit", "import-marks", "merge", "export")
+_COMMANDS = ("import", "fit", "import-marks", "merge", "agreement", "export")
+_PRINTED = (
+    "a",
+    "b",
+    "group",
+    "wave",
+    "measure",
+    "n",
+    "icc",
+    "icc_low",
+    "icc_high",
+    "bias",
+    "loa_low",
+    "loa_high",
+    "note",
+)
 _WINDOW_USAGE = "abrviewer [PROJECT | FILE...]\n       abrviewer --demo\n       abrviewer COMMAND PROJECT ..."
 
 
@@ -38,6 +55,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 130
     _say(said)
     return 0
+
+
+def _agreement(project: str, as_json: bool, by: str | None, report: str | None, progress: Progress) -> str:
+    tables = api.agreement(project, by=by, report=report, progress=progress)
+    if as_json:
+        return json.dumps(tables, allow_nan=False)
+    if not tables["pairs"]:
+        return "There are no two sources with marks on the same traces."
+    names = [name for name in _PRINTED if name in tables["pairs"][0]]
+    lines = [names, *([readable(row[name]) for name in names] for row in tables["pairs"])]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    table = "\n".join("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in lines)
+    return f"{table}\n{len(tables['disputes'])} disputes, of which {sum(d['open'] for d in tables['disputes'])} are open."
 
 
 def _say(text: str | None) -> None:
@@ -120,6 +150,11 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("merge", api.merge, "bring in the work of other copies of the study")
     add("others", nargs="+", metavar="OTHER")
+
+    add = command("agreement", _agreement, "compare the sources")
+    add("--json", action="store_true", dest="as_json", help="print every table, as one JSON object")
+    add("--by", metavar="FIELD", help="split by a field of the traces or subjects")
+    add("--report", metavar="FILE", help="also write a report, ending in .html")
 
     add = command("export", api.export, "write a table")
     add("output", metavar="OUTPUT", help="ending in .csv, .tsv, .xlsx or .mat")

@@ -8,7 +8,8 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.analysis.batch import refresh, refresh_traces
+from abrviewer.agreement.consensus import refresh_all
+from abrviewer.analysis.batch import refresh_traces
 from abrviewer.gui import preferences, prompts
 from abrviewer.gui.fitter import Fitter
 from abrviewer.gui.jobs import run_job
@@ -181,7 +182,7 @@ class Desk(QObject):
             self.fitter.paused = False
 
     def finish_fits(self) -> None:
-        self.run("Fitting", lambda progress: refresh(self.project, progress))
+        self.run("Fitting", lambda progress: refresh_all(self.project, progress))
         self.fitter.start()
         self.edited.emit()
 

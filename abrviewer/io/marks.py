@@ -1,11 +1,11 @@
 """Marks from a table, such as our own `waves` export, taken in as an examiner's."""
 
-import unicodedata
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from abrviewer.io.readers.naming import loosely
 from abrviewer.io.records import Record, read_records
 from abrviewer.model.errors import FileError, Question
 from abrviewer.model.project import Project
@@ -51,12 +51,12 @@ def import_marks(
     exact = {trace.name: position for position, trace in enumerate(project.traces)}
     loose: dict[str, int | None] = {}
     for name, position in exact.items():
-        loose[_loosely(name)] = None if _loosely(name) in loose else position
+        loose[loosely(name)] = None if loosely(name) in loose else position
     found: dict[int, Annotation] = {}
     unmatched: dict[str, list[int]] = {}
     for record in records:
         name = record.text("trace")
-        at = exact.get(name, loose.get(_loosely(name)))
+        at = exact.get(name, loose.get(loosely(name)))
         if at is None:
             unmatched.setdefault(name, []).append(record.row.line)
         else:
@@ -98,10 +98,6 @@ def add_marks(project: Project, examiner: str, annotations: dict[int, Annotation
 
 def _landmarks(mark: Mark) -> tuple[object, ...]:
     return mark.status, mark.peak_ms, mark.trough_ms
-
-
-def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 
 def _of_source(records: list[Record], path: Path, wanted: str, chosen: str | None) -> list[Record]:

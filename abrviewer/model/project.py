@@ -105,9 +105,16 @@ class Project:
         found = defaultdict(list)
         for position, trace in enumerate(self.traces):
             fields = trace.fields
-            if fields.subject and fields.level_db is not None and not fields.excluded and not trace.hump:
-                found[fields.series].append((-fields.level_db, position))
+            if fields.in_series and not trace.hump:
+                found[fields.series].append((-(fields.level_db or 0), position))
         return {key: [position for _, position in sorted(members)] for key, members in found.items()}
+
+    @cached_property
+    def by_subject(self) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        for position, trace in enumerate(self.traces):
+            found[trace.fields.subject].append(position)
+        return {subject: positions for subject, positions in found.items() if subject}
 
     def series(self, position: int) -> list[int]:
         members = self.all_series.get(self.traces[position].fields.series, [])
@@ -287,7 +294,7 @@ class Project:
 
     def _traces_changed(self) -> None:
         self.epoch += 1
-        for name in ("delays_ms", "signs", "included", "all_series"):
+        for name in ("delays_ms", "signs", "included", "all_series", "by_subject"):
             self.__dict__.pop(name, None)
 
     def outdate(self, positions: list[int] | slice) -> None:

@@ -8,6 +8,8 @@ from msgspec import Struct
 
 from abrviewer.model.waves import Floats, Span
 
+MASKER_LEVEL = "SPL of the masker"  # the reference of a level that is not the stimulus's
+
 
 class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
     """The editable description of a trace."""
@@ -26,6 +28,12 @@ class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
     delay_ms: float = 0.0  # added to the protocol's
     inverted: bool = False  # on top of the protocol's
     excluded: bool = False
+
+    @property
+    def in_series(self) -> bool:
+        """A series of masker levels runs the other way, and has no threshold or growth of ours."""
+        known = bool(self.subject) and self.level_db is not None
+        return known and not self.excluded and self.level_reference != MASKER_LEVEL
 
     @property
     def series(self) -> tuple[object, ...]:

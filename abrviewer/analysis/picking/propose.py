@@ -12,10 +12,11 @@ from abrviewer.analysis.picking.candidates import SMOOTHING_MS, stretch
 from abrviewer.analysis.picking.landmarks import fall_reach_ms, settle, summating_potentials, troughs_after
 from abrviewer.analysis.picking.picks import Picks
 from abrviewer.analysis.picking.pooling import Pool, pool_levels
+from abrviewer.analysis.picking.rodent import RODENT_WAVES, pick_rodent
 from abrviewer.analysis.picking.verdicts import pick_human
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.flags import Flag
-from abrviewer.model.protocol import Protocol
+from abrviewer.model.protocol import Protocol, Species
 from abrviewer.model.review import Annotation, Mark
 from abrviewer.model.waves import WAVES, Floats, Span, Status, Wave
 
@@ -33,16 +34,18 @@ def propose(
     """`series` lists the indices of each level series, highest level first."""
     usable = [[row for row in members if waveforms[row].usable] for members in series]
     pool = pool_levels(gridded, noise.rms_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], usable)
-    picks, found = pick_human(pool)
+    human = protocol.species is Species.HUMAN
+    picks, found = pick_human(pool) if human else pick_rodent(pool)
     peak_ms = picks.peak_ms
     if protocol.ap_search_ms:
         peak_ms[: len(waveforms), Wave.I] = [_maximum_ms(w, protocol.ap_search_ms) for w in waveforms]
-    peak_ms[:, Wave.SP] = summating_potentials(pool.samples_uv, peak_ms[:, Wave.I])
-    peak_ms[peak_ms[:, Wave.SP] < 0, Wave.SP] = np.nan
+    if human:
+        peak_ms[:, Wave.SP] = summating_potentials(pool.samples_uv, peak_ms[:, Wave.I])
+        peak_ms[peak_ms[:, Wave.SP] < 0, Wave.SP] = np.nan
     _doubt_repeats(picks, pool, gridded)
     trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
     rows = zip(waveforms, peak_ms.tolist(), trough_ms.tolist(), picks.doubts.tolist(), strict=False)
-    return [_annotation(*row) for row in rows]
+    return [_annotation(*row, WAVES if human else RODENT_WAVES) for row in rows]
 
 
 def _maximum_ms(waveform: Waveform, span: Span) -> float:
@@ -86,12 +89,18 @@ def _doubt_repeats(picks: Picks, pool: Pool, gridded: Gridded) -> None:
 
 
 def _annotation(
-    waveform: Waveform, peaks: list[float], troughs: list[float], doubts: list[int]
+    waveform: Waveform, peaks: list[float], troughs: list[float], doubts: list[int], waves: Sequence[Wave]
 ) -> Annotation:
+    if waveform.trace.hump:  # a model's single wave: there is nothing to choose, and nothing else to find
+        top_ms = waveform.nearest_ms(_maximum_ms(waveform, waveform.span_ms))
+        return Annotation().with_mark(Wave[waveform.trace.hump], Mark(Status.PRESENT, top_ms))
     if not waveform.usable:
         return _UNSCORABLE
     marks = []
-    for peak, trough, flags in zip(peaks, troughs, doubts, strict=True):
+    for wave, peak, trough, flags in zip(WAVES, peaks, troughs, doubts, strict=True):
+        if wave not in waves:
+            marks.append(Mark())
+            continue
         if peak != peak or peak < waveform.start_ms:
             marks.append(Mark(Status.UNSCORABLE if flags & _TOO_SHORT else Status.ABSENT, doubts=flags))
             continue

@@ -17,7 +17,6 @@ from abrviewer.model.waves import Bools, Floats, Ints, Wave
 _ALONE, _GUIDED, _CLEAR, _EARLY_WAVE, _MINOR_WAVE = 4.5, 3.6, 6.5, 2.5, 1.2
 # No average is quieter than this; a lower estimate comes from smoothing or from too short a sample.
 _LEAST_NOISE_UV = 0.008
-_CLICK_MS_PER_DB = 0.035
 _RIVAL_MARGIN = 0.6
 
 
@@ -62,9 +61,7 @@ def _follow_series(triples: Triples, pool: Pool, sizes: Floats) -> None:
     best = chosen(triples.choices[Wave.V], scores.argmax(axis=1))
     trust = np.clip((chosen(sizes, best) - 2) / _CLEAR, 0.15, 1)[:, None]
     for chain in pool.chains:
-        support = series_support(
-            times_ms[chain], (scores * trust)[chain], pool.levels_db(chain), _CLICK_MS_PER_DB
-        )
+        support = series_support(times_ms[chain], (scores * trust)[chain], pool.levels_db(chain))
         triples.own[Wave.V][chain, :-1] += support - support.max(axis=1, keepdims=True)
 
     times = {wave: chosen(triples.times_ms[wave], option) for wave, option in triples.best().items()}

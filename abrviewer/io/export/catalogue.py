@@ -1,7 +1,15 @@
 """The tables that can be exported, by name."""
 
 from collections.abc import Callable
+from functools import partial
 
+from abrviewer.io.export.derived import (
+    decisions_table,
+    growth_table,
+    measures_table,
+    subjects_table,
+    thresholds_table,
+)
 from abrviewer.io.export.samples import curves_table, traces_table, wide_traces_table
 from abrviewer.io.export.table import Selection, Table
 from abrviewer.io.export.waves import waves_table, wide_waves_table
@@ -10,6 +18,12 @@ from abrviewer.model.errors import AbrError
 TABLES: dict[str, tuple[Callable[[Selection], Table], str]] = {
     "waves": (waves_table, "marks and fits of each wave"),
     "traces": (traces_table, "raw samples"),
+    "measures": (measures_table, "ratios and intervals"),
+    "growth": (growth_table, "slopes against level, from marks"),
+    "fit_growth": (partial(growth_table, fitted=True), "slopes against level, from fits"),
+    "thresholds": (thresholds_table, "the threshold of each level series"),
+    "decisions": (decisions_table, "disputes, and who decided them"),
+    "subjects": (subjects_table, "covariates of each ear"),
     "curves": (curves_table, "fitted curves and their components"),
 }
 _WIDE = {"waves": wide_waves_table, "traces": wide_traces_table}

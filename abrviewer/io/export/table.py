@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from msgspec.structs import replace
 
+from abrviewer.analysis.values import source_names
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
-from abrviewer.model.source import AUTO, CONSENSUS, RESERVED, TRUTH
+from abrviewer.model.source import CONSENSUS
 from abrviewer.model.trace import Trace
 from abrviewer.model.waves import Bools, Ints, or_none
 
@@ -45,7 +46,7 @@ class Selection:
     def sources(self) -> dict[str, Bools]:
         """Which of the project's traces each source is exported for."""
         project = self.project
-        known = [AUTO, *project.examiners, *(name for name in (CONSENSUS, TRUTH) if self._has(name))]
+        known = source_names(project)
         spelt = {name.casefold(): name for name in known}
         names = (
             known if self.source_names is None else [spelt.get(n.casefold(), n) for n in self.source_names]
@@ -55,7 +56,7 @@ class Selection:
         wanted = np.zeros(len(project.traces), bool)
         wanted[self.chosen] = True
         covered = {name: wanted & project.sources[name].covered for name in names}
-        if self.prefer_consensus and self._has(CONSENSUS):
+        if self.prefer_consensus and CONSENSUS in known:
             agreed = wanted & project.sources[CONSENSUS].covered
             covered = {name: mask & ~agreed for name, mask in covered.items()} | {CONSENSUS: agreed}
         return covered
@@ -79,13 +80,6 @@ class Selection:
     def blocks(self, size: int = 500) -> Iterator[Ints]:
         for first in range(0, len(self.chosen), size):
             yield self.chosen[first : first + size]
-
-    def _has(self, name: str) -> bool:
-        return (
-            name in RESERVED
-            and name in self.project.sources
-            and bool(self.project.sources[name].covered.any())
-        )
 
 
 IDENTITY = {

@@ -8,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Self
 
+from abrviewer.agreement.consensus import update_consensus
 from abrviewer.io.files import explained, replacing
 from abrviewer.io.project import journal
 from abrviewer.io.project.layout import Damaged, read_project, read_revision, write_project
@@ -174,6 +175,7 @@ class Store:
 
     def _write(self, progress: Progress) -> None:
         revision = secrets.token_hex(8)
+        update_consensus(self.project)  # for those who read the file unaided
         with replacing(self.path, self._folder) as temporary:
             write_project(temporary, self.project, revision, progress)
             self._keep_previous()

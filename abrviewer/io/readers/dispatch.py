@@ -1,15 +1,59 @@
 """Choosing a reader by what a file holds, whatever it is called."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.io.files import explained
+from abrviewer.io.limits import MAX_TABLE_BYTES, check_size
+from abrviewer.io.project.layout import SIGNATURE
+from abrviewer.io.readers import analyzed, biologic, eclipse, epl, ihs, matlab, tdt
+from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
 from abrviewer.io.readers.tables import read_table
+from abrviewer.io.text import marked_encoding
 from abrviewer.io.workbook import open_sheet
+from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
+from abrviewer.model.protocol import Species
+
+
+class Format(NamedTuple):
+    name: str
+    sign: str  # a pattern that the start of the file matches
+    read: Callable[[Found, ReadOptions], None]
+    species: Species | None = None
+
+
+FORMATS = (
+    Format("MATLAB", r"\AMATLAB \d", matlab.read),
+    Format("Interacoustics Eclipse", r"<(\w+:)?EPxxWaveforms", eclipse.read, Species.HUMAN),
+    Format("IHS SmartEP", r'^"?Identifier:', ihs.read),
+    Format("Bio-logic", r'^"?Patient ID"?[,;\t].*[\r\n](?s:.*)Epoch \(ms\)', biologic.read, Species.HUMAN),
+    Format("EPL CFTS", r"^:RUN-", epl.read_old, Species.RODENT),
+    Format("EPL CFTS 3", r"^\[(FAST|STANDARD) ABR\]", epl.read_new, Species.RODENT),
+    Format("EPL marks", r"^(# )?Threshold \(dB SPL\):", analyzed.read, Species.RODENT),
+    Format("TDT BioSigRZ CSV", r"Samp\. Per\..*No\. Samps\.", tdt.read_csv, Species.RODENT),
+)
+_ARF = Format("TDT BioSigRZ", "", tdt.read_arf, Species.RODENT)
 
 
 def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> Found:
     options = options or ReadOptions()
-    found = Found(path, "table")
-    read_table(open_sheet(path, options.encoding), found, options, progress)
+    check_size(path, MAX_TABLE_BYTES)
+    with explained(path, "read"), path.open("rb") as file:
+        head = file.read(9000)
+    if head.startswith(SIGNATURE):
+        raise NotSamples(path, "this is an HDF5 file; open or merge a project instead of importing it")
+    text = head.decode(marked_encoding(head) or "latin-1", "replace").replace("\r", "\n")
+    known = next((each for each in FORMATS if re.search(each.sign, text, re.I | re.M)), None)
+    known = known or (_ARF if tdt.looks_like_arf(head) else None)
+    found = Found(path, known.name if known else "table", known.species if known else None)
+    if known:
+        check_size(path)
+        known.read(found, options)
+    else:
+        read_table(open_sheet(path, options.encoding), found, options, progress)
+    if not found.traces:
+        raise FileError(path, f"this {found.format} file holds no traces; it may be truncated")
     return found

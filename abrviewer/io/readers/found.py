@@ -7,11 +7,12 @@ import numpy as np
 from msgspec.structs import astuple
 
 from abrviewer.io.limits import MAX_MICROVOLTS, MAX_SAMPLES, MAX_TEXT_LENGTH
-from abrviewer.model.errors import FileError
+from abrviewer.model.errors import EditRefused, FileError
 from abrviewer.model.protocol import Species
-from abrviewer.model.review import Annotation
+from abrviewer.model.review import Annotation, Mark, State
+from abrviewer.model.source import MAX_NAME_LENGTH, examiner_name
 from abrviewer.model.trace import Buffers, Fields, Trace, new_trace
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Origin, Status, Wave
 
 
 class NotSamples(FileError):
@@ -73,6 +74,26 @@ class Found:
         )
         self.traces.append(trace)
         return trace
+
+    def mark(
+        self,
+        examiner: str,
+        trace: Trace,
+        wave: Wave,
+        status: Status,
+        peak_ms: float | None = None,
+        trough_ms: float | None = None,
+    ) -> None:
+        """A mark that the file holds, in record time."""
+        if any(time is not None and not abs(time) < 1e5 for time in (peak_ms, trough_ms)):
+            raise FileError(self.path, f"the mark of {wave.title} on “{trace.name}” cannot be right")
+        try:
+            name = examiner_name(examiner[:MAX_NAME_LENGTH])
+        except EditRefused:
+            name = f"{self.format} examiner"
+        marks = self.marks.setdefault(name, {})
+        mark = Mark(status, peak_ms, trough_ms, Origin.IMPORTED, Origin.IMPORTED)
+        marks[trace.id] = marks.get(trace.id, Annotation(state=State.REVIEWED)).with_mark(wave, mark)
 
 
 def _problem(name: str, start_ms: float, step_ms: float, samples_uv: Floats, fields: Fields) -> str:

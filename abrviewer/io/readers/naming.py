@@ -64,6 +64,11 @@ def heading(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", plain(text)))
 
 
+def loosely(name: str) -> str:
+    """For matching a name that was typed again, whatever its case, spacing and form of accents."""
+    return " ".join(plain(name).split())
+
+
 def column_role(title: str) -> str | None:
     """The field that a descriptive column holds."""
     words = heading(title)

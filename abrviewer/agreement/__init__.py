@@ -1,0 +1,1 @@
+"""Comparing sources: disputes, the consensus, and statistics of agreement."""

@@ -1,0 +1,107 @@
+"""The consensus: the marks that agree, and the arbiters' decisions on the rest."""
+
+import numpy as np
+
+from abrviewer.agreement.disputes import Opinions
+from abrviewer.analysis.batch import refresh
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.project import Project
+from abrviewer.model.records import ANNOTATION, Rows, blank, columns_of
+from abrviewer.model.review import State
+from abrviewer.model.source import CONSENSUS
+from abrviewer.model.waves import Floats, Ints, Landmark, Origin, Status
+
+_CONSTRAINTS = (
+    ("set_bound_low_ms", "set_bound_high_ms"),
+    ("set_window_start_ms", "set_window_end_ms"),
+    ("set_floor_uv",),
+    ("set_baseline_uv",),
+)
+
+
+def refresh_all(project: Project, progress: Progress = silent) -> None:
+    """Bring the consensus, the proposals and every fit up to date."""
+    update_consensus(project)
+    refresh(project, progress)
+
+
+def update_consensus(project: Project, positions: Ints | None = None) -> None:
+    """Derive its marks afresh. Where they change, its fits become outdated."""
+    if len(project.examiners) < 2 and CONSENSUS not in project.sources:
+        return
+    opinions = Opinions(project, positions)
+    rows, source, at = _marks(opinions), project.source(CONSENSUS), opinions.positions
+    changed = np.zeros(len(at), bool)
+    for name in columns_of(ANNOTATION):
+        new, old = rows[name], source.annotations[name][at]
+        changed |= ((new != old) & ((new == new) | (old == old))).any(axis=tuple(range(1, new.ndim)))
+    if changed.any():
+        source.annotations[at[changed]] = rows[changed]
+        source.results["current"][at[changed]] = 0
+        project.epoch += 1
+
+
+def _marks(opinions: Opinions) -> Rows:
+    rows, compared = blank(ANNOTATION, len(opinions.positions)), opinions.compared
+    rows["trace"] = opinions.positions
+    if len(opinions.examiners) < 2:
+        return rows
+    rows["status"] = np.where(compared, opinions.top_status, Status.UNMARKED)
+    rows["origin"] = rows["trough_origin"] = Origin.ACCEPTED * compared
+    for name, times_ms in zip(("peak_ms", "trough_ms"), opinions.times_ms, strict=True):
+        # Waves that the study does not mark still shape the fit, as they do in the examiners' own.
+        unasked = _mean(opinions.column(name), 2)
+        rows[name] = np.where(
+            compared, _mean(times_ms, 2), np.where(opinions.top_status > Status.PRESENT, np.nan, unasked)
+        )
+    _share_constraints(rows, opinions)
+    _settle(rows, opinions)
+    unseen, covered = rows["status"] > Status.PRESENT, compared.any(axis=1)
+    rows["origin"][unseen & (rows["status"] != Status.OPEN)] = Origin.PLACED  # which takes a component out
+    for name in ("peak_ms", "trough_ms"):
+        rows[name][unseen | ~covered[:, None]] = np.nan
+    rows["state"] = covered * np.where(
+        (rows["status"] == Status.OPEN).any(axis=1), State.STARTED, State.REVIEWED
+    )
+    return rows
+
+
+def _mean(values: Floats, least: int) -> Floats:
+    count = (~np.isnan(values)).sum(axis=0)
+    return np.round(np.nansum(values, axis=0) / np.where(count >= least, count, np.nan), 9)
+
+
+def _share_constraints(rows: Rows, opinions: Opinions) -> None:
+    """A correction that all the examiners of a trace made is averaged. Otherwise the protocol applies."""
+    took_part = (opinions.status > 0).any(axis=2)
+    covered = opinions.compared.any(axis=1)
+    for name in (name for names in _CONSTRAINTS for name in names):
+        values = opinions.column(name)
+        values[~took_part] = np.nan
+        everyone = (took_part.sum(axis=0) == (~np.isnan(values)).sum(axis=0).T) & covered
+        rows[name] = np.where(everyone.T, _mean(values, 1), np.nan)
+    modes = opinions.column("mode")
+    first = modes[took_part.argmax(axis=0), np.arange(len(rows))]
+    rows["mode"] = np.where(((modes == first) | ~took_part).all(axis=0) & covered, first, "")
+
+
+def _settle(rows: Rows, opinions: Opinions) -> None:
+    for dispute in opinions.disputes():
+        row, decision = opinions.row(dispute), opinions.settled_by(dispute)
+        at = row, dispute.wave
+        if decision is None:
+            rows["status"][at] = Status.OPEN
+        elif dispute.landmark is Landmark.TROUGH:
+            rows["trough_ms"][at], rows["trough_origin"][at] = decision.record_ms, Origin.PLACED
+        else:
+            rows["status"][at], rows["peak_ms"][at], rows["origin"][at] = (
+                decision.status,
+                decision.record_ms,
+                Origin.PLACED,
+            )
+            taken = opinions.project.sources.get(decision.taken_from)
+            for name in _CONSTRAINTS[0]:
+                rows[name][at] = taken.annotations[name][dispute.position, dispute.wave] if taken else np.nan
+            if dispute.of_status:  # only those who saw the wave can have marked its trough
+                trough_ms = float(_mean(opinions.times_ms[1][:, row, dispute.wave], 1))
+                rows["trough_ms"][at] = trough_ms if trough_ms > rows["peak_ms"][at] else np.nan

@@ -1,0 +1,118 @@
+"""The whole of a study's agreement, and a paragraph on how it was obtained."""
+
+from collections import Counter
+
+import numpy as np
+
+from abrviewer import __version__
+from abrviewer.agreement.comparison import Agreement, Row, all_sides
+from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
+from abrviewer.model.project import Project
+from abrviewer.model.review import SUCCESS_ICC
+from abrviewer.model.waves import Origin
+
+TITLES = {
+    "pairs": "Between two sources",
+    "all_examiners": "Across all examiners",
+    "marks_against_fits": "Marks against fits",
+    "presence": "Present or absent",
+    "fits": "Quality of the fits",
+    "acceptance": "Accepted proposals",
+    "disputes": "Disputes",
+}
+
+
+def summarise(agreement: Agreement) -> dict[str, list[Row]]:
+    tables: dict[str, list[Row]] = {name: [] for name in TITLES}
+    for sides in all_sides(agreement.project):
+        name = {1: "marks_against_fits", 2: "pairs"}.get(len(sides.sources), "all_examiners")
+        tables[name] += agreement.measured(sides)
+        tables["presence"] += agreement.presence(sides)
+    tables["fits"], tables["acceptance"] = agreement.fits(), agreement.acceptance()
+    opinions, traces = Opinions(agreement.project), agreement.project.traces
+    tables["disputes"] = [
+        {
+            "trace": traces[d.position].name,
+            "wave": d.wave.name,
+            "landmark": d.about,
+            "open": not opinions.settled_by(d),
+        }
+        for d in opinions.disputes()
+    ]
+    return tables
+
+
+def dispute_counts(opinions: Opinions, disputes: list[Dispute]) -> tuple[str, str]:
+    """The share of traces affected, and the counts per landmark."""
+    compared, affected = int(opinions.compared.any(axis=1).sum()), len({d.position for d in disputes})
+    counts = Counter(f"{d.wave.name} {d.about}" for d in disputes)
+    share = f"{affected} of the {compared} traces marked by two or more examiners ({affected / max(compared, 1):.0%})"
+    return share, ", ".join(f"{name}: {count}" for name, count in counts.most_common())
+
+
+def tolerance_warning(project: Project) -> str:
+    step_ms, tolerance_ms = coarsest_step_ms(project), project.settings.options.tolerance_ms
+    if step_ms <= tolerance_ms + 1e-9:
+        return ""
+    return f"One sample ({step_ms:.3g} ms) is longer than the tolerance, so there only marks on the same sample agree."
+
+
+def methods_paragraph(project: Project) -> str:
+    protocol, options, examiners = project.settings.protocol, project.settings.options, project.examiners
+    included = project.included
+    simulated = sum(bool(trace.simulation) for trace in project.traces if not trace.fields.excluded)
+    delays = np.unique(project.delays_ms[included]) if included.any() else np.zeros(1)
+    delay = f"{delays[0]:g}" if len(delays) == 1 else f"{delays[0]:g} to {delays[-1]:g}"
+    band = f"filtered {protocol.filter} (zero-phase Butterworth, order {protocol.filter.order})"
+    turned = int((project.signs[included] < 0).sum())
+    sentences = [
+        f"{included.sum()} traces{f' ({simulated} of them simulated)' * bool(simulated)} were analysed in abrviewer "
+        f"{__version__} with the protocol “{protocol.name}”; {(~included).sum()} were excluded.",
+        f"They were {band if protocol.filter.high_pass_hz or protocol.filter.low_pass_hz else 'not filtered further'}, "
+        f"a delay of {delay} ms was taken off, {f'{turned} were inverted, ' * bool(turned)}"
+        f"and amplitudes were measured from the {protocol.baseline} baseline.",
+        f"Each complex was fitted with a sum of Gaussians by bounded least squares, with success at an ICC of {SUCCESS_ICC}.",
+        *(_examiner_sentence(project, name) for name in examiners),
+    ]
+    if examiners:
+        settings = {
+            "proposals withheld": options.withhold_proposals,
+            "subjects hidden": options.hide_identity,
+            "order shuffled": options.shuffle,
+        }
+        chosen = ", ".join(name for name, on in settings.items() if on) or "proposals and subjects shown"
+        sentences.append(
+            f"The study asks for {', '.join(wave.name for wave in options.waves)}, with {chosen}."
+        )
+    if len(examiners) > 1:
+        opinions = Opinions(project)
+        disputes = opinions.disputes()
+        decided = [decision for d in disputes if (decision := opinions.settled_by(d))]
+        arbiters = ", ".join(sorted({decision.arbiter for decision in decided}))
+        sentences += [
+            f"Landmarks more than {options.tolerance_ms:g} ms apart and differences of status were disputes; "
+            f"they affected {dispute_counts(opinions, disputes)[0]}.",
+            tolerance_warning(project),
+            f"Of {len(disputes)} disputes, {len(decided)} were decided{f' by {arbiters}' * bool(decided)}.",
+        ]
+    sentences.append(
+        "Agreement is ICC(A,1) (two-way, absolute agreement, single measure; McGraw and Wong 1996) with its 95 % interval "
+        "and an F test on n − 1 and (n − 1)(k − 1) degrees of freedom, rated poor below 0.5, moderate below 0.75, good "
+        "below 0.9 and else excellent. Bland–Altman limits are the bias ± 1.96 SD. Koenker's Breusch–Pagan test relates the "
+        "spread of latency differences to amplitude. Presence is compared by Cohen's or Fleiss' kappa. Each trace counts "
+        "as one observation, and only marks that an examiner confirmed are used."
+    )
+    return " ".join(filter(None, sentences))
+
+
+def _examiner_sentence(project: Project, name: str) -> str:
+    marks = project.sources[name].annotations[project.included & project.sources[name].covered]
+    origins = marks["origin"][(marks["origin"] != Origin.PROPOSED) & (marks["status"] > 0)]
+    modes = ", ".join(
+        f"{count} with the bounds of “{mode}”" for mode, count in Counter(marks["mode"]).items() if mode
+    )
+    shares = [(origins == each).sum() / max(len(origins), 1) for each in (Origin.ACCEPTED, Origin.IMPORTED)]
+    return (
+        f"{name} marked {len(marks)} traces{f' ({modes})' * bool(modes)}; {shares[0]:.0%} of those marks were accepted "
+        f"proposals{f' and {shares[1]:.0%} were imported' * bool(shares[1])}."
+    )

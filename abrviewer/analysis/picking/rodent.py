@@ -1,0 +1,90 @@
+"""Waves 1 to 5 of a rodent: a chain of peaks about a millisecond apart, followed down the levels."""
+
+import numpy as np
+
+from abrviewer.analysis import grid
+from abrviewer.analysis.filters import smooth
+from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.picking.candidates import Candidates, find_candidates
+from abrviewer.analysis.picking.expectations import Prior
+from abrviewer.analysis.picking.picks import Picks, chosen
+from abrviewer.analysis.picking.pooling import Pool
+from abrviewer.analysis.picking.series import step_score
+from abrviewer.model.flags import Flag
+from abrviewer.model.protocol import Species
+from abrviewer.model.waves import WAVES, Bools, Floats, Ints
+
+RODENT_WAVES = WAVES[1:6]
+_FIRST = Prior(1.4, 0.35, 0.45)
+_GAPS = (Prior(0.9, 0.15, 0.2), Prior(0.85, 0.15, 0.2), Prior(1.0, 0.2, 0.2), Prior(1.15, 0.25, 0.3))
+_ALONE, _CLEAR = 5.0, 8.0  # the largest wave, in units of the noise
+_ALIKE, _SURELY_ALIKE = 0.45, 0.65  # the correlation with the level above
+_LAGS_MS = (-0.05, 0.0, 0.05, 0.1, 0.15, 0.2, 0.25)
+
+
+def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
+    found = find_candidates(pool.samples_uv, pool.recorded, smoothing_ms=0.06)
+    size = np.where(found.real & (found.time_ms > 0.8) & (found.time_ms < 8), found.drop + found.bend, 0)
+    looks = np.where(found.real, 1.3 * np.log(size / (size.max(axis=1, keepdims=True) + 1e-12) + 0.05), -1e3)
+    own = np.repeat((looks - 0.5 * found.shoulder)[None], len(RODENT_WAVES), axis=0)
+    choice = _best_chain(own, found.time_ms)
+    for chain in pool.chains:
+        for above, row, fall_db in zip(chain, chain[1:], -np.diff(pool.levels_db(chain)), strict=False):
+            choice[:, [row]] = _following(own, found.time_ms, choice, above, row, fall_db)
+    for row in np.flatnonzero(pool.leader != np.arange(len(size))):
+        choice[:, [row]] = _following(own, found.time_ms, choice, pool.leader[row], row, 0)
+
+    strength = np.max([chosen(found.fall, each) for each in choice], axis=0) / np.maximum(pool.noise_uv, 1e-3)
+    present, sure = _responding(pool, found, strength)
+    picks = Picks.none(len(size))
+    for wave, each in zip(RODENT_WAVES, choice, strict=True):
+        picks.place(wave, found, each, present & chosen(found.real, each).astype(bool))
+        picks.doubt(wave, Flag.WEAK, picks.present(wave) & ~sure)
+    return picks, found
+
+
+def _following(own: Floats, time_ms: Floats, choice: Ints, above: int, row: int, fall_db: float) -> Ints:
+    lag_ms = time_ms[row] - time_ms[above, choice[:, above], None]
+    return _best_chain(own[:, [row]] + step_score(lag_ms, fall_db, Species.RODENT)[:, None], time_ms[[row]])
+
+
+def _best_chain(own: Floats, time_ms: Floats) -> Ints:
+    """Waves × rows, by dynamic programming over each wave's candidates."""
+    apart_ms = time_ms[:, None, :] - time_ms[:, :, None]
+    total, sources = own[0] + _FIRST.score(time_ms), []
+    for scores, gap in zip(own[1:], _GAPS, strict=True):
+        paths = total[..., None] + np.where(apart_ms > 0.3, 0.7 * gap.score(apart_ms), -1e3)
+        sources.append(paths.argmax(axis=1))
+        total = paths.max(axis=1) + scores
+    chain = [total.argmax(axis=1)]
+    for source in reversed(sources):
+        chain.append(chosen(source, chain[-1]))
+    return np.array(chain[::-1])
+
+
+def _responding(pool: Pool, found: Candidates, strength: Floats) -> tuple[Bools, Bools]:
+    """A short animal record has no quiet stretch, so a level responds if it resembles the one above it."""
+    present, sure = strength >= _ALONE, strength >= _CLEAR
+    quick = found.smoothed_uv - smooth(found.smoothed_uv, STEP_MS, 0.6)
+    for chain in pool.chains:
+        during = np.flatnonzero((TIME_MS > 0.9) & (TIME_MS < 7) & pool.recorded[chain].all(axis=0))
+        template, silent, started = quick[chain[0]], 0, False
+        for above, row in zip(chain, chain[1:], strict=False):
+            likeness, lag = max(
+                (_correlation(template[during], quick[row, during + k]), k)
+                for k in map(grid.points, _LAGS_MS)
+            )
+            present[row] = likeness >= (_ALIKE, _SURELY_ALIKE, 1)[min(silent, 2) if started else 1]
+            sure[row] = likeness >= _SURELY_ALIKE
+            present[above] |= present[row]
+            started |= bool(present[above])
+            silent = 0 if present[row] or not started else silent + 1
+            if (
+                present[row] or not started
+            ):  # the template moves with the waves, and keeps some of the clearer past
+                template = quick[row] + 0.5 * started * np.roll(template, lag)
+    return present[pool.leader], sure[pool.leader]
+
+
+def _correlation(a: Floats, b: Floats) -> float:
+    return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-300))

@@ -1,0 +1,1 @@
+"""The named analyses of the Study workspace. Each turns a request into plots with their tables."""

@@ -1,0 +1,99 @@
+"""What an analysis is asked, and what it answers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from abrviewer.analysis.factors import factor_numbers, subjects_in
+from abrviewer.analysis.figure import Figure
+from abrviewer.analysis.measures import Measures, measure_titles
+from abrviewer.analysis.waveform import Waveform, prepare
+from abrviewer.model.errors import NotComputable
+from abrviewer.model.project import Project
+from abrviewer.model.trace import Fields
+from abrviewer.model.waves import Floats, Ints
+
+CONDITION = (
+    "stimulus",
+    "frequency_hz",
+    "level_db",
+    "level_reference",
+    "rate_hz",
+    "masker",
+    "channel",
+    "polarity",
+)
+
+
+@dataclass(frozen=True)
+class Page:
+    figure: Figure
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Request:
+    project: Project
+    source: str = "auto"
+    fitted: bool = False
+    like: Fields | None = None  # only traces of this condition, but for the field that is being compared
+    by: str = ""
+    x: str = ""
+    y: str = ""
+    rule: str = "ward"
+
+    @cached_property
+    def positions(self) -> Ints:
+        names = [name for name in CONDITION if name not in (self.by, self.x, self.y)] if self.like else []
+        wanted = [getattr(self.like, name) for name in names]
+        found = [
+            position
+            for position, trace in enumerate(self.project.traces)
+            if not trace.fields.excluded
+            and not trace.hump
+            and [getattr(trace.fields, n) for n in names] == wanted
+        ]
+        if not found:
+            raise NotComputable("No recording is of this condition.")
+        return np.array(found, np.intp)
+
+    @cached_property
+    def measures(self) -> Measures:
+        return Measures.of_source(self.project, self.source, self.fitted)
+
+    def values(self, name: str) -> Floats:
+        """A measure or a covariate, for all of the project's traces."""
+        return (
+            self.measures[name] if name in measure_titles(self.fitted) else factor_numbers(self.project, name)
+        )
+
+    def title(self, name: str) -> str:
+        return measure_titles(self.fitted).get(name, name)
+
+    def waveforms(self, positions: Ints) -> list[Waveform]:
+        return prepare(
+            [self.project.traces[position] for position in positions], self.project.settings.protocol
+        )
+
+    def counted(self, positions: Ints) -> str:
+        subjects = subjects_in(self.project, positions)
+        caution = " The tests treat traces as independent, which those of one subject are not."
+        return f"{len(positions)} traces of {subjects} subjects.{caution * (subjects < len(positions))}"
+
+
+def conditions_in(project: Project) -> list[tuple[Fields, int]]:
+    """With their numbers of traces: the commonest first, and then the loudest and slowest."""
+    recordings = (trace.fields for trace in project.traces if not trace.fields.excluded and not trace.hump)
+    counts = Counter(tuple(getattr(fields, name) for name in CONDITION) for fields in recordings)
+    found = [(Fields(**dict(zip(CONDITION, key, strict=True))), count) for key, count in counts.items()]
+    varied = Counter(fields.level_db for fields, _ in found)
+    return sorted(
+        found,
+        key=lambda e: (-e[1], -varied[e[0].level_db], -(e[0].level_db or 0), e[0].masker, e[0].rate_hz or 0),
+    )

@@ -1,0 +1,44 @@
+"""A source's numbers for all traces at once. What an examiner has not confirmed is missing."""
+
+import numpy as np
+
+from abrviewer.model.project import Project
+from abrviewer.model.source import AUTO, CONSENSUS, RESERVED, TRUTH
+from abrviewer.model.waves import Floats, Origin, Status
+
+MEASURES = {
+    "peak_ms": "peak latency (ms)",
+    "peak_uv": "peak amplitude (µV)",
+    "trough_ms": "trough latency (ms)",
+    "trough_uv": "trough amplitude (µV)",
+    "peak_to_trough_uv": "peak-to-trough amplitude (µV)",
+    "fit_latency_ms": "fitted latency (ms)",
+    "fit_amplitude_uv": "fitted amplitude (µV)",
+    "fit_width_ms": "fitted width (ms)",
+}
+
+
+def source_names(project: Project) -> list[str]:
+    derived = (n for n in (CONSENSUS, TRUTH) if n in project.sources and project.sources[n].covered.any())
+    return [AUTO, *project.examiners, *derived]
+
+
+def statuses(project: Project, source: str) -> np.ndarray:
+    """Traces × waves."""
+    marks = project.sources[source].annotations
+    counted = (project.included & project.sources[source].covered)[:, None]
+    if source not in RESERVED:
+        counted = counted & (marks["origin"] != Origin.PROPOSED)
+    return np.where(counted, marks["status"], Status.UNMARKED)
+
+
+def wave_values(project: Project, source: str, column: str) -> Floats:
+    """Traces × waves, for a per-wave column of the `waves` table."""
+    if column == "peak_to_trough_uv":
+        return wave_values(project, source, "peak_uv") - wave_values(project, source, "trough_uv")
+    status = statuses(project, source)
+    # A published protocol fits a component whether or not the program saw a peak.
+    counted = status != Status.UNMARKED if column.startswith("fit_") else status == Status.PRESENT
+    if column.startswith("trough") and source not in RESERVED:
+        counted &= project.sources[source].annotations["trough_origin"] != Origin.PROPOSED
+    return np.where(counted, project.column(source, column), np.nan)

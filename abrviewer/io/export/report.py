@@ -1,0 +1,74 @@
+"""The agreement report: one HTML file that needs nothing beside it."""
+
+from collections.abc import Sequence
+from datetime import date
+from html import escape
+from pathlib import Path
+
+from abrviewer.agreement.comparison import Agreement, Row, all_sides
+from abrviewer.agreement.disputes import Opinions
+from abrviewer.agreement.plots import agreement_figures
+from abrviewer.agreement.summary import TITLES, dispute_counts, methods_paragraph, summarise
+from abrviewer.io.export.svg import to_svg
+from abrviewer.io.export.table import Table, readable
+from abrviewer.io.files import replacing
+from abrviewer.model.source import CONSENSUS
+from abrviewer.model.waves import Wave
+
+_PLOTTED_WAVES = (Wave.SP, Wave.I, Wave.III, Wave.V)
+_MOST_DISPUTES = 2000
+_STYLE = """
+body { font: 14px/1.45 sans-serif; color: #1d2127; margin: 2em } p { max-width: 55em }
+table { border-collapse: collapse; font-size: 12px } th, td { padding: 2px 7px; text-align: left; white-space: nowrap }
+th { border-bottom: 1px solid } tr:nth-child(even) { background: #f3f4f6 } div { overflow-x: auto } svg { max-width: 100% }
+"""
+_KEY = (
+    "n is the number of traces with a value from every side. Left out are those that a side has not marked (not_marked) "
+    "and those where the wave is absent, unscorable, in dispute or without this value (no_value). bias is a less b, and "
+    "icc_floored shows a negative ICC as 0."
+)
+
+
+def as_table(name: str, rows: Sequence[Row]) -> Table:
+    columns = dict.fromkeys(rows[0] if rows else ("n",), "See the manual's page on agreement.")
+    return Table(name, columns, [list(row.values()) for row in rows], len(rows))
+
+
+def write_report(path: Path, agreement: Agreement, study: str) -> None:
+    project = agreement.project
+    parts = [
+        f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: {escape(study)}</title><style>{_STYLE}</style>',
+        f"<h1>Agreement: {escape(study)}</h1><p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
+        f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{_KEY}</p>",
+    ]
+    for name, rows in summarise(agreement).items():
+        if rows:
+            parts.append(f"<h2>{TITLES[name]}</h2>")
+            if name == "disputes":
+                opinions = Opinions(project)
+                parts.append(f"<p>{'. '.join(dispute_counts(opinions, opinions.disputes()))}.</p>")
+                parts += [f"<p>The first {_MOST_DISPUTES} are listed.</p>"] * (len(rows) > _MOST_DISPUTES)
+                rows = rows[:_MOST_DISPUTES]
+            parts.append(_table(rows))
+    for sides in all_sides(project):
+        if CONSENSUS in sides.sources:
+            continue
+        measures = [name for name in sides.measures() if name.split()[0] in ("peak_ms", "peak_uv")]
+        cells = [(m, wave, group) for wave in _PLOTTED_WAVES for m in measures for group in agreement.groups]
+        drawn = (
+            agreement_figures(agreement, sides, *cell)
+            for cell in cells
+            if len(agreement.ratings(sides, *cell)[1]) > 2
+        )
+        if plots := [f"<div>{''.join(map(to_svg, figures))}</div>" for figures in drawn]:
+            parts += [f"<h2>Plots: {escape(sides.title)}</h2>", *plots]
+    with replacing(path) as temporary:
+        temporary.write_text("\n".join([*parts, "</html>"]), encoding="utf-8", errors="replace")
+
+
+def _table(rows: Sequence[Row]) -> str:
+    head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
+    body = "\n".join(
+        f"<tr>{''.join(f'<td>{escape(readable(cell))}</td>' for cell in row.values())}</tr>" for row in rows
+    )
+    return f"<div><table><tr>{head}</tr>{body}</table></div>"

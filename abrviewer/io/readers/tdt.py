@@ -1,0 +1,121 @@
+"""Tucker-Davis Technologies BioSigRZ: its binary .arf files, and its CSV export."""
+
+import math
+import re
+import struct
+
+import numpy as np
+
+from abrviewer.io.files import explained
+from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.io.readers.header import Header
+from abrviewer.io.readers.naming import spelt_out
+from abrviewer.io.readers.units import AMPLITUDE_UNITS, amplitude_unit_in, scaled
+from abrviewer.io.sheet import Sheet
+from abrviewer.model.errors import FileError
+from abrviewer.model.trace import Fields
+
+_MOST_GROUPS, _MOST_RECORDS = 200, 2000
+_FILE = struct.Struct(f"<3h{_MOST_GROUPS}i{_MOST_RECORDS}i")
+_GROUP = struct.Struct("<4xh16s298x150s50s106x")
+_RECORD = struct.Struct("<16xBxH3f10xh18x10f360x")
+
+
+def looks_like_arf(head: bytes) -> bool:
+    """There is no magic number, but the first group follows the fixed header."""
+    if len(head) < 10:
+        return False
+    _, groups, records, first = struct.unpack_from("<3hi", head)
+    return bool(
+        0 < groups <= _MOST_GROUPS and 0 <= records <= _MOST_RECORDS and _FILE.size <= first < 2 * _FILE.size
+    )
+
+
+def read_arf(found: Found, _options: ReadOptions) -> None:
+    with explained(found.path, "read"):
+        content = found.path.read_bytes()
+
+    def unpack(layout: struct.Struct, offset: int, extra: int = 0) -> tuple:
+        if not 0 <= offset <= len(content) - layout.size - extra:
+            raise FileError(
+                found.path, "a record lies beyond the end of the file, which is truncated or damaged"
+            )
+        return layout.unpack_from(content, offset)
+
+    _, group_count, record_count, *offsets = unpack(_FILE, 0)
+    groups = sorted(offsets[:group_count])
+    for offset in offsets[_MOST_GROUPS:][:record_count]:
+        _, subject, names, units = unpack(
+            _GROUP, max((group for group in groups if group < offset), default=-1)
+        )
+        channel, count, onset_ms, _, period_us, sweeps, *values = unpack(_RECORD, offset)
+        unpack(_RECORD, offset, 4 * count)
+        titles = [_text(names[15 * k :][:15]).lower() for k in range(10)]
+        variables = {
+            title: round(value, 4)
+            for title, value in zip(titles, values, strict=True)
+            if math.isfinite(value)
+        }
+        if "freq" in variables and _text(units[5 * titles.index("freq") :][:5]).lower() == "khz":
+            variables["freq"] *= 1000
+        fields = _fields(
+            _text(subject) or found.path.stem,
+            variables.get("freq"),
+            variables.get("level"),
+            str(channel),
+            float(sweeps),
+        )
+        with np.errstate(invalid="ignore"):
+            samples_uv = np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float) * 1e6
+        found.add(
+            spelt_out(fields), float(f"{onset_ms:.7g}"), float(f"{period_us:.7g}") / 1000, samples_uv, fields
+        )
+
+
+def read_csv(found: Found, options: ReadOptions) -> None:
+    sheet = Sheet.of_text(found.path, options.encoding)
+    at = next((k for k, row in enumerate(sheet.head) if "samp. per." in row.text.lower()), 0)
+    titles = sheet.cells(sheet.head[at])
+    data = next((k for k, title in enumerate(titles) if title.lower().startswith("data(")), None)
+    unit = None if data is None else amplitude_unit_in(re.sub(r"\.*$", "", titles[data]))
+    if data is None or unit is None:
+        raise FileError(
+            found.path, "there is no column such as “Data(uv)...” to give the unit of the samples"
+        )
+    for row in sheet.rows(at + 1):
+        cells = sheet.cells(row)
+        header = Header(found.path, zip(titles[:data], cells, strict=False))
+        count = int(header.positive("No. Samps."))
+        samples = sheet.numbers(cells[data + 1 :][:count], row, data + 1)
+        if len(samples) < count or np.isnan(samples[-1:]).any():
+            raise FileError(
+                found.path, f"line {row.line} has fewer than its {count} samples; the file may be truncated"
+            )
+        khz = header.number("Freq(kHz)")
+        described = (
+            khz * 1000 if khz else header.number("Freq(Hz)"),
+            header.number("Level(dB)"),
+            header.text("Chan"),
+        )
+        fields = _fields(header.text("Sub. ID") or found.path.stem, *described, header.number("No. Avgs"))
+        step_ms = header.positive("Samp. Per.") / 1000
+        found.add(
+            spelt_out(fields),
+            header.number("O.S. Time") or 0.0,
+            step_ms,
+            scaled(samples, AMPLITUDE_UNITS[unit]),
+            fields,
+        )
+
+
+def _text(raw: bytes) -> str:
+    return raw.partition(b"\0")[0].decode("cp1252", "replace").strip()
+
+
+def _fields(
+    subject: str, frequency_hz: float | None, level_db: float | None, channel: str, sweeps: float | None
+) -> Fields:
+    stimulus = "tone" if frequency_hz else "click"
+    return Fields(
+        subject, "", stimulus, frequency_hz or None, level_db, "SPL", channel=channel, sweep_count=sweeps
+    )
