@@ -1,14 +1,14 @@
 """An open project as one examiner sees it. Every edit made in the window goes through here."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.agreement.consensus import refresh_all
+from abrviewer.agreement.consensus import refresh_all, update_consensus
 from abrviewer.analysis.batch import refresh_traces
 from abrviewer.gui import preferences, prompts
 from abrviewer.gui.fitter import Fitter
@@ -28,6 +28,12 @@ T = TypeVar("T")
 _AT_ONCE = 30  # more traces than this are fitted in the background
 
 
+class Place(NamedTuple):
+    position: int
+    wave: Wave
+    landmark: Landmark
+
+
 class Desk(QObject):
     edited = Signal()  # marks or decisions changed
     rearranged = Signal()  # traces, fields, settings or the examiner changed
@@ -35,7 +41,8 @@ class Desk(QObject):
     moved = Signal()  # to another trace
     pointed = Signal()  # at another wave or landmark
     leaving = Signal()  # half-typed text should be committed now
-    returned = Signal(object)  # undo or redo went back to this place
+    returned = Signal()  # undo or redo went back to `retraced`
+    summoned = Signal()  # the trace should be shown in Review
     hinted = Signal(str)
     warned = Signal(str)
 
@@ -49,6 +56,8 @@ class Desk(QObject):
         self.selection: list[int] = []
         self.revealed = False  # the examiner has chosen to see the others' work
         self.touched = False
+        self.retraced: object = None
+        self._consensus_stale = True
         remembered = preferences.text("examiner")
         self._seat(remembered and self.project.spelled(remembered))
         self.fitter.finished.connect(self._fitted)
@@ -105,6 +114,10 @@ class Desk(QObject):
         self.position, self.selection = position, [position]
         self.moved.emit()
 
+    def open_trace(self, position: int) -> None:
+        self.go_to(position)
+        self.summoned.emit()
+
     def step(self, by: int) -> None:
         if len(self.order):
             self.go_to(int(self.order[min(max(self.row + by, 0), len(self.order) - 1)]))
@@ -154,7 +167,7 @@ class Desk(QObject):
     def do(self, action: str, changes: Sequence[Change], place: object = None) -> None:
         if changes:
             self.store.check_writable()
-            self.undo_stack.do(action, changes, place or (self.position, self.wave, self.landmark))
+            self.undo_stack.do(action, changes, place or Place(self.position, self.wave, self.landmark))
             self._follow(changes)
 
     def note_in_log(self, action: str) -> None:
@@ -186,22 +199,28 @@ class Desk(QObject):
         self.fitter.start()
         self.edited.emit()
 
+    def derive_consensus(self) -> None:
+        if self._consensus_stale:
+            self._consensus_stale = False
+            self.run("Comparing the examiners", lambda _: update_consensus(self.project), cancellable=False)
+
     def take_in(self) -> None:
         """Catch up with changes that did not come as edits. Undoing across them could revert merged work."""
         self.undo_stack = UndoStack(self.project, self.author, self._commit)
-        self.touched = True
+        self.touched = self._consensus_stale = True
         self._rearrange()
 
     def _retrace(self, step: Step, word: str) -> None:
         self._follow(step.changes)
-        if isinstance(step.place, tuple) and step.place[0] >= 0:
+        if isinstance(step.place, Place) and step.place.position >= 0:
             position, self.wave, self.landmark = step.place
             self.go_to(position)
-        self.returned.emit(step.place)
+        self.retraced = step.place
+        self.returned.emit()
         self.hinted.emit(f"{word}: {step.action}")
 
     def _commit(self, edit: Edit) -> None:
-        self.touched = True
+        self.touched = self._consensus_stale = True
         try:
             self.store.commit(edit)
         except FileError as error:

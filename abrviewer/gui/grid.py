@@ -87,6 +87,10 @@ class Grid(QTableView):
         with QSignalBlocker(self):
             self.setCurrentIndex(self._rows.index(row, 0))
 
+    def step(self, by: int) -> None:
+        if len(self.rows):
+            self.selectRow(min(max(self.currentIndex().row() + by, 0), len(self.rows) - 1))
+
     def _announce(self) -> None:
         if rows := self.selected:
             self.chosen.emit(rows[0])

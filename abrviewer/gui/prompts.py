@@ -1,14 +1,17 @@
 """Messages, questions and file dialogs."""
 
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from abrviewer.gui import preferences
-from abrviewer.model.errors import Question
+from abrviewer.model.errors import Cancelled, Question
+
+T = TypeVar("T")
 
 
 def tell(parent: QWidget, text: str, warning: bool = False, details: str = "") -> None:
@@ -53,8 +56,21 @@ def ask_text(parent: QWidget, question: str, choices: Sequence[str], typed: str 
 
 
 def answer(parent: QWidget, question: Question) -> str | None:
-    text = f"{question.path.name}: {question.cause}.\nChoose the {question.option.replace('_', ' ')}:"
+    asked = question.option.replace("_", " ").replace("hz", "rate in Hz").capitalize()
+    text = f"{question.path.name}: {question.cause}.\n{asked}:"
     return ask_text(parent, text, question.choices, next(iter(question.choices), ""))
+
+
+def answering(parent: QWidget, attempt: Callable[..., T]) -> T:
+    """Call again with the user's answers as keywords, for as long as a file leaves a question open."""
+    answers: dict[str, str] = {}
+    while True:
+        try:
+            return attempt(**answers)
+        except Question as question:
+            if not (typed := answer(parent, question)):
+                raise Cancelled from question
+            answers[question.option] = typed
 
 
 def open_paths(parent: QWidget, title: str, kinds: str = "All files (*)") -> list[Path]:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QStackedLayout, QTabWidget, QWidget
 
 from abrviewer.gui.agreement.workspace import AgreementWorkspace
 from abrviewer.gui.arbitrate.workspace import ArbitrateWorkspace
+from abrviewer.gui.desk import Place
 from abrviewer.gui.review.workspace import ReviewWorkspace
 from abrviewer.gui.series.workspace import SeriesWorkspace
 from abrviewer.gui.study.workspace import StudyWorkspace
@@ -46,6 +47,7 @@ class Tabs(QTabWidget):
         self.currentChanged.connect(self._turn)
         self._desk.rearranged.connect(self._turn)
         self._desk.returned.connect(self._return_to)
+        self._desk.summoned.connect(self._show_review)
         self._turn()
 
     @property
@@ -100,9 +102,12 @@ class Tabs(QTabWidget):
             self._built[index].rest_focus()
         self.turned.emit()
 
-    def _return_to(self, place: object) -> None:
+    def _show_review(self) -> None:
+        self.setCurrentIndex(0)
+
+    def _return_to(self) -> None:
         """An undone edit is shown where it can be seen."""
-        if not isinstance(place, tuple):
+        if not isinstance(self._desk.retraced, Place):
             self.setCurrentIndex(_MARKING)
         elif self.currentIndex() == _MARKING:
             self.setCurrentIndex(0)

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 from abrviewer.model.waves import Wave
 
+WAVE_COLOURS = (1, 2, 6, 0, 4, 3, 5)
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -30,7 +32,7 @@ class Theme:
         return self.series[index % len(self.series)]
 
     def wave(self, wave: Wave) -> str:
-        return self.colour((1, 2, 6, 0, 4, 3, 5)[wave])
+        return self.colour(WAVE_COLOURS[wave])
 
 
 LIGHT = Theme(
@@ -71,10 +73,14 @@ def translucent(colour: str, opacity: float) -> QColor:
     return made
 
 
-def apply_theme(choice: str) -> Theme:
+def chosen_theme(choice: str) -> Theme:
     """`choice` is "light", "dark" or "system"."""
     system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    theme = DARK if choice == "dark" or (choice != "light" and system_dark) else LIGHT
+    return DARK if choice == "dark" or (choice != "light" and system_dark) else LIGHT
+
+
+def apply_theme(choice: str) -> Theme:
+    theme = chosen_theme(choice)
     palette, role = QPalette(QColor(theme.panel), QColor(theme.panel)), QPalette.ColorRole
     texts = (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)
     colours = {

@@ -84,6 +84,11 @@ class Marker(Handle):
             self.setZValue(20 + selected)
         self.show()
 
+    def retitle(self, text: str) -> None:
+        if text != self._text:
+            self.prepareGeometryChange()
+            self._text = text
+
     def boundingRect(self) -> QRectF:
         reach, half = (29 if self._text else 16) + 28 * self._look[3], max(9, 4 * len(self._text) + 4)
         return QRectF(-half, -2 * self._side, 2 * half, (reach + 2) * self._side).normalized()

@@ -13,11 +13,11 @@ from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
 
 
 class MarkSet:
-    def __init__(self, plot: pg.PlotItem, theme: Theme, labelled: bool = True) -> None:
+    def __init__(self, plot: pg.PlotItem, theme: Theme) -> None:
         self.markers = {
             (wave, landmark): Marker(
                 *(plot, theme, landmark, theme.wave(wave)),
-                wave.name if labelled and landmark is Landmark.PEAK else "",
+                "",
                 f"The {landmark.name.lower()} of {wave.title}. Drag it; with Shift it does not snap.",
             )
             for wave in WAVES
@@ -34,6 +34,7 @@ class MarkSet:
         gain: float = 1,
         offset: float = 0,
         troughs: Collection[Wave] = WAVES,
+        labelled: bool = True,
     ) -> None:
         for (wave, landmark), marker in self.markers.items():
             mark = annotation.marks[wave]
@@ -43,6 +44,7 @@ class MarkSet:
                 marker.hide()
                 continue
             height = offset + gain * float(waveform.samples_uv[waveform.index(time_ms)])
+            marker.retitle(wave.name if labelled and landmark is Landmark.PEAK else "")
             marker.place(
                 time_ms, height, mark.confirmed(landmark), (wave, landmark) == selected, wave in doubtful
             )

@@ -13,6 +13,7 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.protocol import Protocol
 
+TABLE_KINDS = {".csv": "CSV", ".xlsx": "Excel workbook", ".mat": "MATLAB file"}
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from abrviewer.agreement.comparison import Agreement, Row, all_sides
 from abrviewer.agreement.disputes import Opinions
+from abrviewer.agreement.meanings import MEANINGS
 from abrviewer.agreement.plots import agreement_figures
 from abrviewer.agreement.summary import TITLES, dispute_counts, methods_paragraph, summarise
 from abrviewer.io.export.svg import to_svg
@@ -22,15 +23,14 @@ body { font: 14px/1.45 sans-serif; color: #1d2127; margin: 2em } p { max-width: 
 table { border-collapse: collapse; font-size: 12px } th, td { padding: 2px 7px; text-align: left; white-space: nowrap }
 th { border-bottom: 1px solid } tr:nth-child(even) { background: #f3f4f6 } div { overflow-x: auto } svg { max-width: 100% }
 """
-_KEY = (
-    "n is the number of traces with a value from every side. Left out are those that a side has not marked (not_marked) "
-    "and those where the wave is absent, unscorable, in dispute or without this value (no_value). bias is a less b, and "
-    "icc_floored shows a negative ICC as 0."
+KEY = (
+    "n counts the traces with a value from every side; not_marked and no_value count the rest. "
+    "bias is the first side less the second."
 )
 
 
 def as_table(name: str, rows: Sequence[Row]) -> Table:
-    columns = dict.fromkeys(rows[0] if rows else ("n",), "See the manual's page on agreement.")
+    columns = {column: MEANINGS[column] for column in (rows[0] if rows else ("n",))}
     return Table(name, columns, [list(row.values()) for row in rows], len(rows))
 
 
@@ -39,7 +39,7 @@ def write_report(path: Path, agreement: Agreement, study: str) -> None:
     parts = [
         f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: {escape(study)}</title><style>{_STYLE}</style>',
         f"<h1>Agreement: {escape(study)}</h1><p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
-        f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{_KEY}</p>",
+        f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{KEY}</p>",
     ]
     for name, rows in summarise(agreement).items():
         if rows:

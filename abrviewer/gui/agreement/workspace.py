@@ -1,0 +1,151 @@
+"""Statistics of agreement between sources, with the plots of the row that is chosen."""
+
+from collections.abc import Callable
+
+from abrviewer.agreement.comparison import Agreement, Row, Sides, all_sides
+from abrviewer.agreement.meanings import MEANINGS
+from abrviewer.agreement.plots import agreement_figures
+from abrviewer.agreement.summary import summarise
+from abrviewer.analysis.factors import factor_names
+from abrviewer.gui import prompts
+from abrviewer.gui.grid import Grid
+from abrviewer.gui.results import ResultsWorkspace
+from abrviewer.gui.widgets import Choice, button, column, label, row
+from abrviewer.gui.workspace import Context
+from abrviewer.io.export.files import targets, write_tables
+from abrviewer.io.export.report import KEY, as_table, write_report
+from abrviewer.model.errors import NotComputable
+from abrviewer.model.project import Project
+from abrviewer.model.waves import Wave
+
+_TABLES: dict[str, Callable[[Agreement, Sides], list[Row]]] = {
+    "Latencies and amplitudes": Agreement.measured,
+    "Present or absent": Agreement.presence,
+    "Quality of the fits": lambda agreement, _: agreement.fits(),
+    "Accepted proposals": lambda agreement, _: agreement.acceptance(),
+}
+_LEADING = (
+    "source",
+    "examiner",
+    "group",
+    "wave",
+    "complex",
+    "measure",
+    "n",
+    "icc",
+    "icc_low",
+    "icc_high",
+    "rating",
+    "bias",
+    "loa_low",
+    "loa_high",
+)
+_NOTHING = (
+    "Nothing to compare here yet. Review some traces, merge another examiner's copy, or import marks (Study menu). "
+    "Presence needs two sources."
+)
+
+
+class AgreementWorkspace(ResultsWorkspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Scatter and Bland–Altman plots")
+        self.sides, self.by = Choice("What to compare"), Choice("Split by")
+        self.table = Choice("Which statistics", ((name, name) for name in _TABLES))
+        self.grid = Grid("Statistics")
+        self.rows: list[Row] = []
+        self._agreement: Agreement | None = None
+        self._plotted: tuple[str, ...] = ("V", "peak_ms")
+        choices = row(
+            *(
+                label("Compare"),
+                (self.sides, 5),
+                label("Show"),
+                (self.table, 3),
+                label("Split by"),
+                (self.by, 2),
+            ),
+            button(
+                "Report…",
+                "Write every table, the plots and a methods paragraph as one HTML file",
+                lambda: context.attempt(self._report),
+            ),
+            button(
+                "Export tables…", "Write every table as CSV or xlsx", lambda: context.attempt(self._export)
+            ),
+        )
+        self.setLayout(column(choices, (self.chart, 6), (self.grid, 4), self.remark, margin=6))
+        for choice in (self.sides, self.table, self.by):
+            choice.on_change(self.ask)
+        self.grid.chosen.connect(self._plot)
+        self.commands |= {"previous": lambda: self.grid.step(-1), "next": lambda: self.grid.step(1)}
+
+    def offer_choices(self) -> None:
+        self.sides.offer((sides.title, sides) for sides in all_sides(self.desk.project))
+        self.by.offer([("nothing", ""), *((name, name) for name in factor_names(self.desk.project))])
+
+    def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
+        sides, by, compute = self.sides.value, self.by.value, _TABLES[self.table.value]
+
+        def answer() -> tuple[Agreement, list[Row]]:
+            agreement = Agreement(project, by)
+            if not (rows := compute(agreement, sides)):
+                raise NotComputable(_NOTHING)
+            return agreement, rows
+
+        return answer
+
+    def present(self, answer: tuple[Agreement, list[Row]] | None) -> None:
+        self._agreement, self.rows = answer or (None, [])
+        known = [name for name in (self.rows[0] if self.rows else ()) if name not in ("a", "b")]
+        names = sorted(known, key=lambda name: _LEADING.index(name) if name in _LEADING else len(_LEADING))
+        self.grid.fill(
+            names, [[each[name] for name in names] for each in self.rows], [MEANINGS[name] for name in names]
+        )
+        self.chart.show_figures(())
+        self.chart.setVisible(self.table.currentIndex() == 0)
+        self.remark.setText("")
+        if "measure" in names:
+            cells = [(each["wave"], each["measure"]) for each in self.rows]
+            same_wave = next((k for k, cell in enumerate(cells) if cell[0] == self._plotted[0]), 0)
+            chosen = cells.index(self._plotted) if self._plotted in cells else same_wave
+            self.grid.choose(chosen)
+            self._plot(chosen)
+
+    def _plot(self, index: int) -> None:
+        chosen = self.rows[index]
+        if self._agreement and "measure" in chosen:
+            self._plotted = chosen["wave"], chosen["measure"]
+            cell = chosen["measure"], Wave[chosen["wave"]], chosen.get("group", "all")
+            self.chart.show_figures(agreement_figures(self._agreement, self.sides.value, *cell))
+            self.remark.setText(chosen["note"] or f"A click on a point opens its trace. {KEY}")
+
+    def _report(self) -> None:
+        study, by = self.desk.store.path.stem, self.by.value
+        if path := prompts.save_path(
+            self, "Write the report", f"{study} agreement", {".html": "HTML report"}
+        ):
+            self.desk.finish_fits()
+            self.desk.run(
+                "Writing the report",
+                lambda _: write_report(path, Agreement(self.desk.project, by), study),
+                False,
+            )
+            self.desk.hinted.emit(f"Wrote {path}")
+
+    def _export(self) -> None:
+        desk, by = self.desk, self.by.value
+        kinds = {".csv": "CSV, a file per table", ".xlsx": "Excel workbook"}
+        if path := prompts.save_path(
+            self, "Export the agreement", f"{desk.store.path.stem} agreement", kinds
+        ):
+            desk.finish_fits()
+            summary = desk.run("Computing", lambda _: summarise(Agreement(desk.project, by)), False)
+            tables = [as_table(name, rows) for name, rows in summary.items() if rows or name == "pairs"]
+            if prompts.may_replace(
+                self, [each for each in targets(path, [t.name for t in tables]) if each != path]
+            ):
+                written = desk.run(
+                    "Exporting",
+                    lambda progress: write_tables(path, tables, desk.project.settings.protocol, progress),
+                )
+                desk.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")

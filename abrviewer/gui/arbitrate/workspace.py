@@ -1,0 +1,220 @@
+"""Deciding the disputes between examiners, one key at a time."""
+
+from datetime import datetime
+from functools import partial
+
+from PySide6.QtWidgets import QPushButton
+
+from abrviewer.agreement.disputes import Dispute, Opinion
+from abrviewer.agreement.summary import dispute_counts, tolerance_warning
+from abrviewer.analysis.batch import refresh_traces
+from abrviewer.analysis.snapping import Landmarks
+from abrviewer.analysis.waveform import prepare
+from abrviewer.gui.arbitrate.plot import Claim, DisputePlot
+from abrviewer.gui.arbitrate.queue import TITLES, Queue
+from abrviewer.gui.grid import Grid
+from abrviewer.gui.listing import conditions_of, trace_name
+from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.marks import usual_view_ms
+from abrviewer.gui.theme import LIGHT
+from abrviewer.gui.widgets import button, column, holding, label, line, row, splitter, yielding
+from abrviewer.gui.workspace import Context, Workspace
+from abrviewer.model.errors import EditRefused
+from abrviewer.model.review import MAX_NOTE_LENGTH
+from abrviewer.model.waves import Landmark, Status
+
+_TOO_FEW = (
+    "Arbitration needs two examiners' marks on the same traces. Use Study > Make a copy for an examiner and later "
+    "Merge copies, or Study > Change examiner on this computer."
+)
+_MOST_BUTTONS = 6
+
+
+class ArbitrateWorkspace(Workspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.desk.edited.disconnect(self.redraw_if_visible)  # a decision does not change the queue
+        self.grid, self.plot = Grid("Disputes"), DisputePlot(self.theme)
+        self.summary, self.title, self.verdict = (
+            label(wrap=True),
+            yielding(label(bold=True)),
+            yielding(label()),
+        )
+        self.reason = line(
+            "Reason",
+            tip="Kept with the next decision (W)",
+            hint="Reason for the next decision, if you wish (W)",
+        )
+        self.reason.setMaxLength(MAX_NOTE_LENGTH)
+        self.queue: Queue | None = None
+        self.index, self.own_ms, self._counts = 0, 0.0, ""
+        self._takers = [self._taker(k) for k in range(_MOST_BUTTONS)]
+        action = context.action_button
+        buttons = row(
+            *self._takers,
+            action("accept", "Take my own mark"),
+            action("absent", "Absent"),
+            action("unscorable", "Unscorable"),
+            None,
+        )
+        self._controls = holding(
+            column(self.title, self.verdict, (self.plot, 1), buttons, self.reason, margin=6)
+        )
+        left = holding(column(self.summary, (self.grid, 1), margin=6))
+        self.setLayout(row(splitter("arbitrate", (left, 400), (self._controls, 960))))
+        self.grid.chosen.connect(self._go_to)
+        self.reason.returnPressed.connect(self.rest_focus)
+        self.desk.returned.connect(self._retrace)
+        for marker in self.plot.own.values():
+            marker.moved = lambda x, _y, free: self._move_own(x, snap=not free)
+        self.commands = {
+            **{f"take_{k}": partial(self._take, k) for k in range(3)},
+            "accept": self._take_own,
+            "absent": lambda: self._decide(Opinion("", Status.ABSENT, None)),
+            "unscorable": lambda: self._decide(Opinion("", Status.UNSCORABLE, None)),
+            **{name: partial(self._nudge, by, False) for name, by in (("earlier", -1), ("later", 1))},
+            **{
+                name: partial(self._nudge, by, True)
+                for name, by in (("sample_earlier", -1), ("sample_later", 1))
+            },
+            "previous": lambda: self.grid.step(-1),
+            "next": lambda: self.grid.step(1),
+            "note": self.reason.setFocus,
+            "reset_zoom": lambda: self.plot.frame(
+                waveform := self._current()[2].waveform, usual_view_ms(waveform)
+            ),
+        }
+
+    def redraw(self) -> None:
+        before = self.queue.disputes[self.index] if self.queue else None
+        self.queue = queue = self.desk.run("Finding the disputes", lambda _: Queue(self.desk.project), False)
+        share, counts = dispute_counts(queue.opinions, queue.disputes)
+        tolerance = f"Tolerance {self.desk.project.settings.options.tolerance_ms:g} ms. {tolerance_warning(self.desk.project)}"
+        self._counts = "\n".join(filter(None, (f"They affect {share}.", counts, tolerance)))
+        self.grid.fill(TITLES, queue)
+        self._controls.setEnabled(bool(queue))
+        if queue:
+            self._go_to(
+                queue.disputes.index(before) if before in queue.disputes else queue.next_open(-1) or 0
+            )
+            return
+        self.plot.empty()
+        for widget in (self.title, self.verdict):
+            widget.clear()
+        for taker in self._takers:
+            taker.hide()
+        self.summary.setText(
+            f"The examiners agree on every mark. {tolerance}" if queue.opinions.compared.any() else _TOO_FEW
+        )
+
+    def figure(self) -> tuple[Canvas, str]:
+        plot, (queue, dispute, landmarks) = DisputePlot(LIGHT), self._current()
+        plot.show_dispute(landmarks.waveform, dispute.wave, dispute.landmark, self._claims(queue, dispute))
+        plot.entitle(plot.plot, self.title.text())
+        return plot, self.title.text()
+
+    def _taker(self, index: int) -> QPushButton:
+        return button(
+            "",
+            "Take this examiner's mark; its letter is the key",
+            lambda: self.context.attempt(partial(self._take, index)),
+        )
+
+    def _current(self) -> tuple[Queue, Dispute, Landmarks]:
+        if not self.queue:
+            raise EditRefused("There is no dispute to decide.")
+        return self.queue, self.queue.disputes[self.index], self._landmarks
+
+    def _claims(self, queue: Queue, dispute: Dispute) -> list[Claim]:
+        project, claims = self.desk.project, []
+        for letter, opinion in queue.lettered(dispute).items():
+            refresh_traces(project, opinion.examiner, [dispute.position])
+            time_ms = (
+                None if opinion.record_ms is None else opinion.record_ms - project.delays_ms[dispute.position]
+            )
+            claims.append(
+                Claim(
+                    letter,
+                    queue.describe(dispute, letter, opinion),
+                    time_ms,
+                    project.result(opinion.examiner, dispute.position),
+                )
+            )
+        return claims
+
+    def _go_to(self, index: int) -> None:
+        assert self.queue
+        project, queue, dispute = self.desk.project, self.queue, self.queue.disputes[index]
+        trace, claims = project.traces[dispute.position], self._claims(queue, dispute)
+        self.index, self._landmarks = index, Landmarks(prepare([trace], project.settings.protocol)[0])
+        self.grid.choose(index)
+        self.grid.viewport().update()
+        self.summary.setText(f"{sum(queue.open)} of {len(queue)} disputes are open. {self._counts}")
+        self.title.setText(
+            f"{trace_name(project, dispute.position)}: the {dispute.about} of {dispute.wave.title}"
+        )
+        self.plot.show_dispute(self._landmarks.waveform, dispute.wave, dispute.landmark, claims)
+        for k, taker in enumerate(self._takers):
+            taker.setVisible(k < len(claims))
+            taker.setText(f"Take {claims[k].words}".replace("&", "&&") if k < len(claims) else "")
+            taker.setAccessibleName(taker.text())
+        times = [claim.time_ms for claim in claims if claim.time_ms is not None] or [
+            sum(self.plot.plot.viewRange()[0]) / 2
+        ]
+        words, decision = conditions_of(trace.fields), queue.opinions.settled_by(dispute)
+        self._move_own(sum(times) / len(times), snap=True)
+        if decision:
+            when = datetime.fromtimestamp(decision.time_us / 1e6)
+            words = f"Decided by {decision.arbiter}, {when:%Y-%m-%d %H:%M}: {queue.outcome(dispute, decision)}. {decision.reason}"
+            if decision.record_ms is not None:
+                self._move_own(decision.record_ms - project.delays_ms[dispute.position], snap=False)
+        self.verdict.setText(words)
+
+    def _move_own(self, time_ms: float, snap: bool) -> None:
+        _, dispute, landmarks = self._current()
+        waveform = landmarks.waveform
+        self.own_ms = landmarks.snap(time_ms, dispute.landmark) if snap else waveform.nearest_ms(time_ms)
+        self.plot.own[dispute.landmark].place(
+            self.own_ms, waveform.samples_uv[waveform.index(self.own_ms)], False
+        )
+
+    def _nudge(self, direction: int, one_sample: bool) -> None:
+        _, dispute, landmarks = self._current()
+        beside_ms = self.own_ms + direction * landmarks.waveform.step_ms
+        self._move_own(
+            beside_ms if one_sample else landmarks.following(self.own_ms, dispute.landmark, direction), False
+        )
+
+    def _take(self, index: int) -> None:
+        queue, dispute, _ = self._current()
+        for opinion in list(queue.lettered(dispute).values())[index : index + 1]:
+            self._decide(opinion)
+
+    def _take_own(self) -> None:
+        delay_ms = float(self.desk.project.delays_ms[self._current()[1].position])
+        self._decide(Opinion("", Status.PRESENT, round(self.own_ms + delay_ms, 9)))
+
+    def _decide(self, opinion: Opinion) -> None:
+        self.desk.require_examiner()
+        queue, dispute, _ = self._current()
+        if dispute.landmark is Landmark.TROUGH and opinion.status is Status.UNSCORABLE:
+            opinion = opinion._replace(status=Status.ABSENT)
+        decision = queue.opinions.decide(dispute, opinion, self.reason.text())
+        self.desk.do(f"Decide the {dispute.about} of {dispute.wave.title}", [decision], dispute)
+        self.reason.clear()
+        queue.recheck(self.index)
+        following = queue.next_open(self.index)
+        self._go_to(self.index if following is None else following)
+        if following is None:
+            self.desk.hinted.emit("Every dispute is decided. File > Export tables writes the consensus.")
+
+    def _retrace(self) -> None:
+        dispute = self.desk.retraced
+        if (
+            self.isVisible()
+            and self.queue
+            and isinstance(dispute, Dispute)
+            and dispute in self.queue.disputes
+        ):
+            self.queue.recheck(index := self.queue.disputes.index(dispute))
+            self._go_to(index)

@@ -1,0 +1,37 @@
+"""What the menus do: ask through a dialog, then act on the project."""
+
+from functools import partial
+
+from abrviewer.gui.commands import examiners, exporting, study
+from abrviewer.gui.desk import Desk
+from abrviewer.gui.documents import Documents
+from abrviewer.gui.workspace import Commands
+
+
+def project_commands(documents: Documents, desk: Desk) -> Commands:
+    """Those that need an open project, and work in any workspace."""
+    commands: Commands = {
+        "close": documents.close,
+        "save": documents.save,
+        "save_as": documents.save_as,
+        "undo": desk.undo,
+        "redo": desk.redo,
+        "examiner": desk.ask_examiner,
+        "merge": partial(examiners.merge_copies, documents),
+    }
+    on_traces = {
+        "fit": lambda desk: desk.fitter.start(),
+        "history": examiners.show_history,
+        "copy": examiners.make_copy,
+        "import_marks": lambda _: examiners.import_marks(documents),
+        "export_tables": exporting.export_tables,
+        "export_figures": exporting.export_figures,
+        "protocol": study.edit_protocol,
+        "options": study.edit_options,
+        "fields": study.edit_fields,
+        "invert": study.invert,
+        "norms": study.edit_norms,
+        "import_subjects": study.import_subjects,
+        "import_dpoae": study.import_dpoae,
+    }
+    return commands | {name: partial(call, desk) for name, call in on_traces.items() if desk.project.traces}

@@ -1,0 +1,32 @@
+"""The list of keys, and what the program is."""
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+from abrviewer import __version__
+from abrviewer.gui import prompts
+from abrviewer.gui.actions import key_list
+from abrviewer.gui.grid import Grid
+from abrviewer.gui.welcome import DISCLAIMER
+from abrviewer.gui.widgets import column, row
+
+
+def show_keys(parent: QWidget) -> None:
+    dialog, keys = QDialog(parent), key_list()
+    dialog.setWindowTitle("Keys")
+    grids, half = [Grid("Keys"), Grid("More keys")], (len(keys) + 1) // 2
+    for grid, part in zip(grids, (keys[:half], keys[half:]), strict=True):
+        grid.fill(("Key", "Action"), part)
+    close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+    close.rejected.connect(dialog.reject)
+    dialog.setLayout(column(row(*grids), close, margin=12))
+    dialog.resize(1000, 690)
+    dialog.exec()
+    dialog.deleteLater()
+
+
+def show_about(parent: QWidget) -> None:
+    prompts.tell(
+        parent,
+        f"abrviewer {__version__}\n\n{DISCLAIMER}\n\nThe Gaussian fit follows Kamerer et al. (2020, 2024) and Hancock et al. (2021).\n"
+        "MIT licence. It uses Qt through PySide6, under the LGPL version 3.",
+    )

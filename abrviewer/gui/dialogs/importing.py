@@ -1,0 +1,212 @@
+"""The import dialog: what was found in each file, what was only inferred, and the means to correct it."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QWidget
+
+from abrviewer.analysis.figure import Figure, Kind, Layer
+from abrviewer.gui import preferences, prompts
+from abrviewer.gui.dialogs.fields import TITLES, FieldsDialog
+from abrviewer.gui.dialogs.form import Form
+from abrviewer.gui.dialogs.pending import Pending
+from abrviewer.gui.grid import Grid
+from abrviewer.gui.jobs import run_job
+from abrviewer.gui.plots.chart import Chart
+from abrviewer.gui.theme import chosen_theme
+from abrviewer.gui.widgets import Choice, button, check, column, label, number, row
+from abrviewer.io.importing import Harvest
+from abrviewer.io.readers.found import Found
+from abrviewer.io.readers.header import number_in
+from abrviewer.io.readers.units import AMPLITUDE_UNITS, TIME_UNITS, shown
+from abrviewer.model.errors import Cancelled, Question
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.protocol import MAX_DELAY_MS
+
+_PREVIEWED = 8
+
+
+class ImportDialog(Form[list[Found]]):
+    def __init__(self, parent: QWidget, harvest: Harvest) -> None:
+        super().__init__(parent, "Import", "Import")
+        theme = chosen_theme(preferences.text("theme"))
+        self.pending = [
+            *(Pending(e.path, error=e) for e in harvest.errors),
+            *(Pending(f.path, f) for f in harvest.found),
+        ]
+        self.current, self._passed_over = self.pending[0], len(harvest.passed_over)
+        self.files, self.traces = Grid("Files"), Grid("The traces of the file", many=True)
+        self.chart, self.notes = Chart(theme, "Preview"), label(wrap=True, colour=theme.warning)
+        self.units = {"time_unit": Choice("Unit of time"), "amplitude_unit": Choice("Unit of amplitude")}
+        self.delay = number(
+            "When the sound reaches the ear, on the file's own time axis",
+            -MAX_DELAY_MS,
+            MAX_DELAY_MS,
+            0,
+            "ms",
+            3,
+        )
+        self.sweeps = check(
+            "Single sweeps", "The file's traces are single sweeps of one recording, to be averaged"
+        )
+        self.to_all = check(
+            "Apply changes to all files", "Units, answers and time zero go to every file that can take them"
+        )
+        self.answer = button("Answer…", "Settle how this file is to be read", self._ask)
+        self._edit = button(
+            "Edit fields…", "Correct the selected traces, or else all of this file", self._edit_fields
+        )
+        self.total = label(wrap=True)
+        settings = row(
+            *(
+                label("Time in"),
+                (self.units["time_unit"], 1),
+                label("Amplitude in"),
+                (self.units["amplitude_unit"], 1),
+            ),
+            label("Time zero at"),
+            self.delay,
+            self.sweeps,
+        )
+        right = column(
+            (self.chart, 3),
+            row((self.notes, 1), self.answer),
+            settings,
+            (self.traces, 2),
+            row(self.to_all, None, self._edit),
+        )
+        self.body.insertLayout(0, row((column(self.files, self.total), 3), (right, 7)), 1)
+        self.resize(1140, 660)
+        self.files.chosen.connect(self._choose)
+        self.traces.chosen.connect(self._preview)
+        self.traces.doubleClicked.connect(self._edit_fields)
+        for name, choice in self.units.items():
+            choice.on_change(partial(self._set_unit, name))
+        self.sweeps.clicked.connect(lambda checked: self._reread(sweeps=checked))
+        self.delay.valueChanged.connect(self._set_delay)
+        self._show()
+
+    def values(self) -> list[Found]:
+        return [found for each in self.pending if (found := each.corrected())]
+
+    def _choose(self, index: int) -> None:
+        self.current = self.pending[index]
+        self._show_file()
+
+    def _show(self) -> None:
+        self.files.fill(("Found", "File"), [(each.state, each.path.name) for each in self.pending])
+        self.files.choose(next(k for k, each in enumerate(self.pending) if each is self.current))
+        count, failed = (
+            sum(len(each.found.traces) for each in self.pending if each.found),
+            sum(not each.found for each in self.pending),
+        )
+        self.confirm.setText(f"Import {count:,} trace{'s' * (count != 1)}")
+        self.confirm.setEnabled(count > 0)
+        left = (
+            f"Files that will be left out: {failed}." * bool(failed),
+            f"Files that hold no recording: {self._passed_over}." * bool(self._passed_over),
+        )
+        self.total.setText(" ".join(left))
+        self._show_file()
+
+    def _show_file(self) -> None:
+        found, error = self.current.corrected(), self.current.error
+        self._traces = found.traces if found else []
+        self.answer.setVisible(isinstance(error, Question))
+        inferred = (
+            f"Inferred, so please check: {'; '.join(found.inferred.values())}."
+            if found and found.inferred
+            else ""
+        )
+        self.notes.setText(f"{error.path.name}: {error.cause}." if error else inferred)
+        for (name, choice), units in zip(self.units.items(), (TIME_UNITS, AMPLITUDE_UNITS), strict=True):
+            unit = getattr(found, name, "") or getattr(self.current.options, name)
+            guessed = " (inferred)" * bool(found and name in found.inferred)
+            choice.offer(
+                [(shown(each) + guessed * (each == unit), each) for each in units] if unit else [("–", None)]
+            )
+            choice.choose(unit)
+            choice.setEnabled(bool(unit))
+        self.sweeps.setChecked(self.current.options.sweeps)
+        self.sweeps.setEnabled(self.units["amplitude_unit"].isEnabled())
+        self._edit.setEnabled(found is not None)
+        with QSignalBlocker(self.delay):
+            self.delay.setValue(self.current.delay_ms)
+        names = [
+            name
+            for name in TITLES
+            if any(getattr(t.fields, name) not in (None, "", 0.0) for t in self._traces)
+        ]
+        rows = [
+            (
+                t.name,
+                *(getattr(t.fields, name) for name in names),
+                len(t.samples_uv),
+                1 / t.step_ms,
+                t.buffers.value,
+            )
+            for t in self._traces
+        ]
+        self.traces.fill(("Trace", *(TITLES[name] for name in names), "Samples", "kHz", "Buffers"), rows)
+        self._preview()
+
+    def _preview(self) -> None:
+        traces = [self._traces[k] for k in self.traces.selected] or self._traces[
+            :: len(self._traces) // _PREVIEWED + 1
+        ]
+        layers = [
+            Layer(Kind.LINE, t.time_ms - t.fields.delay_ms, t.samples_uv, "", k)
+            for k, t in enumerate(traces[:_PREVIEWED])
+        ]
+        title = f"{self.current.path.name} ({self.current.found.format})" if self.current.found else ""
+        self.chart.show_figures([Figure(title, "Latency (ms)", "Amplitude (µV)", layers)] if layers else [])
+
+    def _affected(self) -> list[Pending]:
+        return self.pending if self.to_all.isChecked() else [self.current]
+
+    def _reread(self, **answers: Any) -> None:
+        files = [
+            each
+            for each in self._affected()
+            if not each.found or each.found.amplitude_unit or each is self.current
+        ]
+
+        def work(progress: Progress) -> None:
+            for count, each in enumerate(files):
+                each.reread(progress if len(files) == 1 else silent, **answers)
+                progress(count + 1, len(files))
+
+        with suppress(Cancelled):
+            run_job(self, "Reading", work)
+        self._show()
+
+    def _ask(self) -> None:
+        question = self.current.error
+        if isinstance(question, Question) and (typed := prompts.answer(self, question)):
+            value = number_in(typed) if question.option == "sampling_hz" else typed
+            known = (
+                question.option == "encoding"
+                or typed in question.choices
+                or (isinstance(value, float) and value >= 100)
+            )
+            self.complain("" if known else f"“{typed}” does not answer the question.")
+            if known:
+                self._reread(**{question.option: value})
+
+    def _set_unit(self, name: str) -> None:
+        self._reread(**{name: self.units[name].value})
+
+    def _set_delay(self, delay_ms: float) -> None:
+        for each in self._affected():
+            each.delay_ms = delay_ms
+        self._show_file()
+
+    def _edit_fields(self) -> None:
+        chosen = self.traces.selected or range(len(self._traces))
+        with suppress(Cancelled):
+            changes = FieldsDialog(self, [self._traces[k].fields for k in chosen]).ask()
+            for k in chosen:
+                self.current.corrections.setdefault(k, {}).update(changes)
+            self._show_file()

@@ -1,0 +1,117 @@
+"""The study's protocol: which one, and its filter, delay, polarity and baseline rule."""
+
+from msgspec.structs import replace
+from PySide6.QtWidgets import QWidget
+
+from abrviewer.gui import prompts
+from abrviewer.gui.dialogs.form import Form
+from abrviewer.gui.widgets import Choice, button, check, label, number, row
+from abrviewer.io.protocols import built_in, read_protocol
+from abrviewer.model.edits import SetSettings
+from abrviewer.model.errors import FileError
+from abrviewer.model.protocol import MAX_DELAY_MS, Baseline, Protocol
+from abrviewer.model.settings import Settings
+
+_BASELINES = {
+    Baseline.PRESTIMULUS: "Mean before the stimulus (−2 to 0 ms)",
+    Baseline.ONSET: "Mean around the onset (±0.25 ms; Kamerer)",
+    Baseline.HANCOCK: "First sample 2 SD above that before the stimulus (Hancock)",
+}
+
+
+class ProtocolDialog(Form[SetSettings]):
+    def __init__(self, parent: QWidget, settings: Settings, record_ms: float) -> None:
+        super().__init__(parent, "Protocol")
+        self.setMinimumWidth(620)
+        self._settings, self._record_ms, now = settings, record_ms, settings.protocol
+        self._known = built_in() | settings.library | {now.name: now}
+        self.protocol = Choice("Protocol")
+        self.high_pass, self.low_pass = (
+            number(name, 0, 1e5, unit="Hz", decimals=0) for name in ("High-pass", "Low-pass")
+        )
+        self.delay = number("Transducer delay", -MAX_DELAY_MS, MAX_DELAY_MS, now.delay_ms, "ms", 3)
+        self.delay.setToolTip("Taken off every latency. Insert earphones delay the sound by about 0.9 ms.")
+        self.inverted = check(
+            "Recorded upside down", "Turn every trace over, as ECochG often needs", now.inverted
+        )
+        self.baseline = Choice(
+            "Baseline rule",
+            ((words, rule) for rule, words in _BASELINES.items()),
+            "On one trace, you can also drag the baseline.",
+        )
+        self.advice = label(wrap=True)
+        self.advice.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        self.form.addRow(
+            "Protocol", row((self.protocol, 1), button("From a file…", "Load a protocol in TOML", self._load))
+        )
+        for title, field in (
+            ("High-pass", self.high_pass),
+            ("Low-pass", self.low_pass),
+            ("Delay", self.delay),
+            ("Polarity", self.inverted),
+            ("Baseline", self.baseline),
+        ):
+            self.form.addRow(title, field)
+        self.form.addRow(self.advice)
+        for edge in (self.high_pass, self.low_pass):
+            edge.setSpecialValueText("none")
+            edge.setSingleStep(10)
+        self.high_pass.valueChanged.connect(self._advise)
+        self.protocol.on_change(self._show_protocol)
+        self._offer(now)
+
+    def values(self) -> SetSettings:
+        chosen = self._known[self.protocol.value]
+
+        def typed(value: float, shown: float, exact: float | None) -> float | None:
+            return exact if abs(value - (exact or 0)) <= shown / 2 else value or None
+
+        band = replace(
+            chosen.filter,
+            high_pass_hz=typed(self.high_pass.value(), 1, chosen.filter.high_pass_hz),
+            low_pass_hz=typed(self.low_pass.value(), 1, chosen.filter.low_pass_hz),
+        )
+        band.__post_init__()
+        protocol = replace(
+            chosen,
+            filter=band,
+            delay_ms=self.delay.value(),
+            inverted=self.inverted.isChecked(),
+            baseline=self.baseline.value,
+        )
+        return SetSettings(protocol=protocol, library={chosen.name: chosen} | self._settings.library)
+
+    def _offer(self, chosen: Protocol) -> None:
+        self.protocol.offer(
+            (f"{name}: {each.description}".rstrip(": "), name) for name, each in self._known.items()
+        )
+        self.protocol.choose(chosen.name)
+        self._show_protocol()
+
+    def _show_protocol(self) -> None:
+        chosen = self._known[self.protocol.value]
+        self.high_pass.setValue(chosen.filter.high_pass_hz or 0)
+        self.low_pass.setValue(chosen.filter.low_pass_hz or 0)
+        self.baseline.choose(chosen.baseline)
+        self.delay.setValue(chosen.delay_ms or self.delay.value())
+        self.inverted.setChecked(chosen.inverted or self.inverted.isChecked())
+        self._advise()
+
+    def _advise(self) -> None:
+        words = "Everyone's marks keep their places on the waveforms. Proposals and fits are made again."
+        if 0 < self.high_pass.value() < 1000 / self._record_ms:
+            words += (
+                f"\nA record of {self._record_ms:.0f} ms holds less than one cycle of {self.high_pass.value():g} Hz, so "
+                "this cut-off removes little more than the record's mean, and cannot act as it would on a long recording."
+            )
+        self.advice.setText(words)
+
+    def _load(self) -> None:
+        if path := prompts.open_path(self, "Load a protocol", "Protocols (*.toml)"):
+            try:
+                loaded = read_protocol(path)
+            except FileError as error:
+                self.complain(str(error))
+            else:
+                self._known[loaded.name] = loaded
+                self._offer(loaded)

@@ -1,0 +1,74 @@
+"""The ratios and intervals of the trace on show, beside the clinic's own ranges."""
+
+from PySide6.QtWidgets import QWidget
+
+from abrviewer.analysis.measures import DERIVED, MARKS_ONLY, Measures, measure_titles
+from abrviewer.analysis.norms import norm_for
+from abrviewer.analysis.shared_sp import other_conditions
+from abrviewer.gui.editor import Shown
+from abrviewer.gui.grid import Grid
+from abrviewer.gui.review.wording import figure
+from abrviewer.gui.widgets import column, label, row
+from abrviewer.gui.workspace import Context
+from abrviewer.model.settings import Norm
+from abrviewer.model.waves import WAVES, Span, Wave
+
+
+class MeasuresPane(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._desk = context.desk
+        self.grid, self.remarks = Grid("Measures"), label(wrap=True)
+        self.grid.setFixedHeight((len(DERIVED) + 1) * self.grid.verticalHeader().defaultSectionSize() + 26)
+        buttons = row(
+            context.action_button("protocol", "Baseline rule…"),
+            context.action_button("norms", "Normative ranges…"),
+        )
+        self.setLayout(column(self.grid, self.remarks, None, buttons, margin=6))
+
+    def bands(self) -> dict[Wave, Span]:
+        norms = ((wave, self._norm(f"{wave.name}_latency_ms")) for wave in WAVES)
+        return {
+            wave: Span(norm.low or 0.0, norm.high) for wave, norm in norms if norm and norm.high is not None
+        }
+
+    def show_review(self, shown: Shown) -> None:
+        desk, project = self._desk, self._desk.project
+        ear = shown.waveform.trace.fields.ear
+        partners = [
+            p for p in other_conditions(project, desk.position, True) if project.traces[p].fields.ear != ear
+        ]
+        reviews = [(shown.annotation, shown.result), *((desk.review(p), desk.result(p)) for p in partners)]
+        marks, fits = (
+            Measures.of_reviews(project, [desk.position, *partners], reviews, fitted)
+            for fitted in (False, True)
+        )
+
+        def cell(value: float) -> str:
+            return figure(value if value == value else None)
+
+        self.grid.fill(
+            ("", "Marks", "Fits"),
+            [
+                (words[0], cell(marks[name][0]), "" if name in MARKS_ONLY else cell(fits[name][0]))
+                for name, words in DERIVED.items()
+            ],
+        )
+        lines = [
+            f"{words[0]} needs {words[2]}."
+            for name, words in DERIVED.items()
+            if marks[name][0] != marks[name][0]
+        ]
+        outside = []
+        for name, title in measure_titles(fitted=False).items():
+            if norm := self._norm(name):
+                value = marks[name][0]
+                if (norm.low is not None and value < norm.low) or (
+                    norm.high is not None and value > norm.high
+                ):
+                    outside.append(f"{title}: {value:.2f}, against {figure(norm.low)} to {figure(norm.high)}")
+        self.remarks.setText("\n".join([*lines, *["Outside your ranges:"] * bool(outside), *outside[:10]]))
+
+    def _norm(self, measure: str) -> Norm | None:
+        project = self._desk.project
+        return norm_for(project.settings.norms, measure, project.traces[self._desk.position].fields)

@@ -1,0 +1,1 @@
+"""The Series workspace: one ear's levels together."""

@@ -1,0 +1,167 @@
+"""Assembles the Series workspace."""
+
+from functools import partial
+from typing import Any
+
+from abrviewer.gui.grid import Grid
+from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.chart import Chart
+from abrviewer.gui.plots.marks import MarkSet
+from abrviewer.gui.series.commands import NO_SERIES, series_commands
+from abrviewer.gui.series.view import SeriesView, level_series, series_name
+from abrviewer.gui.series.waterfall import Waterfall
+from abrviewer.gui.widgets import button, column, holding, label, row, splitter, yielding
+from abrviewer.gui.workspace import Context, Workspace
+from abrviewer.model.errors import EditRefused
+from abrviewer.model.review import State
+from abrviewer.model.waves import Landmark, Wave
+
+
+class SeriesWorkspace(Workspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.editor = editor = context.editor
+        self.grid, self.waterfall = Grid("Level series"), Waterfall(self.theme)
+        self.chart = Chart(self.theme, "Latency against level")
+        self.title, self.threshold = yielding(label(bold=True)), label(wrap=True, bold=True)
+        self._series: list[list[int]] = []
+        self._rows: dict[int, int] = {}
+        self._listed: object = None
+        self._members: list[int] = []
+        self._normalised, self._zoom = False, 1.0
+        self.waterfall.wire = self._wire
+        self._lay_out()
+        self.grid.chosen.connect(lambda index: self.desk.go_to(self._series[index][0]))
+        self.chart.opened.connect(self.desk.go_to)
+        self.waterfall.scene().sigMouseClicked.connect(self._clicked)
+        for signal in (self.desk.moved, self.desk.pointed):
+            signal.connect(self.redraw_if_visible)
+        editor.previewed.connect(self._preview)
+        own = {
+            "accept": self._accept,
+            "previous": partial(self._step, -1),
+            "next": partial(self._step, 1),
+            "previous_series": partial(self.grid.step, -1),
+            "next_series": partial(self.grid.step, 1),
+            "normalise": lambda: self._rescale(not self._normalised, 1),
+            "enlarge": lambda: self._rescale(self._normalised, min(1.25 * self._zoom, 100)),
+            "shrink": lambda: self._rescale(self._normalised, max(0.8 * self._zoom, 0.1)),
+            "reset_zoom": lambda: self._rescale(False, 1, reframe=True),
+        }
+        on_trace = editor.commands() | series_commands(editor) | {"accept": self._accept}
+        self.commands = own | {name: partial(self._if_shown, command) for name, command in on_trace.items()}
+
+    def redraw(self, reframe: bool = False) -> None:
+        desk, project = self.desk, self.desk.project
+        if self._listed != (listed := (project.epoch, project.settings.options)):
+            self._listed, self._series = listed, level_series(project)
+            if project.settings.options.hide_identity:
+                self._series.sort(key=lambda members: project.traces[members[0]].id)
+            self._rows = {members[0]: index for index, members in enumerate(self._series)}
+            self.grid.fill(("Series",), [(series_name(project, members),) for members in self._series])
+        index = self._rows.get(project.series(desk.position)[0], -1)
+        members = self._series[index] if index >= 0 else []
+        reframe, self._members = reframe or members != self._members, members
+        view = SeriesView.of(desk, members)
+        self.grid.choose(index)
+        self.waterfall.show_rungs(view.rungs(), desk.position, self._normalised, self._zoom, reframe)
+        for rung in range(len(self.waterfall.rungs)):
+            self._show_marks(rung)
+        verdict, words = view.verdict()
+        self.waterfall.show_threshold(verdict)
+        self.chart.show_figures([view.latencies()] if members else [])
+        done = sum(review.state is State.REVIEWED for review in view.reviews)
+        self.title.setText(
+            f"{series_name(project, members)}: {done} of {len(members)} reviewed" if members else ""
+        )
+        self.threshold.setText(
+            words if members else NO_SERIES + " Or choose a series on the left." * bool(self._series)
+        )
+
+    def figure(self) -> tuple[Canvas, str]:
+        self._if_shown(lambda: None)
+        return SeriesView.of(self.desk, self._members).for_print(self._normalised, self._zoom)
+
+    def _lay_out(self) -> None:
+        action = self.context.action_button
+        accept_all = partial(self._if_shown, lambda: self.editor.accept(self._members))
+        buttons = row(
+            action("accept", "Accept level"),
+            button(
+                "Accept all levels",
+                "Confirm the marks of the whole series",
+                lambda: self.context.attempt(accept_all),
+            ),
+            *(action("absent", "Absent"), action("carry", "Carry down"), None),
+        )
+        verdicts = row(
+            action("threshold", "Threshold here"),
+            action("no_response", "No response"),
+            action("all_respond", "All respond"),
+        )
+        centre = holding(column(self.title, (self.waterfall, 1), buttons, margin=6))
+        right = holding(column(self.threshold, verdicts, (self.chart, 1), margin=6))
+        self.setLayout(
+            row(splitter("series", (holding(column(self.grid, margin=6)), 250), (centre, 750), (right, 360)))
+        )
+
+    def _if_shown(self, command: Any) -> None:
+        if not self._members:
+            raise EditRefused(NO_SERIES)
+        command()
+
+    def _show_marks(self, index: int) -> None:
+        desk = self.desk
+        selected = (
+            (desk.wave, desk.landmark) if self.waterfall.rungs[index].positions[0] == desk.position else None
+        )
+        self.waterfall.show_marks(index, desk.project.settings.options.waves, selected, desk.wave)
+
+    def _preview(self) -> None:
+        for index, rung in enumerate(self.waterfall.rungs if self.isVisible() else ()):
+            if rung.positions[0] == self.desk.position:
+                rung.review = self.editor.shown().annotation
+                self._show_marks(index)
+
+    def _wire(self, index: int, marks: MarkSet) -> None:
+        for (wave, landmark), marker in marks.markers.items():
+            marker.pressed = partial(self._pick_up, index, wave, landmark)
+            marker.started = lambda: self.context.attempt(self.editor.begin)
+            marker.moved = partial(self._drag, wave, landmark)
+            marker.dropped = lambda: self.context.attempt(self.editor.finish)
+
+    def _pick_up(self, index: int, wave: Wave, landmark: Landmark) -> None:
+        self.desk.wave, self.desk.landmark = wave, landmark
+        self.desk.go_to(self.waterfall.rungs[index].positions[0])
+
+    def _drag(self, wave: Wave, landmark: Landmark, x: float, _y: float, free: bool) -> None:
+        self.editor.preview(*self.editor.placing(wave, landmark, x, snap=not free))
+
+    def _clicked(self, event: Any) -> None:
+        view, rungs = self.waterfall.plot.vb, self.waterfall.rungs
+        if rungs and not event.isAccepted() and view.sceneBoundingRect().contains(event.scenePos()):
+            at = view.mapSceneToView(event.scenePos())
+            self.desk.go_to(rungs[min(max(round(-at.y()), 0), len(rungs) - 1)].positions[0])
+            if event.double():
+                self.context.attempt(
+                    lambda: self.editor.edit(
+                        *self.editor.placing(self.desk.wave, self.desk.landmark, at.x(), True)
+                    )
+                )
+
+    def _step(self, by: int) -> None:
+        if not self._members:
+            self.grid.step(by)
+        elif 0 <= (index := self._members.index(self.desk.position) + by) < len(self._members):
+            self.desk.go_to(self._members[index])
+
+    def _accept(self) -> None:
+        self.editor.accept()
+        if self.desk.position == self._members[-1]:
+            self.grid.step(1)
+        else:
+            self._step(1)
+
+    def _rescale(self, normalised: bool, zoom: float, reframe: bool = False) -> None:
+        self._normalised, self._zoom = normalised, zoom
+        self.redraw(reframe)
