@@ -67,7 +67,10 @@ def _agreement(project: str, as_json: bool, by: str | None, report: str | None, 
     lines = [names, *([readable(row[name]) for name in names] for row in tables["pairs"])]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     table = "\n".join("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in lines)
-    return f"{table}\n{len(tables['disputes'])} disputes, of which {sum(d['open'] for d in tables['disputes'])} are open."
+    return (
+        f"{table}\n{len(tables['disputes'])} disputes, of which "
+        f"{sum(d['open'] for d in tables['disputes'])} are open."
+    )
 
 
 def _say(text: str | None) -> None:

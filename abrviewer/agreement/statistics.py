@@ -37,7 +37,7 @@ class BlandAltman(NamedTuple):
 
 
 def icc(ratings: Floats) -> Icc:
-    """ICC(A,1) of subjects × raters (McGraw and Wong 1996). The F test has (n − 1)(k − 1) degrees of freedom."""
+    """ICC(A,1) of subjects × raters (McGraw and Wong 1996), tested on (n − 1)(k − 1) degrees of freedom."""
     from scipy.special import fdtrc, fdtri
 
     n, k = ratings.shape
@@ -78,7 +78,7 @@ def bland_altman(a: Floats, b: Floats) -> BlandAltman:
 
 
 def breusch_pagan(differences: Floats, sizes: Floats) -> tuple[float, float]:
-    """Koenker's form: whether the differences' scatter about their line depends on size. The statistic and p."""
+    """Koenker's statistic and p, for whether the differences' scatter about their line depends on size."""
     from scipy.special import chdtrc
 
     _need(len(sizes), 5)

@@ -46,7 +46,10 @@ def dispute_counts(opinions: Opinions, disputes: list[Dispute]) -> tuple[str, st
     """The share of traces affected, and the counts per landmark."""
     compared, affected = int(opinions.compared.any(axis=1).sum()), len({d.position for d in disputes})
     counts = Counter(f"{d.wave.name} {d.about}" for d in disputes)
-    share = f"{affected} of the {compared} traces marked by two or more examiners ({affected / max(compared, 1):.0%})"
+    share = (
+        f"{affected} of the {compared} traces marked by two or more examiners "
+        f"({affected / max(compared, 1):.0%})"
+    )
     return share, ", ".join(f"{name}: {count}" for name, count in counts.most_common())
 
 
@@ -54,7 +57,10 @@ def tolerance_warning(project: Project) -> str:
     step_ms, tolerance_ms = coarsest_step_ms(project), project.settings.options.tolerance_ms
     if step_ms <= tolerance_ms + 1e-9:
         return ""
-    return f"One sample ({step_ms:.3g} ms) is longer than the tolerance, so there only marks on the same sample agree."
+    return (
+        f"One sample ({step_ms:.3g} ms) is longer than the tolerance, so there only marks on the same "
+        "sample agree."
+    )
 
 
 def methods_paragraph(project: Project) -> str:
@@ -66,12 +72,14 @@ def methods_paragraph(project: Project) -> str:
     band = f"filtered {protocol.filter} (zero-phase Butterworth, order {protocol.filter.order})"
     turned = int((project.signs[included] < 0).sum())
     sentences = [
-        f"{included.sum()} traces{f' ({simulated} of them simulated)' * bool(simulated)} were analysed in abrviewer "
-        f"{__version__} with the protocol “{protocol.name}”; {(~included).sum()} were excluded.",
-        f"They were {band if protocol.filter.high_pass_hz or protocol.filter.low_pass_hz else 'not filtered further'}, "
-        f"a delay of {delay} ms was taken off, {f'{turned} were inverted, ' * bool(turned)}"
-        f"and amplitudes were measured from the {protocol.baseline} baseline.",
-        f"Each complex was fitted with a sum of Gaussians by bounded least squares, with success at an ICC of {SUCCESS_ICC}.",
+        f"{included.sum()} traces{f' ({simulated} of them simulated)' * bool(simulated)} were analysed in "
+        f"abrviewer {__version__} with the protocol “{protocol.name}”; {(~included).sum()} were excluded.",
+        "They were "
+        f"{band if protocol.filter.high_pass_hz or protocol.filter.low_pass_hz else 'not filtered further'}, "
+        f"a delay of {delay} ms was taken off, {f'{turned} were inverted, ' * bool(turned)}and amplitudes "
+        f"were measured from the {protocol.baseline} baseline.",
+        "Each complex was fitted with a sum of Gaussians by bounded least squares, with success at an ICC "
+        f"of {SUCCESS_ICC}.",
         *(_examiner_sentence(project, name) for name in examiners),
     ]
     if examiners:
@@ -96,11 +104,12 @@ def methods_paragraph(project: Project) -> str:
             f"Of {len(disputes)} disputes, {len(decided)} were decided{f' by {arbiters}' * bool(decided)}.",
         ]
     sentences.append(
-        "Agreement is ICC(A,1) (two-way, absolute agreement, single measure; McGraw and Wong 1996) with its 95 % interval "
-        "and an F test on n − 1 and (n − 1)(k − 1) degrees of freedom, rated poor below 0.5, moderate below 0.75, good "
-        "below 0.9 and else excellent. Bland–Altman limits are the bias ± 1.96 SD. Koenker's Breusch–Pagan test relates the "
-        "spread of latency differences to amplitude. Presence is compared by Cohen's or Fleiss' kappa. Each trace counts "
-        "as one observation, and only marks that an examiner confirmed are used."
+        "Agreement is ICC(A,1) (two-way, absolute agreement, single measure; McGraw and Wong 1996) with "
+        "its 95 % interval and an F test on n − 1 and (n − 1)(k − 1) degrees of freedom, rated poor below "
+        "0.5, moderate below 0.75, good below 0.9 and else excellent. Bland–Altman limits are the bias ± "
+        "1.96 SD. Koenker's Breusch–Pagan test relates the spread of latency differences to amplitude. "
+        "Presence is compared by Cohen's or Fleiss' kappa. Each trace counts as one observation, and only "
+        "marks that an examiner confirmed are used."
     )
     return " ".join(filter(None, sentences))
 
@@ -113,6 +122,6 @@ def _examiner_sentence(project: Project, name: str) -> str:
     )
     shares = [(origins == each).sum() / max(len(origins), 1) for each in (Origin.ACCEPTED, Origin.IMPORTED)]
     return (
-        f"{name} marked {len(marks)} traces{f' ({modes})' * bool(modes)}; {shares[0]:.0%} of those marks were accepted "
-        f"proposals{f' and {shares[1]:.0%} were imported' * bool(shares[1])}."
+        f"{name} marked {len(marks)} traces{f' ({modes})' * bool(modes)}; {shares[0]:.0%} of those marks "
+        f"were accepted proposals{f' and {shares[1]:.0%} were imported' * bool(shares[1])}."
     )

@@ -22,12 +22,15 @@ class Estimate(NamedTuple):
 
     def over(self, other: "Estimate") -> "Estimate":
         if not abs(other.value) > 1e-12:
-            return Estimate()
+            return UNKNOWN
         ratio = self.value / other.value
         return Estimate(ratio, float(np.hypot(self.sd, ratio * other.sd)) / abs(other.value))
 
     def less(self, other: "Estimate") -> "Estimate":
         return Estimate(self.value - other.value, float(np.hypot(self.sd, other.sd)))
+
+
+UNKNOWN = Estimate()
 
 
 class Level(NamedTuple):
@@ -47,8 +50,8 @@ class Growth:
     levels: list[Level]
     used: int = 0
     rule: str = ""  # "all levels" or "two highest"; the two kinds must not be pooled
-    latency_slope: Estimate = Estimate()
-    amplitude_slope: Estimate = Estimate()
+    latency_slope: Estimate = UNKNOWN
+    amplitude_slope: Estimate = UNKNOWN
     remark: str = ""
 
     @property
@@ -141,7 +144,11 @@ def _growth(series: list[int], wave: Wave, levels: list[Level], recorded: int, n
     latency_sd, kept = _slope_sd(latencies, weights, 1)
     amplitude_sd, also_kept = _slope_sd(20 * np.log10(amplitudes[(amplitudes > 0).all(axis=1)]), weights, -1)
     return Growth(
-        *(series, wave, levels, len(used), "all levels" if whole else "two highest"),
+        series,
+        wave,
+        levels,
+        len(used),
+        "all levels" if whole else "two highest",
         Estimate(float(latency[0] @ weights), latency_sd),
         Estimate(float(20 * np.log10(amplitude[0]) @ weights), amplitude_sd),
         "" if kept and also_kept else "too few draws were monotonic, so an SD uses them all",
@@ -162,7 +169,7 @@ def profile(first: Growth, fifth: Growth) -> dict[str, Estimate]:
     top = next(iter(fifth.levels), None)
     early = next((level for level in first.levels if top and level.level_db == top.level_db), None)
     if top is None or early is None:
-        return dict.fromkeys(("wave_i_uv", "v_i_ratio", "i_v_ms"), Estimate())
+        return dict.fromkeys(("wave_i_uv", "v_i_ratio", "i_v_ms"), UNKNOWN)
     return {
         "wave_i_uv": early.amplitude_uv,
         "v_i_ratio": top.amplitude_uv.over(early.amplitude_uv),

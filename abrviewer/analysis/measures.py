@@ -21,8 +21,8 @@ DERIVED = {
     ),
     "sp_ap_area_ratio": (
         "SP/AP area",
-        "From marks: all the area above the baseline until wave I has fallen, over the area of wave I above the SP. "
-        "From fits: the area of the SP's Gaussian over that of wave I's.",
+        "From marks: all the area above the baseline until wave I has fallen, over the area of wave I "
+        "above the SP. From fits: the area of the SP's Gaussian over that of wave I's.",
         "an SP, and wave I above it",
     ),
     "i_iii_ms": ("I–III (ms)", "The latency of wave III less that of wave I.", "waves I and III"),
@@ -45,19 +45,19 @@ DERIVED = {
     ),
 }
 MARKS_ONLY = ("i_iii_ms", "iii_v_ms", "v_i_peak_to_trough_ratio")  # wave III and troughs are not fitted
-_PER_WAVE = {  # the column for marks, and for fits
-    "latency_ms": ("peak_ms", "fit_latency_ms"),
-    "amplitude_uv": ("peak_uv", "fit_amplitude_uv"),
-    "peak_to_trough_uv": ("peak_to_trough_uv", ""),
-    "width_ms": ("", "fit_width_ms"),
+_PER_WAVE = {  # the column for marks, the column for fits, and a title
+    "latency_ms": ("peak_ms", "fit_latency_ms", "latency (ms)"),
+    "amplitude_uv": ("peak_uv", "fit_amplitude_uv", "amplitude (µV)"),
+    "peak_to_trough_uv": ("peak_to_trough_uv", "", "peak to trough (µV)"),
+    "width_ms": ("", "fit_width_ms", "width (ms)"),
 }
 
 
 def measure_titles(fitted: bool) -> dict[str, str]:
     per_wave = {
-        f"{wave.name}_{name}": f"{wave.name} {name.rsplit('_', 1)[0].replace('_', ' ')} ({'ms' if name.endswith('ms') else 'µV'})"
+        f"{wave.name}_{name}": f"{wave.name} {title}"
         for wave in (COMPLEX_OF if fitted else WAVES)
-        for name, columns in _PER_WAVE.items()
+        for name, (*columns, title) in _PER_WAVE.items()
         if columns[fitted]
     }
     return per_wave | {

@@ -57,7 +57,8 @@ def two_clusters(amplitude_uv: Floats, rule: str) -> tuple[Ints, Floats]:
 
     if not 4 <= len(amplitude_uv) <= _MOST_CLUSTERED:
         raise NotComputable(
-            f"Clustering needs from 4 to {_MOST_CLUSTERED:,} whole spectra, and there are {len(amplitude_uv):,}."
+            f"Clustering needs from 4 to {_MOST_CLUSTERED:,} whole spectra, and there are "
+            f"{len(amplitude_uv):,}."
         )
     if rule == "ward":
         tree = linkage(amplitude_uv, "ward")

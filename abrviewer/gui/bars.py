@@ -32,6 +32,7 @@ class StatusBar(QStatusBar):
     def __init__(self) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)
+        self.setContentsMargins(4, 0, 6, 0)
         self.hint = yielding(label(bold=True))
         self.protocol = label()
         self._bar = QProgressBar()

@@ -49,7 +49,10 @@ class Documents(QObject):
         except Damaged as error:
             if previous_save(path) is None:
                 raise
-            offer = f"{error}.\n\nThe previous save can take its place, with the edits made since. The damaged file is kept."
+            offer = (
+                f"{error}.\n\nThe previous save can take its place, with the edits made since. The damaged "
+                "file is kept."
+            )
             if prompts.ask(self.window, offer, "Restore the previous save") is None:
                 return
             store = run_job(self.window, "Restoring", lambda progress: Store.restore(path, progress=progress))

@@ -72,15 +72,15 @@ class Grid(QTableView):
 
     @property
     def selected(self) -> list[int]:
-        return sorted(
-            k for part in self.selectionModel().selection() for k in range(part.top(), part.bottom() + 1)
-        )
+        return selected_rows(self)
 
     def fill(self, titles: Sequence[str], rows: Sequence[Cells], tips: Sequence[str] = ()) -> None:
         self._rows.beginResetModel()
         self._rows.titles, self._rows.rows, self._rows.tips = titles, rows, tips
         self._rows.endResetModel()
-        self.resizeColumnsToContents()
+        for column in range(len(titles)):
+            width = max(self.sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
+            self.setColumnWidth(column, width + 8)
 
     def choose(self, row: int) -> None:
         """Without telling anyone."""
@@ -94,3 +94,10 @@ class Grid(QTableView):
     def _announce(self) -> None:
         if rows := self.selected:
             self.chosen.emit(rows[0])
+
+
+def selected_rows(view: QTableView) -> list[int]:
+    """By ranges, since an index per row takes seconds in a long list."""
+    selection = view.selectionModel().selection()
+    parts = (selection.at(k) for k in range(selection.size()))
+    return sorted({row for part in parts for row in range(part.top(), part.bottom() + 1)})

@@ -10,7 +10,7 @@ from abrviewer.model.flags import doubt
 from abrviewer.model.project import Project
 from abrviewer.model.review import State
 from abrviewer.model.source import AUTO
-from abrviewer.model.trace import Fields
+from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import Ints
 
 
@@ -89,21 +89,6 @@ def flags_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
 def trace_name(project: Project, position: int) -> str:
     trace = project.traces[position]
     return f"Trace {trace.id[:6]}" if project.settings.options.hide_identity else trace.name
-
-
-def conditions_of(fields: Fields, level: bool = True) -> str:
-    parts = (
-        fields.ear,
-        f"{fields.frequency_hz / 1000:g} kHz" if fields.frequency_hz else fields.stimulus,
-        f"{fields.level_db:g} dB {fields.level_reference}".strip()
-        if level and fields.level_db is not None
-        else "",
-        f"{fields.rate_hz:g}/s" if fields.rate_hz else "",
-        fields.masker,
-        f"channel {fields.channel}" if fields.channel.isdigit() else fields.channel,
-        fields.polarity,
-    )
-    return " · ".join(part for part in parts if part)
 
 
 def _searchable(project: Project, position: int) -> str:

@@ -78,4 +78,5 @@ class ResultsWorkspace(Workspace):
             try:
                 self.present(pending.result())
             except NotComputable as why:
+                self.present(None)
                 self.remark.setText(str(why))

@@ -22,8 +22,8 @@ _WORKSPACES: dict[str, type[Workspace]] = {
 }
 _MARKING = 2  # the tabs before this show nothing but the examiner's own work
 _BLIND = (
-    "You have traces left to mark, and this workspace shows what marking hides: others' marks, known answers, "
-    "proposals or subjects. Looking is noted in the study's history."
+    "You have traces left to mark, and this workspace shows what marking hides: others' marks, known "
+    "answers, proposals or subjects. Looking is noted in the study's history."
 )
 
 
@@ -43,7 +43,9 @@ class Tabs(QTabWidget):
             self.setTabToolTip(self.addTab(holding(page), title), f"Ctrl+{index + 1}")
         self.examiner = button("", "Change who is marking", lambda: context.perform("examiner"))
         self.examiner.setAccessibleName("Examiner")
-        self.setCornerWidget(self.examiner)
+        corner = row(self.examiner)
+        corner.setContentsMargins(0, 0, 6, 2)
+        self.setCornerWidget(holding(corner))
         self.currentChanged.connect(self._turn)
         self._desk.rearranged.connect(self._turn)
         self._desk.returned.connect(self._return_to)
@@ -93,7 +95,7 @@ class Tabs(QTabWidget):
         page = self._pages[index]
         if desk.position < 0 or (index >= _MARKING and self._blind()):
             page.setCurrentIndex(int(desk.position >= 0))
-            page.currentWidget().setFocus()
+            (page.currentWidget() or self).setFocus()
         else:
             if index not in self._built:
                 self._built[index] = list(_WORKSPACES.values())[index](self._context)

@@ -36,34 +36,30 @@ class Theme:
 
 
 LIGHT = Theme(
-    *(
-        "#ffffff",
-        "#f3f4f6",
-        "#1d2127",
-        "#646b75",
-        "#cfd3d9",
-        "#1f66b8",
-        "#9a4d00",
-        "#fff1cf",
-        "#c62828",
-        "#1558b0",
-    ),
-    ("#0072b2", "#d98e00", "#009e73", "#b8558d", "#3b9fd8", "#8a8a2b", "#d55e00"),
+    paper="#ffffff",
+    panel="#f3f4f6",
+    ink="#1d2127",
+    muted="#646b75",
+    rule="#cfd3d9",
+    accent="#1f66b8",
+    warning="#9a4d00",
+    notice="#fff1cf",
+    right="#c62828",
+    left="#1558b0",
+    series=("#0072b2", "#d98e00", "#009e73", "#b8558d", "#3b9fd8", "#8a8a2b", "#d55e00"),
 )
 DARK = Theme(
-    *(
-        "#1b1d21",
-        "#26292e",
-        "#e6e8eb",
-        "#a0a7b1",
-        "#454a52",
-        "#3877c2",
-        "#ffb454",
-        "#4a3b17",
-        "#ff7b72",
-        "#6cb6ff",
-    ),
-    ("#4ba3e3", "#e69f00", "#2fc398", "#dd8fbb", "#8ad0f5", "#d9d05a", "#f0803c"),
+    paper="#1b1d21",
+    panel="#26292e",
+    ink="#e6e8eb",
+    muted="#a0a7b1",
+    rule="#454a52",
+    accent="#3877c2",
+    warning="#ffb454",
+    notice="#4a3b17",
+    right="#ff7b72",
+    left="#6cb6ff",
+    series=("#4ba3e3", "#e69f00", "#2fc398", "#dd8fbb", "#8ad0f5", "#d9d05a", "#f0803c"),
 )
 
 

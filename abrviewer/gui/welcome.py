@@ -25,9 +25,8 @@ class Welcome(QWidget):
         )
         target.setAlignment(Qt.AlignmentFlag.AlignCenter)
         target.setMinimumHeight(170)
-        target.setStyleSheet(
-            f"QLabel {{ border: 2px dashed {theme.muted}; border-radius: 12px; background: {theme.paper}; color: {theme.ink} }}"
-        )
+        border = f"border: 2px dashed {theme.muted}; border-radius: 12px"
+        target.setStyleSheet(f"QLabel {{ {border}; background: {theme.paper}; color: {theme.ink} }}")
         buttons = row(
             button("Import files…", "Start a project from recordings", lambda: perform("import_files")),
             button(
@@ -56,7 +55,10 @@ class Welcome(QWidget):
             column(
                 label("abrviewer", bold=True, grow=12),
                 label("Review, fit and compare auditory brainstem responses and electrocochleograms"),
-                *(label(), target, buttons, label()),
+                label(),
+                target,
+                buttons,
+                label(),
                 *((label("Recent projects", bold=True), recent) if paths else ()),
                 label(DISCLAIMER, colour=theme.muted),
             )

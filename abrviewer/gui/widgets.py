@@ -111,7 +111,7 @@ class Choice(QComboBox):
 
     def offer(self, items: Iterable[tuple[str, Any]]) -> None:
         """Keeps the present choice if it is still on offer."""
-        before, items = self.value, list(items)
+        before, items = [self.value] * bool(self._items), list(items)
         if items == self._items:
             return
         with QSignalBlocker(self):
@@ -119,7 +119,8 @@ class Choice(QComboBox):
             self._items = items
             self.addItems([text for text, _ in items])
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
-        self.choose(before)
+        for value in before:
+            self.choose(value)
 
     def choose(self, value: Any) -> None:
         """Without telling anyone."""

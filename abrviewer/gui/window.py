@@ -145,7 +145,8 @@ class MainWindow(QMainWindow):
             self.tabs.setCurrentIndex(tab)
             if desk.store.refusal:
                 self._warn(
-                    f"Read-only: {desk.store.refusal}. File > Save as makes a copy that you can mark and merge later."
+                    f"Read-only: {desk.store.refusal}. File > Save as makes a copy that you can mark and "
+                    "merge later."
                 )
         if old := self.centralWidget():
             old.hide()

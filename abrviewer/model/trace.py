@@ -39,9 +39,31 @@ class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
     def series(self) -> tuple[object, ...]:
         """What the traces of one level series have in common."""
         return (
-            *(self.subject, self.ear, self.stimulus, self.frequency_hz, self.level_reference),
-            *(self.rate_hz, self.masker, self.channel, self.polarity),
+            self.subject,
+            self.ear,
+            self.stimulus,
+            self.frequency_hz,
+            self.level_reference,
+            self.rate_hz,
+            self.masker,
+            self.channel,
+            self.polarity,
         )
+
+
+def conditions_of(fields: Fields, level: bool = True) -> str:
+    parts = (
+        fields.ear,
+        f"{fields.frequency_hz / 1000:g} kHz" if fields.frequency_hz else fields.stimulus,
+        f"{fields.level_db:g} dB {fields.level_reference}".strip()
+        if level and fields.level_db is not None
+        else "",
+        f"{fields.rate_hz:g}/s" if fields.rate_hz else "",
+        fields.masker,
+        f"channel {fields.channel}" if fields.channel.isdigit() else fields.channel,
+        fields.polarity,
+    )
+    return " · ".join(part for part in parts if part)
 
 
 class Buffers(StrEnum):
@@ -108,6 +130,15 @@ def new_trace(
     samples.flags.writeable = False
     identity = content_id(name if label is None else label, start_ms, step_ms, samples)
     return Trace(
-        *(identity, name, float(start_ms), float(step_ms), samples, fields or Fields()),
-        *(buffers, buffers_uv, file, simulation, hump),
+        identity,
+        name,
+        float(start_ms),
+        float(step_ms),
+        samples,
+        fields or Fields(),
+        buffers,
+        buffers_uv,
+        file,
+        simulation,
+        hump,
     )

@@ -100,7 +100,11 @@ def _record(
     rows = clean + eeg_noise(rng, (count, len(_TIME_MS)), _STEP_MS, noise_uv * count**0.5, slope=1.6)
     name = f"{fields.subject} {fields.ear[0].upper()} {level:g} dB {rate:g}/s {fields.masker}".strip()
     trace = new_trace(
-        *(name, _START_MS, _STEP_MS, rows.mean(axis=0), fields),
+        name,
+        _START_MS,
+        _STEP_MS,
+        rows.mean(axis=0),
+        fields,
         buffers=Buffers.SWEEPS if keep_sweeps else Buffers.REPLICATES,
         buffers_uv=rows,
         simulation=f"example study, seed {seed}",

@@ -1,5 +1,7 @@
 """Waves 1 to 5 of a rodent: a chain of peaks about a millisecond apart, followed down the levels."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from abrviewer.analysis import grid
@@ -31,7 +33,7 @@ def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
     for chain in pool.chains:
         for above, row, fall_db in zip(chain, chain[1:], -np.diff(pool.levels_db(chain)), strict=False):
             choice[:, [row]] = _following(own, found.time_ms, choice, above, row, fall_db)
-    for row in np.flatnonzero(pool.leader != np.arange(len(size))):
+    for row in np.flatnonzero(pool.leader != np.arange(len(size))).tolist():
         choice[:, [row]] = _following(own, found.time_ms, choice, pool.leader[row], row, 0)
 
     strength = np.max([chosen(found.fall, each) for each in choice], axis=0) / np.maximum(pool.noise_uv, 1e-3)
@@ -69,7 +71,7 @@ def _responding(pool: Pool, found: Candidates, strength: Floats) -> tuple[Bools,
     for chain in pool.chains:
         during = np.flatnonzero((TIME_MS > 0.9) & (TIME_MS < 7) & pool.recorded[chain].all(axis=0))
         template, silent, started = quick[chain[0]], 0, False
-        for above, row in zip(chain, chain[1:], strict=False):
+        for above, row in pairwise(chain):
             likeness, lag = max(
                 (_correlation(template[during], quick[row, during + k]), k)
                 for k in map(grid.points, _LAGS_MS)

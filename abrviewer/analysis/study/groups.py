@@ -15,8 +15,14 @@ from abrviewer.model.waves import Floats, Ints
 
 MOST_GROUPS = 12
 _COMPARED = (
-    *("SP_amplitude_uv", "I_amplitude_uv", "I_latency_ms", "V_amplitude_uv", "V_latency_ms"),
-    *("sp_ap_amplitude_ratio", "i_v_ms", "v_i_ratio"),
+    "SP_amplitude_uv",
+    "I_amplitude_uv",
+    "I_latency_ms",
+    "V_amplitude_uv",
+    "V_latency_ms",
+    "sp_ap_amplitude_ratio",
+    "i_v_ms",
+    "v_i_ratio",
 )
 _ONE = ("measure", "group", "n", "mean", "sd")
 _TWO = ("measure", "a", "n_a", "mean_a", "sd_a", "b", "n_b", "mean_b", "sd_b", "t", "df", "p", "note")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import numpy as np
+from msgspec.structs import replace
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
 from abrviewer.analysis.growth import GROWING, Estimate, Growth, growth_of, profile
@@ -10,6 +11,7 @@ from abrviewer.analysis.study.request import Page, Request
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.source import AUTO
+from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import or_none
 
 GROWTH_COLUMNS = {
@@ -64,7 +66,10 @@ def growth(request: Request) -> list[Page]:
                 title,
                 [e for e in layers if len(e.x)],
             )
-            remark = f"{sum(each.used > 1 for each in own)} of {len(own)} series have slopes. Compare only those of one levels_rule."
+            remark = (
+                f"{sum(each.used > 1 for each in own)} of {len(own)} series have slopes. Compare only those "
+                "of one levels_rule."
+            )
             pages.append(Page(figure, ["subject", "ear", "stimulus", *GROWTH_COLUMNS], rows, remark))
     return pages
 
@@ -82,7 +87,8 @@ def profile_maps(request: Request) -> list[Page]:
             kind = f"simulated, {trace.fields.subject.split(', ')[-1]}" if trace.hump else fifth.rule
             kinds[bool(trace.hump), kind].append((fifth.levels[0].position, point))
     remark = "At each series' top level; bars are SDs. The two rules give R on different scales. " + (
-        "Hollow points are simulated, and their lines follow growing gain loss: only relative positions compare with real ears."
+        "Hollow points are simulated, and their lines follow growing gain loss: only relative positions "
+        "compare with real ears."
         if any(simulated for simulated, _ in kinds)
         else "File > Simulate adds the Verhulst model's grid of gain loss and synaptopathy."
     )
@@ -100,7 +106,9 @@ def profile_maps(request: Request) -> list[Page]:
                 Kind.LINKED if simulated else Kind.POINTS,
                 np.array([point[x].value for _, point in points]),
                 np.array([point[y].value for _, point in points]),
-                *(name, k, np.array([position for position, _ in points])),
+                name,
+                k,
+                np.array([position for position, _ in points]),
                 spread=np.array([point[y].sd for _, point in points]),
                 hollow=simulated,
             )
@@ -127,29 +135,15 @@ def _growth(request: Request) -> list[Growth]:
     found += growth_of(project, AUTO, False, np.flatnonzero(project.included & humps)) if humps.any() else []
     if not found:
         raise NotComputable(
-            f"{request.source} has marked no level series. A series is one subject's ear and stimulus at two or more levels; "
-            "Edit > Edit the fields sets those."
+            f"{request.source} has marked no level series. A series is one subject's ear and stimulus at "
+            "two or more levels; Edit > Edit the fields sets those."
         )
     return found
 
 
 def _identity(project: Project, grown: Growth) -> tuple[str, str, str]:
-    f = project.traces[grown.series[0]].fields
-    return (
-        f.subject,
-        f.ear,
-        " ".join(
-            filter(
-                None,
-                (
-                    f.stimulus,
-                    f.frequency_hz and f"{f.frequency_hz:g} Hz",
-                    f.rate_hz and f"{f.rate_hz:g}/s",
-                    f.masker,
-                ),
-            )
-        ),
-    )
+    fields = project.traces[grown.series[0]].fields
+    return fields.subject, fields.ear, conditions_of(replace(fields, ear=""), level=False)
 
 
 def _functions(project: Project, found: list[Growth], ear: str, quantity: str) -> Layer:

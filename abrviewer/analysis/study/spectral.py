@@ -81,7 +81,10 @@ def _resolution(found: Spectra, at: Ints) -> str:
         f"{value:.0f}" for value in (found.resolution_hz[at].min(), found.resolution_hz[at].max())
     )
     span = finest if finest == coarsest else f"{finest} to {coarsest}"
-    return f"The first {WINDOW_MS:g} ms resolve only {span} Hz. A value is empty where the record is too short for it."
+    return (
+        f"The first {WINDOW_MS:g} ms resolve only {span} Hz. A value is empty where the record is too short "
+        "for it."
+    )
 
 
 def _mean_page(found: Spectra, groups: dict[str, Ints], title: str, remark: str = "") -> Page:

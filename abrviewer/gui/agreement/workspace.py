@@ -41,8 +41,8 @@ _LEADING = (
     "loa_high",
 )
 _NOTHING = (
-    "Nothing to compare here yet. Review some traces, merge another examiner's copy, or import marks (Study menu). "
-    "Presence needs two sources."
+    "Nothing to compare here yet. Review some traces, merge another examiner's copy, or import marks "
+    "(Study menu). Presence needs two sources."
 )
 
 
@@ -56,14 +56,12 @@ class AgreementWorkspace(ResultsWorkspace):
         self._agreement: Agreement | None = None
         self._plotted: tuple[str, ...] = ("V", "peak_ms")
         choices = row(
-            *(
-                label("Compare"),
-                (self.sides, 5),
-                label("Show"),
-                (self.table, 3),
-                label("Split by"),
-                (self.by, 2),
-            ),
+            label("Compare"),
+            (self.sides, 5),
+            label("Show"),
+            (self.table, 3),
+            label("Split by"),
+            (self.by, 2),
             button(
                 "Report…",
                 "Write every table, the plots and a methods paragraph as one HTML file",

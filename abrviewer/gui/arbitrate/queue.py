@@ -45,7 +45,7 @@ class Queue(Sequence[Any]):
         return None
 
     def lettered(self, dispute: Dispute) -> dict[str, Opinion]:
-        """In a blinded study the letters change from trace to trace, so that habits do not give people away."""
+        """In a blinded study the letters change from trace to trace, so that no habit gives anyone away."""
         project, said = self.opinions.project, self.opinions.on(dispute)
         if project.settings.options.blind_arbitration:
             trace = project.traces[dispute.position].id

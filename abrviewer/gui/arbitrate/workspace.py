@@ -13,7 +13,7 @@ from abrviewer.analysis.waveform import prepare
 from abrviewer.gui.arbitrate.plot import Claim, DisputePlot
 from abrviewer.gui.arbitrate.queue import TITLES, Queue
 from abrviewer.gui.grid import Grid
-from abrviewer.gui.listing import conditions_of, trace_name
+from abrviewer.gui.listing import trace_name
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.marks import usual_view_ms
 from abrviewer.gui.theme import LIGHT
@@ -21,11 +21,12 @@ from abrviewer.gui.widgets import button, column, holding, label, line, row, spl
 from abrviewer.gui.workspace import Context, Workspace
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.review import MAX_NOTE_LENGTH
+from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import Landmark, Status
 
 _TOO_FEW = (
-    "Arbitration needs two examiners' marks on the same traces. Use Study > Make a copy for an examiner and later "
-    "Merge copies, or Study > Change examiner on this computer."
+    "Arbitration needs two examiners' marks on the same traces. Use Study > Make a copy for an examiner "
+    "and later Merge copies, or Study > Change examiner on this computer."
 )
 _MOST_BUTTONS = 6
 
@@ -89,7 +90,10 @@ class ArbitrateWorkspace(Workspace):
         before = self.queue.disputes[self.index] if self.queue else None
         self.queue = queue = self.desk.run("Finding the disputes", lambda _: Queue(self.desk.project), False)
         share, counts = dispute_counts(queue.opinions, queue.disputes)
-        tolerance = f"Tolerance {self.desk.project.settings.options.tolerance_ms:g} ms. {tolerance_warning(self.desk.project)}"
+        tolerance = (
+            f"Tolerance {self.desk.project.settings.options.tolerance_ms:g} ms. "
+            f"{tolerance_warning(self.desk.project)}"
+        )
         self._counts = "\n".join(filter(None, (f"They affect {share}.", counts, tolerance)))
         self.grid.fill(TITLES, queue)
         self._controls.setEnabled(bool(queue))
@@ -165,7 +169,10 @@ class ArbitrateWorkspace(Workspace):
         self._move_own(sum(times) / len(times), snap=True)
         if decision:
             when = datetime.fromtimestamp(decision.time_us / 1e6)
-            words = f"Decided by {decision.arbiter}, {when:%Y-%m-%d %H:%M}: {queue.outcome(dispute, decision)}. {decision.reason}"
+            words = (
+                f"Decided by {decision.arbiter}, {when:%Y-%m-%d %H:%M}: {queue.outcome(dispute, decision)}. "
+                f"{decision.reason}"
+            )
             if decision.record_ms is not None:
                 self._move_own(decision.record_ms - project.delays_ms[dispute.position], snap=False)
         self.verdict.setText(words)

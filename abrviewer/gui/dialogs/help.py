@@ -27,6 +27,6 @@ def show_keys(parent: QWidget) -> None:
 def show_about(parent: QWidget) -> None:
     prompts.tell(
         parent,
-        f"abrviewer {__version__}\n\n{DISCLAIMER}\n\nThe Gaussian fit follows Kamerer et al. (2020, 2024) and Hancock et al. (2021).\n"
-        "MIT licence. It uses Qt through PySide6, under the LGPL version 3.",
+        f"abrviewer {__version__}\n\n{DISCLAIMER}\n\nThe Gaussian fit follows Kamerer et al. (2020, 2024) "
+        "and Hancock et al. (2021).\nMIT licence. It uses Qt through PySide6, under the LGPL version 3.",
     )

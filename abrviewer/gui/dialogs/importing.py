@@ -60,12 +60,10 @@ class ImportDialog(Form[list[Found]]):
         )
         self.total = label(wrap=True)
         settings = row(
-            *(
-                label("Time in"),
-                (self.units["time_unit"], 1),
-                label("Amplitude in"),
-                (self.units["amplitude_unit"], 1),
-            ),
+            label("Time in"),
+            (self.units["time_unit"], 1),
+            label("Amplitude in"),
+            (self.units["amplitude_unit"], 1),
             label("Time zero at"),
             self.delay,
             self.sweeps,

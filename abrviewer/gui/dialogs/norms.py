@@ -20,8 +20,9 @@ from abrviewer.model.project import Project
 from abrviewer.model.settings import Norm
 
 _ADVICE = (
-    "abrviewer comes with no normal ranges and no diagnostic cut-offs. A table of your own needs the columns measure "
-    "(such as V_latency_ms or i_v_ms), low and high, and may add level_db, stimulus, frequency_hz and rate_hz."
+    "abrviewer comes with no normal ranges and no diagnostic cut-offs. A table of your own needs the "
+    "columns measure (such as V_latency_ms or i_v_ms), low and high, and may add level_db, stimulus, "
+    "frequency_hz and rate_hz."
 )
 
 

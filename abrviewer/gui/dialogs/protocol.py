@@ -101,8 +101,9 @@ class ProtocolDialog(Form[SetSettings]):
         words = "Everyone's marks keep their places on the waveforms. Proposals and fits are made again."
         if 0 < self.high_pass.value() < 1000 / self._record_ms:
             words += (
-                f"\nA record of {self._record_ms:.0f} ms holds less than one cycle of {self.high_pass.value():g} Hz, so "
-                "this cut-off removes little more than the record's mean, and cannot act as it would on a long recording."
+                f"\nA record of {self._record_ms:.0f} ms holds less than one cycle of "
+                f"{self.high_pass.value():g} Hz, so this cut-off removes little more than the record's "
+                "mean, and cannot act as it would on a long recording."
             )
         self.advice.setText(words)
 

@@ -97,7 +97,8 @@ class Chart(Canvas):
             )
             kept = kept[np.unique(x * (_CELLS + 1) + y, return_index=True)[1]]
         points = pg.ScatterPlotItem(
-            *(layer.x[kept], layer.y[kept]),
+            layer.x[kept],
+            layer.y[kept],
             symbol=_SYMBOLS[(layer.colour or 0) % len(_SYMBOLS)],
             size=5 if len(kept) > _CROWDED else 8,
             pen=pen(colour),

@@ -16,7 +16,10 @@ class MarkSet:
     def __init__(self, plot: pg.PlotItem, theme: Theme) -> None:
         self.markers = {
             (wave, landmark): Marker(
-                *(plot, theme, landmark, theme.wave(wave)),
+                plot,
+                theme,
+                landmark,
+                theme.wave(wave),
                 "",
                 f"The {landmark.name.lower()} of {wave.title}. Drag it; with Shift it does not snap.",
             )

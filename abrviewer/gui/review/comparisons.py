@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QWidget
 
 from abrviewer.analysis.shared_sp import other_conditions, shared_sp_ms
 from abrviewer.analysis.waveform import Waveform, prepare
-from abrviewer.gui.listing import conditions_of
 from abrviewer.gui.review.plot import Companion
 from abrviewer.gui.widgets import Choice, label, row
 from abrviewer.gui.workspace import Context
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.protocol import Filter
+from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import Landmark, Wave
 
 _CUT_OFFS_HZ = (10, 30, 100, 300)
@@ -32,7 +32,10 @@ class Comparisons(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._desk, self._editor = context.desk, context.editor
-        tip = "The same subject's other rates, maskers, polarities and ear, or this trace under other cut-offs (O)"
+        tip = (
+            "The same subject's other rates, maskers, polarities and ear, or this trace under other "
+            "cut-offs (O)"
+        )
         self.choice = Choice("Overlay", ((each.value, each) for each in Overlay), tip)
         self.choice.setMinimumContentsLength(13)
         self.choice.on_change(self.changed.emit)

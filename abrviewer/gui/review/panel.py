@@ -28,7 +28,7 @@ class Panel(QWidget):
         super().__init__()
         self._context, self._desk, theme = context, context.desk, context.theme
         self.mode = Choice("Fit mode", tip=_MODE_TIP)
-        titles = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV")
+        titles: tuple[str, ...] = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV")
         tip = "The marks. Height is from the baseline, and fall is from peak to trough."
         self.marks = Figures(theme, "Marks", tip, titles, WAVES)
         titles = ("Latency\nms", "Height\nµV", "Width\nms", "Area\nµV·ms", "Onset\nms")

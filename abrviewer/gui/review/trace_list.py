@@ -6,12 +6,13 @@ from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QProgressBar, QTableView, QWidget
 
-from abrviewer.gui.grid import ROOT, Index
-from abrviewer.gui.listing import DOUBTFUL, Listing, Show, conditions_of, flags_of, states_of, trace_name
+from abrviewer.gui.grid import ROOT, Index, selected_rows
+from abrviewer.gui.listing import DOUBTFUL, Listing, Show, flags_of, states_of, trace_name
 from abrviewer.gui.widgets import Choice, as_tip, check, column, describe, line, row
 from abrviewer.gui.workspace import Context
 from abrviewer.model.flags import doubt
 from abrviewer.model.review import State
+from abrviewer.model.trace import conditions_of
 
 _SIGNS = {State.NONE: "○", State.STARTED: "◐", State.REVIEWED: "●"}
 _WORDS = {State.NONE: "not reviewed", State.STARTED: "started", State.REVIEWED: "reviewed"}
@@ -45,9 +46,8 @@ class _Traces(QAbstractListModel):
         name = trace_name(project, position)
         if role == _Role.DisplayRole:
             return f"{_SIGNS[state]} {name}{'  ?' * doubtful}"
-        return as_tip(
-            f"{name}\n{conditions_of(project.traces[position].fields)}\n{_WORDS[state]}{', doubtful' * doubtful}"
-        )
+        conditions = conditions_of(project.traces[position].fields)
+        return as_tip(f"{name}\n{conditions}\n{_WORDS[state]}{', doubtful' * doubtful}")
 
 
 class TraceList(QWidget):
@@ -139,8 +139,7 @@ class TraceList(QWidget):
     def _chosen(self) -> None:
         if self._following:
             return
-        order, parts = self._model.order, self.view.selectionModel().selection()
-        selection = [at for part in parts for at in order[part.top() : part.bottom() + 1].tolist()]
+        selection = self._model.order[selected_rows(self.view)].tolist()
         # While a selection grows, the trace on show stays: it is the one whose bounds can be applied.
         if len(selection) == 1:
             self._following = True

@@ -34,8 +34,11 @@ def fit_cells(shown: Shown, wave: Wave) -> Sequence[str]:
     if part is None:
         return ("not fitted",)
     return (
-        *(figure(part.latency_ms), figure(part.amplitude_uv, 3), figure(part.width_ms)),
-        *(figure(part.area_uv_ms, 3), figure(part.onset_ms)),
+        figure(part.latency_ms),
+        figure(part.amplitude_uv, 3),
+        figure(part.width_ms),
+        figure(part.area_uv_ms, 3),
+        figure(part.onset_ms),
     )
 
 

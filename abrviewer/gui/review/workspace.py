@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
 
 from abrviewer.analysis.waveform import Waveform
-from abrviewer.gui.listing import conditions_of, trace_name
+from abrviewer.gui.listing import trace_name
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.marks import usual_view_ms
 from abrviewer.gui.review import commands
@@ -17,6 +17,7 @@ from abrviewer.gui.series.commands import series_commands
 from abrviewer.gui.widgets import column, holding, label, row, splitter, yielding
 from abrviewer.gui.workspace import Commands, Context, Workspace
 from abrviewer.model.review import State
+from abrviewer.model.trace import conditions_of
 
 
 class ReviewWorkspace(Workspace):
@@ -59,8 +60,10 @@ class ReviewWorkspace(Workspace):
             self._frame()
         fields = waveform.trace.fields
         notes = (
-            *(conditions_of(fields), "simulated" * bool(waveform.trace.simulation)),
-            *("turned over" * bool(project.signs[position] < 0), "excluded" * fields.excluded),
+            conditions_of(fields),
+            "simulated" * bool(waveform.trace.simulation),
+            "turned over" * bool(project.signs[position] < 0),
+            "excluded" * fields.excluded,
             f"delay {delay_ms:g} ms" if (delay_ms := project.delays_ms[position]) else "",
         )
         self._facts.setText(" · ".join(filter(None, notes)))
@@ -80,12 +83,11 @@ class ReviewWorkspace(Workspace):
     def _lay_out(self) -> None:
         action = self.context.action_button
         buttons = row(
-            *(
-                action("accept", "Accept and go on"),
-                action("absent", "Absent"),
-                action("unscorable", "Unscorable"),
-            ),
-            *(action("propose", "Propose again"), None),
+            action("accept", "Accept and go on"),
+            action("absent", "Absent"),
+            action("unscorable", "Unscorable"),
+            action("propose", "Propose again"),
+            None,
         )
         head = row((column(self.title, self._facts), 1), self.comparisons)
         scroll = QScrollArea(widgetResizable=True)

@@ -10,7 +10,10 @@ from abrviewer.gui.workspace import Commands
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.review import Threshold
 
-NO_SERIES = "This trace is in no level series: one subject's ear and stimulus at several levels. Edit > Edit the fields sets those."
+NO_SERIES = (
+    "This trace is in no level series: one subject's ear and stimulus at several levels. Edit > Edit the "
+    "fields sets those."
+)
 
 
 def series_commands(editor: Editor) -> Commands:

@@ -10,11 +10,11 @@ from abrviewer.analysis.norms import norm_for
 from abrviewer.analysis.threshold import Verdict, proposed_threshold, set_threshold
 from abrviewer.analysis.waveform import prepare
 from abrviewer.gui.desk import Desk
-from abrviewer.gui.listing import conditions_of
 from abrviewer.gui.series.waterfall import Rung, Waterfall
 from abrviewer.gui.theme import LIGHT, WAVE_COLOURS
 from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Threshold
+from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import Status, Wave
 
 

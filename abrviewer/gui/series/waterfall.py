@@ -74,7 +74,7 @@ class Waterfall(Canvas):
                     rung.offset + rung.gain * waveform.recorded_uv[inside],
                     antialias=first,
                 )
-        self.plot.setYRange(0.2 - len(rungs), 1.5, padding=0)
+        self.plot.setYRange(0.2 - len(rungs), 1.2 + 0.07 * len(rungs), padding=0)
         if reframe:
             self.plot.setXRange(*view, padding=0)
         scale = "each level to its own scale" if normalised else f"{1 / rungs[0].gain:.2g} µV between levels"
@@ -85,7 +85,13 @@ class Waterfall(Canvas):
     ) -> None:
         rung = self.rungs[index]
         self.mark_sets[index].place(
-            *(rung.waveforms[0], rung.review, waves, selected, (), rung.gain, rung.offset),
+            rung.waveforms[0],
+            rung.review,
+            waves,
+            selected,
+            (),
+            rung.gain,
+            rung.offset,
             troughs=(wave,) if selected else (),
             labelled=index == 0 or selected is not None,
         )

@@ -1,5 +1,6 @@
 """Assembles the Series workspace."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ from abrviewer.gui.series.commands import NO_SERIES, series_commands
 from abrviewer.gui.series.view import SeriesView, level_series, series_name
 from abrviewer.gui.series.waterfall import Waterfall
 from abrviewer.gui.widgets import button, column, holding, label, row, splitter, yielding
-from abrviewer.gui.workspace import Context, Workspace
+from abrviewer.gui.workspace import Commands, Context, Workspace
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.review import State
 from abrviewer.model.waves import Landmark, Wave
@@ -37,8 +38,7 @@ class SeriesWorkspace(Workspace):
         for signal in (self.desk.moved, self.desk.pointed):
             signal.connect(self.redraw_if_visible)
         editor.previewed.connect(self._preview)
-        own = {
-            "accept": self._accept,
+        own: Commands = {
             "previous": partial(self._step, -1),
             "next": partial(self._step, 1),
             "previous_series": partial(self.grid.step, -1),
@@ -92,7 +92,9 @@ class SeriesWorkspace(Workspace):
                 "Confirm the marks of the whole series",
                 lambda: self.context.attempt(accept_all),
             ),
-            *(action("absent", "Absent"), action("carry", "Carry down"), None),
+            action("absent", "Absent"),
+            action("carry", "Carry down"),
+            None,
         )
         verdicts = row(
             action("threshold", "Threshold here"),
@@ -105,7 +107,7 @@ class SeriesWorkspace(Workspace):
             row(splitter("series", (holding(column(self.grid, margin=6)), 250), (centre, 750), (right, 360)))
         )
 
-    def _if_shown(self, command: Any) -> None:
+    def _if_shown(self, command: Callable[[], object]) -> None:
         if not self._members:
             raise EditRefused(NO_SERIES)
         command()

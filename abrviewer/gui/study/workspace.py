@@ -12,7 +12,6 @@ from abrviewer.analysis.study.request import Page, Request, conditions_in
 from abrviewer.analysis.values import source_names
 from abrviewer.gui import prompts
 from abrviewer.gui.grid import Grid
-from abrviewer.gui.listing import conditions_of
 from abrviewer.gui.results import ResultsWorkspace
 from abrviewer.gui.widgets import Choice, button, column, holding, label, row, splitter
 from abrviewer.gui.workspace import Context
@@ -20,6 +19,7 @@ from abrviewer.io.export.files import TABLE_KINDS, write_tables
 from abrviewer.io.export.table import Table
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
+from abrviewer.model.trace import conditions_of
 
 _TITLES = {
     "source": "Source",
@@ -52,10 +52,8 @@ class StudyWorkspace(ResultsWorkspace):
         self.view, self.grid = Choice("Which plot"), Grid("Table of the analysis")
         self.pages: list[Page] = []
         head = row(
-            *(
-                (self.view, 1),
-                button("Export table…", "Write this table", lambda: context.attempt(self._export)),
-            ),
+            (self.view, 1),
+            button("Export table…", "Write this table", lambda: context.attempt(self._export)),
             context.action_button("export_figure", "Export plot…"),
         )
         left = holding(column(self.analyses, *self._fields.values(), None, margin=6))
@@ -111,7 +109,7 @@ class StudyWorkspace(ResultsWorkspace):
 
     def present(self, answer: list[Page] | None) -> None:
         self.pages = answer or []
-        if self.pages:
+        if self.pages or self.settled:
             self.view.offer((page.figure.title, page.figure.title) for page in self.pages)
         self.view.setEnabled(len(self.pages) > 1)
         self._show_page()

@@ -106,7 +106,8 @@ def decisions_table(selection: Selection) -> Table:
     for dispute in opinions.disputes():
         delay_ms = float(project.delays_ms[dispute.position])
         said = "; ".join(
-            f"{o.examiner}: {o.status.name.lower() if o.record_ms is None else format(o.record_ms - delay_ms, '.4f')}"
+            f"{o.examiner}: "
+            f"{o.status.name.lower() if o.record_ms is None else format(o.record_ms - delay_ms, '.4f')}"
             for o in opinions.on(dispute)
         )
         outcome: Cells = ("open", None, "", "", "", "")

@@ -19,9 +19,13 @@ from abrviewer.model.waves import Wave
 _PLOTTED_WAVES = (Wave.SP, Wave.I, Wave.III, Wave.V)
 _MOST_DISPUTES = 2000
 _STYLE = """
-body { font: 14px/1.45 sans-serif; color: #1d2127; margin: 2em } p { max-width: 55em }
-table { border-collapse: collapse; font-size: 12px } th, td { padding: 2px 7px; text-align: left; white-space: nowrap }
-th { border-bottom: 1px solid } tr:nth-child(even) { background: #f3f4f6 } div { overflow-x: auto } svg { max-width: 100% }
+body { font: 14px/1.45 sans-serif; color: #1d2127; margin: 2em }
+p { max-width: 55em }
+div { overflow-x: auto }
+table { border-collapse: collapse; font-size: 12px }
+th, td { padding: 2px 7px; text-align: left; white-space: nowrap }
+th { border-bottom: 1px solid }
+tr:nth-child(even) { background: #f3f4f6 }
 """
 KEY = (
     "n counts the traces with a value from every side; not_marked and no_value count the rest. "
@@ -37,8 +41,10 @@ def as_table(name: str, rows: Sequence[Row]) -> Table:
 def write_report(path: Path, agreement: Agreement, study: str) -> None:
     project = agreement.project
     parts = [
-        f'<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: {escape(study)}</title><style>{_STYLE}</style>',
-        f"<h1>Agreement: {escape(study)}</h1><p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
+        '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: '
+        f"{escape(study)}</title><style>{_STYLE}</style>",
+        "<h1>Agreement: "
+        f"{escape(study)}</h1><p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
         f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{KEY}</p>",
     ]
     for name, rows in summarise(agreement).items():

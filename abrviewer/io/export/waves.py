@@ -139,13 +139,21 @@ def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cell
     )
     measured = [
         results["peak_uv"] - results["trough_uv"],
-        *(latency, amplitude, width, of_complex(results["fit_icc"]), of_complex(results["fit_nrmse"])),
+        latency,
+        amplitude,
+        width,
+        of_complex(results["fit_icc"]),
+        of_complex(results["fit_nrmse"]),
     ]
     details = [
-        *(amplitude * width * AREA_FACTOR, width * FWHM_WIDTHS, latency - ONSET_WIDTHS * width),
+        amplitude * width * AREA_FACTOR,
+        width * FWHM_WIDTHS,
+        latency - ONSET_WIDTHS * width,
         *(results[f"fit_{name}"] for name in ("latency_se_ms", "amplitude_se_uv", "width_se_ms")),
-        *(results["bound_low_ms"], results["bound_high_ms"]),
-        *(of_complex(results["window_start_ms"]), of_complex(results["window_end_ms"])),
+        results["bound_low_ms"],
+        results["bound_high_ms"],
+        of_complex(results["window_start_ms"]),
+        of_complex(results["window_end_ms"]),
         of_complex(results["floor_uv"]) - results["baseline_uv"][:, None],
     ]
     per_review = [

@@ -1,6 +1,7 @@
 """Bio-logic, exported by AEP2ASCII. Names, birth dates and comments are never read."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,8 @@ def _read_record(found: Found, sheet: Sheet, rows: list[Row]) -> None:
     if len(rows) - at - 1 != points or any(len(each) < len(titles) for each in cells[at + 1 :]):
         raise FileError(
             found.path,
-            f"the record in line {rows[0].line} does not have its {points:g} rows of samples; the file may be truncated",
+            f"the record in line {rows[0].line} does not have its {points:g} rows of samples; the file may "
+            "be truncated",
         )
     table = np.array(
         [
@@ -80,7 +82,11 @@ def _read_record(found: Found, sheet: Sheet, rows: list[Row]) -> None:
         paired = averaged and bank == _MEAN_BANK
         kind = Buffers.POLARITIES if fields.polarity == "alternating" else Buffers.REPLICATES
         trace = found.add(
-            *(spelt_out(fields), start_ms, step_ms, samples, fields),
+            spelt_out(fields),
+            start_ms,
+            step_ms,
+            samples,
+            fields,
             buffers=kind if paired else Buffers.NONE,
             buffers_uv=np.array(pair) if paired else None,
         )
@@ -94,11 +100,20 @@ def _starts_samples(cells: list[list[str]], at: int) -> bool:
 def _fields(header: Header, stem: str, channel: str, sweeps: float | None) -> Fields:
     # A custom stimulus is given as a path, which can hold a person's name.
     stimulus, masking = header.text("Stimulus"), header.text("Masking(Contra)")
-    facts = {"stimulus": "custom"} if stimulus.lower().startswith("custom") else facts_in(stimulus)
+    facts: dict[str, Any] = (
+        {"stimulus": "custom"} if stimulus.lower().startswith("custom") else facts_in(stimulus)
+    )
     return Fields(
-        *(header.text("Patient ID") or stem, ear_named(header.text("Ear")), facts.get("stimulus", "")),
-        *(facts.get("frequency_hz"), header.number("Intensity"), "", header.number("Rate")),
-        *("" if masking.lower() == "none" else masking, channel, header.text("Polarity").lower(), sweeps),
+        subject=header.text("Patient ID") or stem,
+        ear=ear_named(header.text("Ear")),
+        stimulus=facts.get("stimulus", ""),
+        frequency_hz=facts.get("frequency_hz"),
+        level_db=header.number("Intensity"),
+        rate_hz=header.number("Rate"),
+        masker="" if masking.lower() == "none" else masking,
+        channel=channel,
+        polarity=header.text("Polarity").lower(),
+        sweep_count=sweeps,
     )
 
 

@@ -51,17 +51,14 @@ def _read_waveform(found: Found, waveform: Element, patient: str) -> None:
     )
     prefix, masking = header.text("SoundLevelPrefix"), header.text("Masking")
     fields = Fields(
-        *(
-            header.text("PatientID") or patient.strip() or found.path.stem,
-            ear_named(header.text("StimuliSide")),
-            stimulus,
-        ),
-        *(None if stimulus == "click" else header.number("Frequency") or None, header.number("Intensity")),
-        *(
-            "nHL" if prefix == "HL" else prefix,
-            header.number("StimulusRate"),
-            "" if masking.lower() == "off" else masking,
-        ),
+        subject=header.text("PatientID") or patient.strip() or found.path.stem,
+        ear=ear_named(header.text("StimuliSide")),
+        stimulus=stimulus,
+        frequency_hz=None if stimulus == "click" else header.number("Frequency") or None,
+        level_db=header.number("Intensity"),
+        level_reference="nHL" if prefix == "HL" else prefix,
+        rate_hz=header.number("StimulusRate"),
+        masker="" if masking.lower() == "off" else masking,
         polarity=header.text("StimulusPolarity").lower().replace("alternate", "alternating"),
         sweep_count=header.number("NumberOfMeasurements"),
     )

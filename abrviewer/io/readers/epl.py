@@ -28,7 +28,8 @@ def read_old(found: Found, options: ReadOptions) -> None:
     if table.shape[1] % 2 or np.isnan(table).any():
         raise FileError(
             found.path,
-            "the average and the difference do not have a value for every level and sample; the file may be truncated",
+            "the average and the difference do not have a value for every level and sample; the file may "
+            "be truncated",
         )
     means, differences = np.split(table, 2, axis=1)
     fields = _fields(

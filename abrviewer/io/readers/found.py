@@ -65,7 +65,11 @@ class Found:
         if problem:
             raise FileError(self.path, f"trace “{name[:60]}” {problem}")
         trace = new_trace(
-            *(name, round(start_ms, 9), float(f"{step_ms:.12g}"), samples_uv, fields),
+            name,
+            round(start_ms, 9),
+            float(f"{step_ms:.12g}"),
+            samples_uv,
+            fields,
             label=label,
             buffers=buffers,
             buffers_uv=buffers_uv,

@@ -35,18 +35,13 @@ def read(found: Found, options: ReadOptions) -> None:
             )
         frequency_hz, masking = header.number("Stim. Freq.") or None, header.number("Masking")
         fields = Fields(
-            *(
-                header.text("Identifier") or found.path.stem,
-                ear_named(header.text("Ear")),
-                "tone" if frequency_hz else "click",
-            ),
-            *(
-                frequency_hz,
-                header.number("Intensity"),
-                "",
-                header.number("Stim. Rate"),
-                f"{masking:g} dB" if masking else "",
-            ),
+            subject=header.text("Identifier") or found.path.stem,
+            ear=ear_named(header.text("Ear")),
+            stimulus="tone" if frequency_hz else "click",
+            frequency_hz=frequency_hz,
+            level_db=header.number("Intensity"),
+            rate_hz=header.number("Stim. Rate"),
+            masker=f"{masking:g} dB" if masking else "",
             channel=header.text("Channel"),
             sweep_count=header.number("Sweeps"),
         )
@@ -55,7 +50,11 @@ def read(found: Found, options: ReadOptions) -> None:
         start = min(int(own.any(axis=0).argmax()), int(zero))
         both = own[1].any() and own[2].any()
         found.add(
-            *(spelt_out(fields), (start - zero) * step_ms, step_ms, own[0, start:].copy(), fields),
+            spelt_out(fields),
+            (start - zero) * step_ms,
+            step_ms,
+            own[0, start:].copy(),
+            fields,
             buffers=Buffers.REPLICATES if both else Buffers.NONE,
             buffers_uv=own[1:, start:].copy() if both else None,
         )

@@ -39,8 +39,8 @@ def read(found: Found, options: ReadOptions) -> None:
         and n not in clocks
         and not column_role(_last(n))
     ]
-    name, _, way = (options.variable or "").partition(":")
-    name = _chosen(found, name, choices, "variable", "the traces")
+    wanted, _, way = (options.variable or "").partition(":")
+    name = _chosen(found, wanted, choices, "variable", "the traces")
     if name is None:
         raise FileError(found.path, "no variable is a vector or matrix of samples")
     matrix = np.atleast_2d(arrays[name])

@@ -188,7 +188,10 @@ def _add_all(
             kind, rows = Buffers.SWEEPS, np.array([each.samples for each in members])
             samples, fields = mean_of(rows), replace(fields, sweep_count=float(len(members)))
         found.add(
-            *(label or spelt_out(fields) or sheet.path.stem, *record.axis, scaled(samples, scale), fields),
+            label or spelt_out(fields) or sheet.path.stem,
+            *record.axis,
+            scaled(samples, scale),
+            fields,
             label=label,
             buffers=Buffers.NONE if rows is None else kind,
             buffers_uv=None if rows is None else scaled(rows, scale),

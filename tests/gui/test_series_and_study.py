@@ -1,0 +1,110 @@
+import pytest
+
+from abrviewer.analysis.study.catalogue import ANALYSES
+from abrviewer.model.waves import Landmark, Origin, Wave
+from tests.gui.test_review import choose
+from tests.samples import ear, project_of, read_csv, study
+
+
+def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
+    user.open(project_of([ear(1, level) for level in (80, 70, 60, 40, 20, 0)]))
+    space = user.tab(2)
+    assert space.threshold.text() == "Threshold: 20 dB (proposed)"
+    before = [user.desk.review(position).marks[Wave.III].peak_ms for position in range(3)]
+    user.drag(space.waterfall, space.waterfall.mark_sets[1].markers[Wave.III, Landmark.PEAK], -1.0)
+    user.press("U")
+    after = [user.desk.review(position).marks[Wave.III] for position in range(3)]
+    assert [mark.peak_ms for mark in after] == pytest.approx(
+        [before[0], before[1] - 1, before[2] - 1], abs=0.2
+    )
+    assert [mark.origin for mark in after] == [Origin.PROPOSED, Origin.PLACED, Origin.PROPOSED]
+    user.press("Down", "Down", "T")
+    assert space.threshold.text() == "Threshold: 40 dB (set by you)"
+    user.menu(
+        "export_tables",
+        lambda dialog: dialog.tables["thresholds"].setChecked(True),
+        paths=[user.folder / "x.csv"],
+    )
+    assert [row["threshold_db"] for row in read_csv(user.folder / "x-thresholds.csv")] == ["20.0", "40.0"]
+    user.press("Shift+T")
+    assert "no response" in space.threshold.text()
+    user.press("Ctrl+T")
+    assert "all respond" in space.threshold.text()
+    user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z", "N", "+")
+    assert "proposed" in space.threshold.text()
+
+
+def test_empty_workspaces_say_what_to_do(user):
+    user.open(study(2))
+    assert "Edit the fields" in user.tab(2).threshold.text()
+    user.press("T", "Down", "PgDown")
+    assert "Make a copy" in user.tab(3).summary.text()
+    user.press("A", "Return", "Home")
+    assert "no dispute" in user.hint
+    space = user.tab(5)
+    space.analyses.setCurrentRow(list(ANALYSES).index("Growth"))
+    user.settle()
+    assert "no level series" in space.remark.text()
+
+
+def test_the_example_shows_every_analysis_and_follows_edits(user):
+    user.menu("example")
+    space = user.tab(5)
+    for fitted in (False, True):
+        choose(space.choices["fitted"], fitted)
+        for row, name in enumerate(ANALYSES):
+            space.analyses.setCurrentRow(row)
+            user.settle()
+            assert space.pages, f"{name}: {space.remark.text()}"
+            for view in range(space.view.count()):
+                space.view.setCurrentIndex(view)
+                assert space.grid.rows
+                assert space.chart.plots[0].items
+    space.analyses.setCurrentRow(list(ANALYSES).index("Correlation"))
+    user.settle()
+    user.paths += [user.folder / "r.csv"]
+    space._export()
+    user.menu("export_figure", paths=[user.folder / "r.svg"])
+    count = int(read_csv(user.folder / "r.csv")[0]["n"])
+    user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(True))
+    user.settle()
+    assert space.grid.rows[0][2] == count - 1
+
+
+def test_overlays_shared_sp_measures_and_norms(user):
+    user.menu("example")
+    user.settle()
+    space, protocol = user.space, user.project.settings.protocol
+    counts = []
+    for _ in range(4):
+        user.press("O")
+        counts.append(len(space.comparisons.companions()))
+    assert (counts, user.project.settings.protocol) == ([3, 4, 4, 0], protocol)
+    user.press("S")
+    assert user.review.marks[Wave.SP].origin is Origin.PLACED
+    assert user.review.marks[Wave.SP].peak_ms == pytest.approx(0.9, abs=0.2)
+    space.side.setCurrentIndex(1)
+    marks = user.review.marks
+    assert ("I–V (ms)", f"{marks[Wave.V].peak_ms - marks[Wave.I].peak_ms:.2f}") in [
+        row[:2] for row in space.measures.grid.rows
+    ]
+    assert not space.measures.bands()
+
+    def derive(dialog):
+        choose(dialog.group, "normal hearing")
+        dialog._take(dialog._derived)
+
+    user.menu("norms", derive)
+    assert space.measures.bands()[Wave.V].holds(5.6)
+    assert any(layer.spread is not None for layer in user.tab(2).chart.figures[0].layers)
+
+
+def test_a_table_of_subjects_is_joined(user):
+    user.open(study())
+    table = user.folder / "subjects.csv"
+    table.write_text("ID;Last name;Age\ns00;Placeholder;31,5\nS01;Placeholder;40\n")
+    user.menu("import_subjects", paths=[table])
+    assert [(fact.subject, fact.name, fact.value) for fact in user.project.settings.facts] == [
+        ("S00", "Age", "31.5"),
+        ("S01", "Age", "40"),
+    ]
