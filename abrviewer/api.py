@@ -3,7 +3,7 @@
 Only the names in `__all__` are kept stable from release to release.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -28,6 +28,10 @@ from abrviewer.model import merge as merging
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
+from abrviewer.simulation import recovery
+from abrviewer.simulation.ronne import run as ronne
+from abrviewer.simulation.simulated import Simulated, add_simulated
+from abrviewer.simulation.verhulst import run as verhulst
 
 __all__ = [
     "AbrError",
@@ -38,6 +42,9 @@ __all__ = [
     "import_files",
     "import_marks",
     "merge",
+    "simulate_recovery",
+    "simulate_ronne",
+    "simulate_verhulst",
     "table",
 ]
 
@@ -164,6 +171,59 @@ def export(
     write_tables(
         Path(output), [_table(study, table, source, wide, anonymous)], study.settings.protocol, progress
     )
+
+
+def simulate_recovery(
+    project: Place,
+    *,
+    count: int = 32,
+    seed: int = 0,
+    noise_uv: float = 0.0,
+    from_source: str | None = None,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Add waveforms whose true SP and wave I are the source `truth`. `from_source` draws from its fits."""
+    fits = None if from_source is None else recovery.study_fits(_current(project, progress), from_source)
+    return _add_simulated(project, recovery.simulate_recovery(count, seed, noise_uv, fits))
+
+
+def simulate_ronne(
+    project: Place,
+    *,
+    stimulus: str = "click",
+    levels: Sequence[float] | None = None,
+    unitary_response: Place | None = None,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Add responses of Rønne's model. `unitary_response` is a table, or "study" for its grand average."""
+    unitary: ronne.Average | Path | None = None if unitary_response is None else Path(unitary_response)
+    if unitary_response == "study":
+        unitary = ronne.study_average(_current(project, progress))
+    return _add_simulated(project, ronne.simulate_ronne(stimulus, levels, unitary, progress=progress))
+
+
+def simulate_verhulst(
+    project: Place,
+    *,
+    levels: Sequence[float] | None = None,
+    gain_loss: str = "normal",
+    audiogram: Mapping[float, float] | None = None,
+    synaptopathy: str = "none",
+    grid: bool = False,
+    progress: Progress = silent,
+) -> dict[str, Any]:
+    """Add the waves of Verhulst's model, and return their growth measures. `audiogram` maps Hz to dB."""
+    return _add_simulated(
+        project, verhulst.simulate_verhulst(levels, gain_loss, audiogram, synaptopathy, grid, progress)
+    )
+
+
+def _add_simulated(project: Place, simulated: Simulated) -> dict[str, Any]:
+    lines: list[str] = []
+    with _changing(project, lines, create=True) as study:
+        lines.append(add_simulated(study, simulated, account_name()))
+        refresh_all(study)
+    return simulated.figures | {"summary": "\n".join(lines)}
 
 
 def _table(

@@ -5,15 +5,19 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from abrviewer import __version__, api
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.io.export.table import readable
 from abrviewer.model.errors import AbrError, Question
 from abrviewer.model.progress import Progress
+from abrviewer.simulation.ronne.stimuli import STIMULI
+from abrviewer.simulation.verhulst.profiles import GAIN_LOSSES, SYNAPTOPATHIES, parse_audiogram
 
-_COMMANDS = ("import", "fit", "import-marks", "merge", "agreement", "export")
+_COMMANDS = ("import", "fit", "import-marks", "merge", "agreement", "export", "simulate")
 _PRINTED = (
     "a",
     "b",
@@ -73,6 +77,11 @@ def _agreement(project: str, as_json: bool, by: str | None, report: str | None, 
     )
 
 
+def _simulate(call: Callable[..., dict[str, Any]], as_json: bool, **given: object) -> str:
+    figures = call(**given)
+    return json.dumps(figures, allow_nan=False) if as_json else str(figures["summary"])
+
+
 def _say(text: str | None) -> None:
     if text:
         print(text)
@@ -125,12 +134,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"abrviewer {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="abrviewer")
 
-    def command(name: str, call: Callable[..., str | None], purpose: str) -> Callable[..., object]:
-        made = commands.add_parser(name, help=purpose, description=purpose)
-        made.add_argument("project", metavar="PROJECT", help="the project file, ending in .h5")
-        made.set_defaults(call=call)
-        return made.add_argument
-
+    command = partial(_command, commands)
     add = command("import", api.import_files, "add recordings, and create the project if need be")
     add("paths", nargs="+", metavar="FILE_OR_FOLDER")
     add("--time-unit", metavar="U", help="s, ms or us; for tables and MATLAB files")
@@ -165,4 +169,43 @@ def _parser() -> argparse.ArgumentParser:
     add("--source", metavar="NAME", help="auto, consensus or an examiner; all by default")
     add("--wide", action="store_true", help="waves or traces side by side")
     add("--anonymous", action="store_true", help="replace subject codes; drop notes and names")
+
+    simulate = commands.add_parser("simulate", help="add simulated traces, and create the project if need be")
+    _add_models(
+        simulate.add_subparsers(title="models", metavar="MODEL", required=True, prog="abrviewer simulate")
+    )
     return parser
+
+
+def _add_models(models: Any) -> None:
+    def model(name: str, call: Callable[..., dict[str, Any]], purpose: str) -> Callable[..., object]:
+        add = _command(models, name, partial(_simulate, call), purpose)
+        add("--json", action="store_true", dest="as_json", help="print the model's own figures")
+        return add
+
+    add = model("recovery", api.simulate_recovery, "an SP and a wave I with known parameters")
+    add("--count", type=int, default=32)
+    add("--seed", type=int, default=0)
+    add("--noise-uv", type=float, default=0.0, metavar="X", help="the RMS of EEG-like noise")
+    add("--from-source", metavar="NAME", help="draw the parameters from this source's fits in the project")
+
+    add = model("ronne", api.simulate_ronne, "a normal ear's response to a stimulus")
+    add("--stimulus", default="click", help=f"a WAV file, or one of: {', '.join(STIMULI)}")
+    add("--levels", type=float, nargs="+", metavar="DB", help="nHL for the click and chirps, else peSPL")
+    add("--unitary-response", metavar="FILE", help="a table, or 'study' to derive one from the project")
+
+    add = model("verhulst", api.simulate_verhulst, "waves I, III and V of an ear with hearing loss")
+    add("--levels", type=float, nargs="+", metavar="DB", help="peSPL; 70 80 90 100 by default")
+    add("--gain-loss", choices=GAIN_LOSSES, default="normal")
+    add("--audiogram", type=parse_audiogram, metavar="HZ:DB,...", help="in place of --gain-loss")
+    add("--synaptopathy", choices=SYNAPTOPATHIES, default="none")
+    add("--grid", action="store_true", help="every synaptopathy with four gain losses, for the profile maps")
+
+
+def _command(
+    commands: Any, name: str, call: Callable[..., str | None], purpose: str
+) -> Callable[..., object]:
+    made = commands.add_parser(name, help=purpose, description=purpose)
+    made.add_argument("project", metavar="PROJECT", help="the project file, ending in .h5")
+    made.set_defaults(call=call)
+    return made.add_argument

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import replace
 
 from abrviewer.analysis.filters import band_pass
 from abrviewer.model.flags import Flag
-from abrviewer.model.protocol import Baseline, Protocol
+from abrviewer.model.protocol import Baseline, Filter, Protocol
 from abrviewer.model.trace import Buffers, Trace
 from abrviewer.model.waves import Bools, Floats, Span
 
@@ -72,10 +73,11 @@ def prepare(traces: Sequence[Trace], protocol: Protocol) -> list[Waveform]:
     axes = defaultdict(list)
     for index, trace in enumerate(traces):
         start_ms = trace.start_ms - trace.fields.delay_ms - protocol.delay_ms
-        axes[start_ms, trace.step_ms, len(trace.samples_uv)].append(index)
+        axes[start_ms, trace.step_ms, len(trace.samples_uv), bool(trace.hump)].append(index)
     prepared: dict[int, Waveform] = {}
-    for (start_ms, step_ms, _), members in axes.items():
-        alike = _prepare_alike([traces[index] for index in members], start_ms, step_ms, protocol)
+    for (start_ms, step_ms, _, hump), members in axes.items():
+        applied = replace(protocol, filter=Filter()) if hump else protocol  # a model's hump is no recording
+        alike = _prepare_alike([traces[index] for index in members], start_ms, step_ms, applied)
         prepared.update(zip(members, alike, strict=True))
     return [prepared[index] for index in range(len(traces))]
 
@@ -112,6 +114,7 @@ def _prepare_alike(
     for row in np.flatnonzero(gappy):
         raw[row] = _bridged(raw[row])
     flags = _faults(raw, time_ms, step_ms) | gappy * int(Flag.GAPS)
+    flags &= np.array([~int(Flag.CLIPPED) if t.simulation else -1 for t in traces])  # silence is no rail
     signs = np.array([-1.0 if t.fields.inverted != protocol.inverted else 1.0 for t in traces])
     samples = band_pass(raw * signs[:, None], step_ms, protocol.filter)
     levels = baselines(samples, start_ms, step_ms, protocol.baseline).tolist()

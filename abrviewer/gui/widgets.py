@@ -102,21 +102,21 @@ class Choice(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(9)
         self.setMaxVisibleItems(20)
-        self._items: list[tuple[str, Any]] = []
+        self.items: list[tuple[str, Any]] = []
         self.offer(items)
 
     @property
     def value(self) -> Any:
-        return self._items[self.currentIndex()][1] if self.currentIndex() >= 0 else None
+        return self.items[self.currentIndex()][1] if self.currentIndex() >= 0 else None
 
     def offer(self, items: Iterable[tuple[str, Any]]) -> None:
         """Keeps the present choice if it is still on offer."""
-        before, items = [self.value] * bool(self._items), list(items)
-        if items == self._items:
+        before, items = [self.value] * bool(self.items), list(items)
+        if items == self.items:
             return
         with QSignalBlocker(self):
             self.clear()
-            self._items = items
+            self.items = items
             self.addItems([text for text, _ in items])
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
         for value in before:
@@ -124,7 +124,7 @@ class Choice(QComboBox):
 
     def choose(self, value: Any) -> None:
         """Without telling anyone."""
-        values = [each for _, each in self._items]
+        values = [each for _, each in self.items]
         with QSignalBlocker(self):
             self.setCurrentIndex(values.index(value) if value in values else self.currentIndex())
 

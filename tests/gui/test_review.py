@@ -15,7 +15,7 @@ MODES = ["", "hancock-2021-ap"]
 
 
 def choose(choice, value):
-    choice.setCurrentIndex([each for _, each in choice._items].index(value))
+    choice.setCurrentIndex([each for _, each in choice.items].index(value))
 
 
 def check_undo_redo_and_reopen(user, path, before):
@@ -173,6 +173,7 @@ def test_giving_a_known_name_never_replaces_that_examiners_work(newcomer):
 def test_troughs_are_selected_by_key_position(user, monkeypatch):
     monkeypatch.setattr("sys.platform", "linux")
     user.open(study())
+    user.focus()
     german_shift_3 = QKeyEvent(
         QEvent.Type.KeyPress, Qt.Key.Key_section, Qt.KeyboardModifier.ShiftModifier, 12, 0, 0
     )

@@ -126,8 +126,6 @@ class User:
 
     def grip(self, canvas, item, x=None):
         """A point on a handle."""
-        if item.flags() & item.GraphicsItemFlag.ItemIgnoresTransformations:
-            return self.pixel(canvas, item, item.x(), item.y()) + item.boundingRect().center().toPoint()
         middle = item.mapToParent(item.boundingRect().center())
         return self.pixel(canvas, item, middle.x() if x is None else x, middle.y())
 

@@ -91,7 +91,7 @@ def _doubt_repeats(picks: Picks, pool: Pool, gridded: Gridded) -> None:
 def _annotation(
     waveform: Waveform, peaks: list[float], troughs: list[float], doubts: list[int], waves: Sequence[Wave]
 ) -> Annotation:
-    if waveform.trace.hump:  # a model's single wave: there is nothing to choose, and nothing else to find
+    if waveform.trace.hump and waveform.usable:  # a model's single wave: there is nothing to choose
         top_ms = waveform.nearest_ms(_maximum_ms(waveform, waveform.span_ms))
         return Annotation().with_mark(Wave[waveform.trace.hump], Mark(Status.PRESENT, top_ms))
     if not waveform.usable:

@@ -113,7 +113,7 @@ def correlation(request: Request) -> list[Page]:
 def group_page(request: Request, groups: dict[str, Ints], title: str, remark: str = "") -> Page:
     titles = measure_titles(request.fitted)
     columns, rows = comparison({titles[name]: request.measures[name] for name in _COMPARED}, groups)
-    layers = [_mean_waveform(request, name, k, at) for k, (name, at) in enumerate(groups.items()) if len(at)]
+    layers = [mean_waveform(request, name, k, at) for k, (name, at) in enumerate(groups.items()) if len(at)]
     figure = Figure(title, "Latency (ms)", "Mean ± SD, from the baseline (µV)", layers)
     return Page(figure, columns, rows, remark + request.counted(np.concatenate(list(groups.values()))))
 
@@ -135,7 +135,7 @@ def mean_layer(x: Floats, rows: Floats, name: str, colour: int) -> Layer:
     return Layer(Kind.LINE, x, rows.mean(axis=0), f"{name} (n = {len(rows)})", colour, spread=spread)
 
 
-def _mean_waveform(request: Request, name: str, colour: int, positions: Ints) -> Layer:
+def mean_waveform(request: Request, name: str, colour: int, positions: Ints) -> Layer:
     baselines = request.project.column(request.source, "baseline_uv")[positions].tolist()
     usable = [
         (w, b if b == b else w.baseline_uv)

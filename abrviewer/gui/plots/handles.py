@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
 from abrviewer.gui.plots.canvas import pen
 from abrviewer.gui.theme import Theme, translucent
@@ -55,7 +55,19 @@ class Handle(pg.GraphicsObject):
             self.dropped()
 
 
-class Marker(Handle):
+class _InPixels(Handle):
+    """Keeps its size at any zoom. Qt's own flag for that makes clipped items miss the mouse."""
+
+    def viewTransformChanged(self) -> None:
+        view = self.getViewBox()
+        if isinstance(view, pg.ViewBox):
+            (left, right), (bottom, top) = view.viewRange()
+            across, down = (right - left) / max(view.width(), 1), (bottom - top) / max(view.height(), 1)
+            self.setTransform(QTransform.fromScale(across, down))
+        super().viewTransformChanged()
+
+
+class Marker(_InPixels):
     """A triangle that points at the waveform: hollow while proposed, filled once confirmed."""
 
     def __init__(
@@ -65,7 +77,6 @@ class Marker(Handle):
         self._theme, self._colour, self._text = theme, colour, text
         self._look = (False, False, False, 0)
         super().__init__(plot, tip, Qt.CursorShape.SizeHorCursor, 20)
-        self.setFlag(self.GraphicsItemFlag.ItemIgnoresTransformations)
 
     def place(
         self,
@@ -121,13 +132,12 @@ class Marker(Handle):
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter, self._text + "?" * doubtful)
 
 
-class Knob(Handle):
+class Knob(_InPixels):
     """The end of a bar. It lies outside the bar, so that both ends stay within reach however close."""
 
     def __init__(self, plot: pg.PlotItem, colour: str, outward: int, tip: str) -> None:
         self._colour, self._outward = colour, outward
         super().__init__(plot, tip, Qt.CursorShape.SizeHorCursor, 20)
-        self.setFlag(self.GraphicsItemFlag.ItemIgnoresTransformations)
 
     def boundingRect(self) -> QRectF:
         return QRectF(-self._outward, -8, 12 * self._outward, 16).normalized()

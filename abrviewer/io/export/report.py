@@ -43,8 +43,8 @@ def write_report(path: Path, agreement: Agreement, study: str) -> None:
     parts = [
         '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: '
         f"{escape(study)}</title><style>{_STYLE}</style>",
-        "<h1>Agreement: "
-        f"{escape(study)}</h1><p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
+        f"<h1>Agreement: {escape(study)}</h1>",
+        f"<p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
         f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{KEY}</p>",
     ]
     for name, rows in summarise(agreement).items():

@@ -1,0 +1,95 @@
+"""Parameter recovery (Kamerer 2020): waveforms of a known SP and wave I, for the fit and for trainees."""
+
+import numpy as np
+
+from abrviewer.analysis.values import source_names, wave_values
+from abrviewer.model.errors import AbrError
+from abrviewer.model.project import Project
+from abrviewer.model.review import SUCCESS_ICC, Annotation, Component, Mark, Reading, Result, State
+from abrviewer.model.trace import Fields, new_trace
+from abrviewer.model.waves import WAVES, Complex, Floats, Origin, Status
+from abrviewer.simulation.eeg import eeg_noise
+from abrviewer.simulation.simulated import Simulated, recipe
+
+_START_MS, _STEP_MS, _SAMPLES = -2.0, 0.02, 501
+_ARTEFACT_UV, _ARTEFACT_KHZ = 0.05, 4.0
+_MOST_TRACES, _LEAST_FITS = 100_000, 5
+# The paper does not publish its distributions. These lie around its starting values, within its bounds.
+# For the SP and wave I: the median amplitude and the SD of its logarithm; mean and SD of latency and width.
+_AMPLITUDE_UV = ((0.75, 0.5), (1.0, 0.5))
+_LATENCY_MS = ((1.5, 0.15), (2.65, 0.2))
+_WIDTH_MS = ((0.3, 0.08), (0.22, 0.06))
+_MOST_SDS = 2.0
+
+
+def simulate_recovery(
+    count: int = 32, seed: int = 0, noise_uv: float = 0.0, fits: Floats | None = None
+) -> Simulated:
+    """`fits` are a study's, from `study_fits`, to draw from in place of the default distributions."""
+    if not (1 <= count <= _MOST_TRACES and 0 <= noise_uv <= 100 and seed >= 0):
+        raise AbrError(
+            f"Give from 1 to {_MOST_TRACES:,} traces, from 0 to 100 µV of noise, and a seed of 0 or more."
+        )
+    rng, time_ms = np.random.default_rng(seed), _START_MS + _STEP_MS * np.arange(_SAMPLES, dtype=float)
+    if fits is None:
+        drawn = _default_draws(rng, count)
+    else:
+        drawn = np.take_along_axis(fits, rng.integers(len(fits), size=(count, *fits.shape[1:])), axis=0)
+    made = Simulated([], protocol="kamerer-2020" if fits is None else "")
+    text = recipe(
+        "recovery",
+        count=count,
+        seed=seed,
+        noise_uv=noise_uv,
+        parameters="default" if fits is None else "study",
+    )
+    for number, parameters in enumerate(drawn.tolist(), 1):
+        parts = [Component(*each) for each in parameters]
+        samples = rng.uniform(0, _ARTEFACT_UV) * np.sin(2 * np.pi * (_ARTEFACT_KHZ * time_ms + rng.random()))
+        samples += sum(part.curve(time_ms) for part in parts) + eeg_noise(
+            rng, time_ms.shape, _STEP_MS, noise_uv
+        )
+        name = f"Simulated {seed}-{number:03d}"
+        fields = Fields(name, stimulus="tone", frequency_hz=4000.0) if fits is None else Fields(name)
+        made.traces.append(new_trace(name, _START_MS, _STEP_MS, samples, fields, simulation=text))
+        made.truth.append(_truth(parts))
+    return made
+
+
+def study_fits(project: Project, source: str) -> Floats:
+    """Fits × (SP, I) × (amplitude, latency, width), of the recordings whose wave I complex was fitted well."""
+    if source not in source_names(project):
+        raise AbrError(
+            f"The project has no source “{source}”. Its sources are: {', '.join(source_names(project))}."
+        )
+    names = ("fit_amplitude_uv", "fit_latency_ms", "fit_width_ms")
+    table = np.stack([wave_values(project, source, name)[:, :2] for name in names], axis=2)
+    good = (project.column(source, "fit_icc")[:, Complex.I] >= SUCCESS_ICC) & (table[:, :, 0] > 0).all(axis=1)
+    good &= np.array([not trace.simulation.startswith("recovery") for trace in project.traces], bool)
+    if good.sum() < _LEAST_FITS:
+        raise AbrError(
+            f"Drawing from the study needs {_LEAST_FITS} good fits of SP and wave I, and {source} has "
+            f"{good.sum()}."
+        )
+    return np.asarray(table[good])
+
+
+def _default_draws(rng: np.random.Generator, count: int) -> Floats:
+    z = rng.standard_normal((3, count, 2))
+    while (wild := np.abs(z) > _MOST_SDS).any():
+        z[wild] = rng.standard_normal(wild.sum())
+    (median, spread), latency, width = (np.array(each).T for each in (_AMPLITUDE_UV, _LATENCY_MS, _WIDTH_MS))
+    return np.stack(
+        [median * np.exp(spread * z[0]), latency[0] + latency[1] * z[1], width[0] + width[1] * z[2]], axis=2
+    )
+
+
+def _truth(parts: list[Component]) -> tuple[Annotation, Result]:
+    """The true marks are the Gaussians' own centres and heights, as the paper scored its audiologists."""
+    rest = len(WAVES) - len(parts)
+    marks = (
+        *(Mark(Status.PRESENT, part.latency_ms, origin=Origin.PLACED) for part in parts),
+        *[Mark()] * rest,
+    )
+    readings = (*(Reading(part.amplitude_uv, component=part) for part in parts), *[Reading()] * rest)
+    return Annotation(marks, state=State.REVIEWED), Result(readings, baseline_uv=0.0)
