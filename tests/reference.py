@@ -7,12 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from abrviewer.agreement.statistics import icc
 from abrviewer.analysis.batch import refresh
+from abrviewer.analysis.waveform import prepare
 from abrviewer.io.protocols import default_settings
 from abrviewer.io.readers.dispatch import read_file
 from abrviewer.model.project import Project
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Status, Wave
+from abrviewer.simulation.eeg import eeg_noise
 
 
 def data(*parts):
@@ -90,3 +93,55 @@ UHEAL_VARIANTS = {
     "stimulus artefact": (with_artefact, 0),
 }
 MAIN = (Wave.I, Wave.V)
+
+
+def share(hits):
+    return float(np.mean(hits))
+
+
+def uheal_figures(project):
+    """Against the study's own marks. A missing proposal counts as a miss."""
+    path, traces = data("uheal", "marks_9hz.csv"), project.traces
+    hits = {wave: uheal_hits(project, wave) for wave in MAIN}
+    troughs = np.concatenate([marked(path, traces, wave, "trough_ms") for wave in MAIN])
+    trough_errors = np.concatenate([proposed(project, wave, "trough_ms") for wave in MAIN]) - troughs
+    fit_errors = [project.column("auto", "fit_latency_ms")[:, w] - marked(path, traces, w) for w in MAIN]
+    waveforms = prepare(traces, project.settings.protocol)
+    theirs = [w.at(t) - w.baseline_uv for w, t in zip(waveforms, marked(path, traces, Wave.SP), strict=True)]
+    sp_uv = np.array([proposed(project, Wave.SP, "peak_uv"), theirs]).T
+    sp_uv = sp_uv[np.isfinite(sp_uv).all(axis=1)]
+    quality = np.nan_to_num(project.column("auto", "fit_icc"))
+    flagged, missed = project.column("auto", "flags")[:, MAIN].any(axis=1), ~(hits[Wave.I] & hits[Wave.V])
+    return {
+        "wave I within 0.1 ms": int(hits[Wave.I].sum()),
+        "wave V within 0.1 ms": int(hits[Wave.V].sum()),
+        "troughs within 0.2 ms": share(np.abs(trough_errors[np.isfinite(troughs)]) <= 0.2),
+        "SPs proposed": len(sp_uv),
+        "ICC of SP amplitude": icc(sp_uv).value,
+        "complexes with ICC of 0.75": share(quality >= 0.75),
+        "median ICC": float(np.median(quality)),
+        "fitted I within 0.2 ms": share(np.abs(fit_errors[0]) <= 0.2),
+        "fitted V within 0.2 ms": share(np.abs(fit_errors[1]) <= 0.2),
+        "ears flagged": share(flagged),
+        "ears missed": int(missed.sum()),
+        "missed ears flagged": int((flagged & missed).sum()),
+    }
+
+
+def yonsei_figures(project):
+    wanted, ours = marked(data("yonsei", "marks.csv"), project.traces, Wave.V), proposed(project, Wave.V)
+    seen = np.isfinite(wanted)
+    return {
+        "wave V within 0.2 ms": share(np.abs(ours - wanted)[seen] <= 0.2),
+        "unmarked called absent": int(np.isnan(ours[~seen]).sum()),
+    }
+
+
+def noise_doubted(slope, start_ms, end_ms, count=400):
+    """The share of records of noise alone whose wave V is absent or flagged."""
+    rows = eeg_noise(np.random.default_rng(1), (count, round((end_ms - start_ms) * 20)), 0.05, 0.05, slope)
+    project = fitted([new_trace(str(k), start_ms, 0.05, row) for k, row in enumerate(rows)])
+    return share(np.isnan(proposed(project, Wave.V)) | (project.column("auto", "flags")[:, Wave.V] > 0))
+
+
+NOISE_RECORDS = [(slope, *span) for span in ((-2, 8), (0, 10), (0, 16)) for slope in (0, 1, 2)]

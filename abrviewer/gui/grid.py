@@ -11,6 +11,7 @@ from abrviewer.io.export.table import Cells, readable
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
+_MEASURED_ROWS = 150
 _DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 
 
@@ -62,7 +63,6 @@ class Grid(QTableView):
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        header.setResizeContentsPrecision(25)
         header.setMaximumSectionSize(900)
         self.selectionModel().selectionChanged.connect(self._announce)
 
@@ -78,9 +78,10 @@ class Grid(QTableView):
         self._rows.beginResetModel()
         self._rows.titles, self._rows.rows, self._rows.tips = titles, rows, tips
         self._rows.endResetModel()
-        for column in range(len(titles)):
-            width = max(self.sizeHintForColumn(column), self.horizontalHeader().sectionSizeHint(column))
-            self.setColumnWidth(column, width + 8)
+        sample = [titles, *(rows[k] for k in range(0, len(rows), len(rows) // _MEASURED_ROWS + 1))]
+        for column, cells in enumerate(zip(*sample, strict=True)):
+            longest = sorted(map(readable, cells), key=len)[-4:]
+            self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, longest)) + 16)
 
     def choose(self, row: int) -> None:
         """Without telling anyone."""

@@ -57,7 +57,7 @@ def simulate_recovery(
 
 
 def study_fits(project: Project, source: str) -> Floats:
-    """Fits × (SP, I) × (amplitude, latency, width), of the recordings whose wave I complex was fitted well."""
+    """Fits × (SP, I) × (amplitude, latency, width), where the wave I complex was fitted well."""
     if source not in source_names(project):
         raise AbrError(
             f"The project has no source “{source}”. Its sources are: {', '.join(source_names(project))}."

@@ -19,7 +19,8 @@ from abrviewer.model.review import Annotation, Result
 from abrviewer.model.source import TRUTH
 from abrviewer.model.trace import Trace
 
-T, U = TypeVar("T"), TypeVar("U")
+T = TypeVar("T")
+U = TypeVar("U")
 MOST_LEVELS = 30
 
 

@@ -132,6 +132,5 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
         assert space.rows
     points = space.chart.scatters[0]
     x, y = points.getData()
-    space.chart.grab()  # the plots take their sizes when first painted
     user.click(space.chart, user.pixel(space.chart, points, x[4], y[4]))
     assert (user.window.tabs.currentIndex(), user.desk.position, user.desk.landmark) == (0, 4, Landmark.PEAK)

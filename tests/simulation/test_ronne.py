@@ -42,19 +42,13 @@ def test_each_stage_of_a_fibre_matches_the_authors_program(level):
     theirs, click = checkpoints("zilany2007_fibre_checkpoints_100kHz.csv"), np.zeros(1200)
     click[100:110] = 2 * np.sqrt(2) * 20e-6 * 10 ** (level / 20)
     stapes = nerve.middle_ear(click, FS)
-    first = 100 + round(theirs["time_ms"][0] * 100)
-    assert (
-        relative_error(
-            np.append(stapes[first:], np.zeros(first))[:1000], theirs[f"middle_ear_{level}"][:1000]
-        )
-        < 1e-5
-    )
+    assert relative_error(stapes, theirs[f"middle_ear_{level}"]) < 1e-5
     for cf in (500, 2000, 8000):
         for stage, signal in zip(
             ("c1", "ihc", "rate"), nerve.fibre(stapes, float(cf), float(FS)), strict=True
         ):
-            ours = nerve.travelled(signal, cf, FS, 50 * (stage == "rate"))[first:]
-            assert relative_error(ours, theirs[f"{stage}_{cf}Hz_{level}"][: len(ours)]) < 1e-5
+            ours = nerve.travelled(signal, cf, FS, 50 * (stage == "rate"))
+            assert relative_error(ours, theirs[f"{stage}_{cf}Hz_{level}"]) < 1e-5
 
 
 def test_the_click_response_matches_the_checkpoints():

@@ -7,7 +7,7 @@ from msgspec import Struct
 from abrviewer.analysis.waveform import Waveform, baseline_span
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import ComplexRule, ComponentRule, Floor, Parameter, Placement
-from abrviewer.model.review import Annotation
+from abrviewer.model.review import Annotation, Mark
 from abrviewer.model.settings import Settings
 from abrviewer.model.waves import Complex, Span, Status, Wave
 
@@ -70,7 +70,9 @@ def constrain(waveform: Waveform, annotation: Annotation, group: Complex, settin
         return Setup(bounds, window, None, flags | dict.fromkeys(bounds, int(Flag.NO_WINDOW)))
     if (wanted.high - wanted.low) - (window.high - window.low) > max(2 * waveform.step_ms, 0.1):
         flags[group.main] = int(Flag.CUT_WINDOW)
-    floor, floor_from = _floor(waveform, annotation, group, rule, window, settings)
+    floor, floor_from = _floor(
+        waveform, annotation, group, rule, window, bounds.get(group.main, window), settings
+    )
     parameters = (
         *(part.amplitude_uv for part, _ in parts),
         *(latency for _, latency in parts),
@@ -142,6 +144,7 @@ def _floor(
     group: Complex,
     rule: ComplexRule,
     window: Span,
+    main_ms: Span,
     settings: Settings,
 ) -> tuple[tuple[float, float, float], Span]:
     """The floor as a parameter, and the stretch of record that it was read from."""
@@ -158,18 +161,23 @@ def _floor(
         margin = 0.15 * (highest - lowest)
         return (lowest, lowest - margin, lowest + margin), _NOWHERE
     time_ms = (
-        window.low if rule.floor is Floor.WINDOW_START else _trough_ms(waveform, annotation, group, window)
+        window.low
+        if rule.floor is Floor.WINDOW_START
+        else _trough_ms(waveform, annotation.marks[group.main], main_ms)
     )
     level = waveform.at(time_ms)
     level = float(waveform.samples_uv[waveform.index(time_ms)]) if level is None else level
     return (level, level, level), Span(time_ms, time_ms)
 
 
-def _trough_ms(waveform: Waveform, annotation: Annotation, group: Complex, window: Span) -> float:
-    """The trough that was marked after the main wave, or else the lowest point after the window's highest."""
-    mark = annotation.marks[group.main]
-    if mark.trough_ms is not None and mark.peak_ms is not None and window.holds(mark.peak_ms):
+def _trough_ms(waveform: Waveform, mark: Mark, bounds_ms: Span) -> float:
+    """The trough marked after the main wave. If that wave is marked out of bounds, the one after their top."""
+    if mark.trough_ms is not None and mark.peak_ms is not None and bounds_ms.holds(mark.peak_ms):
         return mark.trough_ms
-    inside = waveform.within(window)
-    top_ms = float(waveform.time_ms[inside][waveform.samples_uv[inside].argmax()])
-    return _lowest_ms(waveform, Span(top_ms, max(window.high, top_ms + 0.5)))
+    inside = waveform.within(bounds_ms)
+    top_ms = (
+        float(waveform.time_ms[inside][waveform.samples_uv[inside].argmax()])
+        if inside.stop > inside.start
+        else bounds_ms.high
+    )
+    return _lowest_ms(waveform, Span(top_ms, top_ms + 1.2))

@@ -41,7 +41,7 @@ class Chart(Canvas):
         for plot in self.plots:
             plot.clear()
             plot.legend.clear()
-            plot.setVisible(bool(figures))
+            plot.setOpacity(float(bool(figures)))  # hiding it would collapse the layout for good
         for plot, figure in zip(self.plots, figures, strict=False):
             self.entitle(plot, figure.title)
             self.name_axes(plot, figure.x_label, figure.y_label)

@@ -33,7 +33,7 @@ def simulate_verhulst(
     grid: bool = False,
     progress: Progress = silent,
 ) -> Simulated:
-    """An audiogram, in Hz and dB, takes the place of the named gain loss. `grid` takes the place of all three."""
+    """An audiogram, in Hz and dB, replaces the named gain loss. `grid` replaces all three."""
     require_numba()
     from abrviewer.simulation.verhulst.ear import SILENCE_MS, click_waves_uv, losses_db, poles_for
 
