@@ -21,16 +21,38 @@ _SPREAD /= _SPREAD.sum(axis=0)
 _SLOW_HZ = 450  # a stretch of a few ms says little about lower frequencies
 
 
+# With no quiet stretch to measure, slow noise cannot be told from a response. Assume an ordinary average's.
+_USUAL_NOISE_UV = 0.04
+_DRIFT_HZ, _MOST_FLOORS = 200, 3
+
+
 @dataclass(frozen=True)
 class Noise:
     power_uv2: Floats  # traces × bands
+    floor_uv2: Floats  # the part of it that the whole record vouches for
     measured_ms: Floats  # how much response-free signal it rests on
+    guessed: Bools  # there were neither replicates nor samples before the stimulus
 
     def rows(self, which: Sequence[int]) -> "Noise":
-        return Noise(self.power_uv2[list(which)], self.measured_ms[list(which)])
+        at = list(which)
+        return Noise(self.power_uv2[at], self.floor_uv2[at], self.measured_ms[at], self.guessed[at])
 
-    def rms_uv(self, smoothed_ms: float = 0.0) -> Floats:
-        return np.sqrt((self.power_uv2 * smoothing_gain(BAND_HZ, smoothed_ms) ** 2).sum(axis=1))
+    def rms_uv(self) -> Floats:
+        return np.sqrt(self.power_uv2.sum(axis=1))
+
+    def range_uv(self, smoothed_ms: float) -> Floats:
+        """Traces × a low and a high estimate. A wave is absent by the low one, and clear by the high one.
+
+        The low one leaves out drift, and distrusts a short stretch that may hold an artefact.
+        """
+        gain = smoothing_gain(BAND_HZ, smoothed_ms) ** 2
+        low = np.minimum(
+            self.power_uv2 @ (gain * (BAND_HZ > _DRIFT_HZ)), _MOST_FLOORS**2 * self.floor_uv2 @ gain
+        )
+        high = (
+            self.power_uv2 @ gain * (1 + 1.2 / np.maximum(self.measured_ms, 1))
+        )  # a short stretch can be lucky
+        return np.sqrt([low, np.maximum(high, self.guessed * _USUAL_NOISE_UV**2)]).T
 
 
 def estimate_noise(waveforms: Sequence[Waveform], gridded: Gridded) -> Noise:
@@ -56,7 +78,9 @@ def estimate_noise(waveforms: Sequence[Waveform], gridded: Gridded) -> Noise:
     whole = _band_power(rough, recorded & (TIME_MS > 2) & (TIME_MS < 15), taper=0.5)
     whole /= (2 * np.sin(1e-3 * np.pi * BAND_HZ * STEP_MS)) ** 2
     floor = np.where(BAND_HZ < 1500, whole[:, _ABOVE_RESPONSE].mean(axis=1, keepdims=True), whole)
-    return Noise(np.maximum(power, floor), quiet.sum(axis=1) * STEP_MS)
+    return Noise(
+        np.maximum(power, floor), np.where(halved[:, None], power, floor), quiet.sum(axis=1) * STEP_MS, late
+    )
 
 
 def _band_power(samples: Floats, used: Bools, taper: float = 0.15) -> Floats:

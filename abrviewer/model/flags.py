@@ -34,6 +34,7 @@ class Flag(IntFlag):
     DISPUTED = 1 << 19
     MISSING = 1 << 20
     UNCONFIRMED = 1 << 21
+    LATE = 1 << 22
 
 
 # The wording, and how far each reason moves a trace up the "doubtful first" order.
@@ -48,6 +49,7 @@ _REASONS = {
     Flag.RIVAL: ("another peak is nearly as likely", 4),
     Flag.UNREPEATED: ("the replicates disagree", 3),
     Flag.ODD_INTERVAL: ("unusual interval between waves", 3),
+    Flag.LATE: ("unusually late for this stimulus", 2),
     Flag.POOR_FIT: ("poor fit", 3),
     Flag.AT_BOUND: ("the fit is held at a bound", 1),
     Flag.NO_ROOM: ("an AP this early leaves no room for an SP", 2),

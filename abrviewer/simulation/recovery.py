@@ -14,11 +14,12 @@ from abrviewer.simulation.simulated import Simulated, recipe
 _START_MS, _STEP_MS, _SAMPLES = -2.0, 0.02, 501
 _ARTEFACT_UV, _ARTEFACT_KHZ = 0.05, 4.0
 _MOST_TRACES, _LEAST_FITS = 100_000, 5
-# The paper does not publish its distributions. These lie around its starting values, within its bounds.
+# The paper does not publish its distributions. These lie around its starting values, within its bounds, and
+# amplitudes and wave I's width spread about as they do in our fits of the 46 UHEAL ears.
 # For the SP and wave I: the median amplitude and the SD of its logarithm; mean and SD of latency and width.
-_AMPLITUDE_UV = ((0.75, 0.5), (1.0, 0.5))
+_AMPLITUDE_UV = ((0.75, 0.55), (1.0, 0.55))
 _LATENCY_MS = ((1.5, 0.15), (2.65, 0.2))
-_WIDTH_MS = ((0.3, 0.08), (0.22, 0.06))
+_WIDTH_MS = ((0.3, 0.1), (0.24, 0.075))
 _MOST_SDS = 2.0
 
 
@@ -35,7 +36,7 @@ def simulate_recovery(
         drawn = _default_draws(rng, count)
     else:
         drawn = np.take_along_axis(fits, rng.integers(len(fits), size=(count, *fits.shape[1:])), axis=0)
-    made = Simulated([], protocol="kamerer-2020" if fits is None else "")
+    made = Simulated([], protocol="recovery" if fits is None else "")
     text = recipe(
         "recovery",
         count=count,

@@ -40,7 +40,7 @@ def add_simulated(project: Project, simulated: Simulated, author: str) -> str:
         project.apply(project.draft(author, f"Use the protocol {simulated.protocol}", [change]))
     protocol = project.settings.protocol
     if simulated.protocol not in ("", protocol.name):
-        notes.append(f"They are fitted under {protocol.name}; the paper's protocol is {simulated.protocol}.")
+        notes.append(f"They are fitted under {protocol.name}; the protocol {simulated.protocol} suits them.")
     # No earphone delayed these and no electrode turned them over, so they cancel the protocol's corrections.
     own = {"delay_ms": 0.0 - protocol.delay_ms, "inverted": protocol.inverted}
     traces = [replace(trace, fields=replace(trace.fields, **own)) for trace in simulated.traces]

@@ -1,5 +1,6 @@
 """The figures that the models are judged by. Tests and benchmarks share them."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -20,9 +21,9 @@ def checkpoints(name):
     return np.genfromtxt(data("models", name), delimiter=",", names=True, deletechars="")
 
 
-def recovery_iccs(seed):
+def recovery_iccs(seed, protocol="recovery"):
     project = project_of([], fit=False)
-    add_simulated(project, simulate_recovery(seed=seed), "test")
+    add_simulated(project, replace(simulate_recovery(seed=seed), protocol=protocol), "test")
     refresh(project)
     names = ("fit_amplitude_uv", "fit_latency_ms", "fit_width_ms")
     both = np.array([[wave_values(project, source, name) for source in ("auto", "truth")] for name in names])

@@ -171,7 +171,7 @@ def _floor(
 
 
 def _trough_ms(waveform: Waveform, mark: Mark, bounds_ms: Span) -> float:
-    """The trough marked after the main wave. If that wave is marked out of bounds, the one after their top."""
+    """The trough marked after the main wave; or, if that lies out of bounds, after the top within them."""
     if mark.trough_ms is not None and mark.peak_ms is not None and bounds_ms.holds(mark.peak_ms):
         return mark.trough_ms
     inside = waveform.within(bounds_ms)

@@ -27,6 +27,7 @@ class Candidates:
     fall: Floats  # within 1.5 ms
     descent: Floats  # within 3 ms
     step: Floats  # the mean of the 2 ms up to it, less the mean of 1 to 3 ms after
+    shadow: Floats  # how far the waveform was above it in the 0.6 ms before
     smoothed_uv: Floats  # traces × grid
 
 
@@ -60,6 +61,7 @@ def find_candidates(samples_uv: Floats, recorded: Bools, smoothing_ms: float = S
         fall=height - lows_after[..., :recent].min(axis=2),
         descent=height - lows_after.min(axis=2),
         step=before.mean(axis=2) - after[..., grid.points(1.0) :].mean(axis=2),
+        shadow=np.maximum(before[..., : grid.points(0.6)].max(axis=2) - height, 0),
         smoothed_uv=level,
     )
 

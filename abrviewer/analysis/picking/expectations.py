@@ -48,7 +48,7 @@ def wave_v_expected(fields: Fields) -> tuple[float, float, float]:
         neely_ms = 5 + 12.9 * 5 ** (-spl / 100) * (max(fields.frequency_hz, 250) / 1000) ** -0.413
         return neely_ms, 0.6 + 0.3 * (neely_ms - 5.6), 2.0
     if level is None:
-        return 5.6, 0.55, 1.8
+        return 5.6, 0.75, 1.8
     slowed_ms = 3.6 * (np.exp(-min(max(level, 0), 100) / 38) - np.exp(-80 / 38))
     if fields.stimulus == "chirp":  # makers put a chirp's time zero in different places
         return 5.4 + slowed_ms, 1.5, 2.5

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from abrviewer.analysis import grid
 from abrviewer.analysis.picking.candidates import Candidates
 from abrviewer.analysis.picking.expectations import I_TO_III, I_TO_V, III_TO_V, Prior, latency_priors
+from abrviewer.analysis.picking.picks import chosen
 from abrviewer.model.trace import Fields
-from abrviewer.model.waves import Floats, Ints, Wave
+from abrviewer.model.waves import Bools, Floats, Ints, Wave
 
 _SHORTLIST = {Wave.I: 6, Wave.III: 9, Wave.V: 10}
 _IMPOSSIBLE = -1e3
@@ -61,6 +63,21 @@ class Triples:
         )
 
 
+def on_plateau(found: Candidates, choice: Ints) -> Bools:
+    """Whether the crest bends again before it falls. Where IV and V fuse, examiners choose either."""
+    height = np.take_along_axis(found.smoothed_uv, grid.index(found.time_ms), axis=1)
+    later_ms = found.time_ms - chosen(found.time_ms, choice)[:, None]
+    lower = chosen(height, choice)[:, None] - height
+    on_top = (
+        found.real
+        & (later_ms > 0.25)
+        & (later_ms < 0.8)
+        & (np.abs(lower) < 0.2 * chosen(found.fall, choice)[:, None])
+    )
+    on_top &= (found.drop >= chosen(found.drop, choice)[:, None]) & (choice >= 0)[:, None]
+    return np.asarray(on_top.any(axis=1))
+
+
 def minor_waves(found: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, Ints]:
     """The candidate for each of II, IV and VI, or −1."""
     first, third, fifth = (time_ms[wave][:, None] for wave in (Wave.I, Wave.III, Wave.V))
@@ -88,8 +105,19 @@ def _looks(found: Candidates, prior_v: Prior) -> dict[Wave, Floats]:
         # Capped, or a stimulus artefact or a muscle response would outweigh any latency.
         return np.log(np.clip(value / scale, 0, 1.3) + least)
 
+    # Wave I is the first. Before it come only the SP, which hardly falls, and artefacts at the very start.
+    ahead_ms = found.time_ms[:, :, None] - found.time_ms[:, None]
+    earlier = (ahead_ms > 0.5) & (ahead_ms < 2.5) & (found.real & (found.time_ms > 0.45))[:, None]
+    forerunner = np.where(earlier, np.minimum(found.drop, found.rise)[:, None], 0).max(axis=2)
+
     return {
-        Wave.I: 1.5 * size(found.fall, 0.05) + 0.6 * size(found.drop, 0.1) + 0.5 * size(found.rise, 0.1),
+        Wave.I: (
+            1.5 * size(found.fall, 0.05)
+            + 0.6 * size(found.drop, 0.1)
+            + 0.5 * size(found.rise, 0.1)
+            - 5 * np.clip(forerunner / scale - 0.25, 0, 0.75)
+            - 5 * np.clip(found.shadow / scale, 0, 0.3)
+        ),
         Wave.III: 0.6 * size(found.fall, 0.05) + 0.7 * size(found.climb, 0.1) - 0.3 * found.shoulder,
         Wave.V: (
             1.0 * size(found.drop, 0.05)

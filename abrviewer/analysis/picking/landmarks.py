@@ -11,6 +11,7 @@ from abrviewer.model.waves import Floats, Wave
 
 _LONGEST_FALL_MS = 3.0
 _SP_LEAD_MS = (0.3, 1.15)
+_CREST_LEAD_MS = 0.85  # a peak further ahead of the AP is microphonic or artefact
 
 
 def fall_reach_ms(wave: Wave, peak_ms: Floats) -> Floats | float:
@@ -25,7 +26,11 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
     time_ms = TIME_MS[at] + STEP_MS * np.arange(1, after.shape[1] + 1)
     lowest = np.minimum.accumulate(after, axis=1)
     fallen = np.take_along_axis(smoothed_uv, at, axis=1) - lowest
-    turned = after - lowest > np.maximum(0.1 * fallen, 0.5 * noise_uv[:, None])
+    # Once most of the fall is over, the first turn is the trough, however slight.
+    fallen_most = np.where(time_ms <= until_ms[:, None], fallen, 0).max(axis=1, keepdims=True)
+    turned = after - lowest > np.where(
+        fallen > 0.75 * fallen_most, 0, np.maximum(0.1 * fallen, 0.5 * noise_uv[:, None])
+    )
     ended = np.logical_or.accumulate(turned | (time_ms > until_ms[:, None]), axis=1)
     trough = np.where(ended, np.inf, after).argmin(axis=1)[:, None]
     found = ~ended[:, 0] & ~np.isnan(peak_ms)
@@ -48,8 +53,9 @@ def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
     inflection = np.where(eased.any(axis=1), eased.argmax(axis=1), foot)[:, None]
     # Where the waveform dips between SP and AP, the SP is the peak before the dip.
     dips = np.take_along_axis(back, inflection, axis=1)[:, 0] < 0
-    crest = allowed & (np.arange(back.shape[1]) > inflection) & (back >= 0)
-    chosen = np.where(dips & crest.any(axis=1), crest.argmax(axis=1), inflection[:, 0])
+    crest = (lead_ms <= _CREST_LEAD_MS) & (np.arange(back.shape[1]) > inflection) & (back >= 0)
+    rise_starts = ((np.arange(back.shape[1]) > steepest) & (back < 0)).argmax(axis=1)
+    chosen = np.where(dips, np.where(crest.any(axis=1), crest.argmax(axis=1), rise_starts), inflection[:, 0])
     return np.asarray(ap_ms - lead_ms[chosen])
 
 

@@ -19,13 +19,11 @@ class Pool:
 
     samples_uv: Floats
     recorded: Bools
-    noise_uv: Floats
+    noise_uv: Floats  # a low estimate
+    most_noise_uv: Floats  # a high one
     fields: list[Fields]
     leader: Ints  # the row that speaks for each row's level
     chains: list[Ints]  # per series, its levels' leaders from the highest down
-
-    def levels_db(self, chain: Ints) -> Floats:
-        return np.array([self.fields[row].level_db for row in chain], float)
 
 
 def pool_levels(
@@ -39,10 +37,10 @@ def pool_levels(
             rows = list(same_level)
             if len(rows) > 1:
                 shared = np.asarray(gridded.recorded[rows].all(axis=0))
-                mean, scatter_uv = _average(gridded.samples_uv[rows], noise_uv[rows], shared)
+                mean, scatter_uv = _average(gridded.samples_uv[rows], noise_uv[rows, 1], shared)
                 samples.append(mean[None])
                 recorded.append(shared[None])
-                noise.append(np.array([scatter_uv]))
+                noise.append(np.full((1, 2), scatter_uv))
                 fields.append(fields[rows[0]])
                 leader.append(len(leader))
                 for row in rows:
@@ -50,8 +48,10 @@ def pool_levels(
             chain.append(leader[rows[0]])
         if len(chain) > 1:
             chains.append(np.array(chain))
-    joined = np.concatenate(samples), np.concatenate(recorded), np.concatenate(noise)
-    return Pool(*joined, fields, np.array(leader), chains)
+    low, high = np.concatenate(noise).T
+    return Pool(
+        np.concatenate(samples), np.concatenate(recorded), low, high, fields, np.array(leader), chains
+    )
 
 
 def _average(samples_uv: Floats, noise_uv: Floats, shared: Bools) -> tuple[Floats, float]:

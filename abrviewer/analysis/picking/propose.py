@@ -33,7 +33,7 @@ def propose(
 ) -> list[Annotation]:
     """`series` lists the indices of each level series, highest level first."""
     usable = [[row for row in members if waveforms[row].usable] for members in series]
-    pool = pool_levels(gridded, noise.rms_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], usable)
+    pool = pool_levels(gridded, noise.range_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], usable)
     human = protocol.species is Species.HUMAN
     picks, found = pick_human(pool) if human else pick_rodent(pool)
     peak_ms = picks.peak_ms

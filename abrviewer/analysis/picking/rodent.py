@@ -11,13 +11,13 @@ from abrviewer.analysis.picking.candidates import Candidates, find_candidates
 from abrviewer.analysis.picking.expectations import Prior
 from abrviewer.analysis.picking.picks import Picks, chosen
 from abrviewer.analysis.picking.pooling import Pool
-from abrviewer.analysis.picking.series import step_score
+from abrviewer.analysis.picking.series import step_score, usual_step_ms
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import Species
 from abrviewer.model.waves import WAVES, Bools, Floats, Ints
 
 RODENT_WAVES = WAVES[1:6]
-_FIRST = Prior(1.4, 0.35, 0.45)
+_FIRST = Prior(1.4, 0.35, 0.7)
 _GAPS = (Prior(0.9, 0.15, 0.2), Prior(0.85, 0.15, 0.2), Prior(1.0, 0.2, 0.2), Prior(1.15, 0.25, 0.3))
 _ALONE, _CLEAR = 5.0, 8.0  # the largest wave, in units of the noise
 _ALIKE, _SURELY_ALIKE = 0.45, 0.65  # the correlation with the level above
@@ -29,10 +29,12 @@ def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
     size = np.where(found.real & (found.time_ms > 0.8) & (found.time_ms < 8), found.drop + found.bend, 0)
     looks = np.where(found.real, 1.3 * np.log(size / (size.max(axis=1, keepdims=True) + 1e-12) + 0.05), -1e3)
     own = np.repeat((looks - 0.5 * found.shoulder)[None], len(RODENT_WAVES), axis=0)
+    own[0] *= 2  # wave 1 is among the largest: a small bump before it is the summating potential
     choice = _best_chain(own, found.time_ms)
     for chain in pool.chains:
-        for above, row, fall_db in zip(chain, chain[1:], -np.diff(pool.levels_db(chain)), strict=False):
-            choice[:, [row]] = _following(own, found.time_ms, choice, above, row, fall_db)
+        for above, row in pairwise(chain):
+            usual_ms = usual_step_ms(pool.fields[above], pool.fields[row], Species.RODENT)
+            choice[:, [row]] = _following(own, found.time_ms, choice, above, row, usual_ms)
     for row in np.flatnonzero(pool.leader != np.arange(len(size))).tolist():
         choice[:, [row]] = _following(own, found.time_ms, choice, pool.leader[row], row, 0)
 
@@ -45,9 +47,9 @@ def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
     return picks, found
 
 
-def _following(own: Floats, time_ms: Floats, choice: Ints, above: int, row: int, fall_db: float) -> Ints:
+def _following(own: Floats, time_ms: Floats, choice: Ints, above: int, row: int, usual_ms: float) -> Ints:
     lag_ms = time_ms[row] - time_ms[above, choice[:, above], None]
-    return _best_chain(own[:, [row]] + step_score(lag_ms, fall_db, Species.RODENT)[:, None], time_ms[[row]])
+    return _best_chain(own[:, [row]] + step_score(lag_ms, usual_ms)[:, None], time_ms[[row]])
 
 
 def _best_chain(own: Floats, time_ms: Floats) -> Ints:

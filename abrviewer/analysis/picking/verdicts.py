@@ -5,19 +5,21 @@ import numpy as np
 from abrviewer.analysis import grid
 from abrviewer.analysis.grid import TIME_MS
 from abrviewer.analysis.picking.candidates import Candidates, find_candidates
-from abrviewer.analysis.picking.expectations import Prior, latency_priors
-from abrviewer.analysis.picking.human import Triples, minor_waves
-from abrviewer.analysis.picking.picks import Picks, chosen, responding
+from abrviewer.analysis.picking.expectations import Prior, latency_priors, wave_v_expected
+from abrviewer.analysis.picking.human import Triples, minor_waves, on_plateau
+from abrviewer.analysis.picking.picks import Picks, chosen
 from abrviewer.analysis.picking.pooling import Pool
+from abrviewer.analysis.picking.presence import ALONE, GUIDED, responding
 from abrviewer.analysis.picking.series import series_support
 from abrviewer.model.flags import Flag
 from abrviewer.model.waves import Bools, Floats, Ints, Wave
 
 # Sizes from peak to trough, in units of the noise's RMS.
-_ALONE, _GUIDED, _CLEAR, _EARLY_WAVE, _MINOR_WAVE = 4.5, 3.6, 6.5, 2.5, 1.2
+_CLEAR, _EXPECTED_WAVE, _MINOR_WAVE = 6.5, 2.5, 1.2
 # No average is quieter than this; a lower estimate comes from smoothing or from too short a sample.
 _LEAST_NOISE_UV = 0.008
 _RIVAL_MARGIN = 0.6
+_LONGEST_DELAY_MS = 1.25  # more than an earphone's tube explains
 
 
 def pick_human(pool: Pool) -> tuple[Picks, Candidates]:
@@ -31,17 +33,23 @@ def pick_human(pool: Pool) -> tuple[Picks, Candidates]:
     choice = {wave: chosen(triples.choices[wave], option) for wave, option in options.items()}
 
     picks = Picks.none(len(noise_uv))
-    strength = chosen(sizes, choice[Wave.V])
-    picks.place(Wave.V, found, choice[Wave.V], responding(pool, strength, _ALONE, _GUIDED))
+    strength, surely = chosen(sizes, choice[Wave.V]), noise_uv / np.maximum(pool.most_noise_uv, noise_uv)
+    heights = np.maximum(found.fall, (found.rise + found.fall) / 2)
+    early = {wave: chosen(heights, choice[wave]) / noise_uv for wave in (Wave.I, Wave.III)}
+    responds = responding(pool, found.smoothed_uv, chosen(found.time_ms, choice[Wave.V]), strength)
+    after_clear_i = (early[Wave.I] * surely >= _CLEAR) & (strength >= _EXPECTED_WAVE)
+    picks.place(Wave.V, found, choice[Wave.V], responds | after_clear_i)
     has_v = picks.present(Wave.V)
-    picks.doubt(Wave.V, Flag.WEAK, has_v & (strength < _CLEAR))
-    picks.doubt(Wave.V, Flag.FAINT, ~has_v & (strength[pool.leader] > _GUIDED))
-    for wave in (Wave.I, Wave.III):
-        size = chosen(np.maximum(found.fall, (found.rise + found.fall) / 2), choice[wave]) / noise_uv
-        picks.place(wave, found, choice[wave], size >= np.where(has_v, _EARLY_WAVE, _CLEAR))
-        picks.doubt(wave, Flag.WEAK, picks.present(wave) & (size < _GUIDED))
+    picks.doubt(Wave.V, Flag.WEAK, has_v & (strength * surely < _CLEAR))
+    picks.doubt(Wave.V, Flag.FAINT, ~has_v & (strength[pool.leader] > GUIDED))
+    for wave, size in early.items():
+        picks.place(
+            wave, found, choice[wave], np.where(has_v, size >= _EXPECTED_WAVE, size * surely >= _CLEAR)
+        )
+        picks.doubt(wave, Flag.WEAK, picks.present(wave) & (size * surely < GUIDED))
     for wave, option in options.items():
         picks.doubt(wave, Flag.RIVAL, picks.present(wave) & _has_rival(triples, wave, option))
+    picks.doubt(Wave.V, Flag.RIVAL, has_v & on_plateau(found, choice[Wave.V]))
     for wave, minor in minor_waves(found, {wave: picks.peak_ms[:, wave] for wave in options}).items():
         size = chosen(np.maximum(2 * found.bend, found.climb * (wave is Wave.IV) / 2), minor) / noise_uv
         picks.place(wave, found, minor, size >= _MINOR_WAVE)
@@ -61,7 +69,11 @@ def _follow_series(triples: Triples, pool: Pool, sizes: Floats) -> None:
     best = chosen(triples.choices[Wave.V], scores.argmax(axis=1))
     trust = np.clip((chosen(sizes, best) - 2) / _CLEAR, 0.15, 1)[:, None]
     for chain in pool.chains:
-        support = series_support(times_ms[chain], (scores * trust)[chain], pool.levels_db(chain))
+        support = series_support(
+            times_ms[chain],
+            (scores * trust)[chain],
+            np.diff([wave_v_expected(pool.fields[row])[0] for row in chain]),
+        )
         triples.own[Wave.V][chain, :-1] += support - support.max(axis=1, keepdims=True)
 
     times = {wave: chosen(triples.times_ms[wave], option) for wave, option in triples.best().items()}
@@ -88,13 +100,15 @@ def _has_rival(triples: Triples, wave: Wave, option: Ints) -> Bools:
 
 
 def _doubt_gaps(picks: Picks, pool: Pool, strength: Floats) -> None:
-    """An absence is worth a look if the record is short, or the rest of the response is strong."""
-    _, prior = latency_priors(pool.fields)
+    """Worth a look: a short record, a late wave I, and an absence beside a strong response."""
+    first, prior = latency_priors(pool.fields)
     usual_ms = np.ravel(prior.centre_ms)
     end_ms = np.where(pool.recorded, TIME_MS, 0).max(axis=1)
     has_i, has_v = picks.present(Wave.I), picks.present(Wave.V)
     short = end_ms < np.where(has_v, picks.peak_ms[:, Wave.V] + 0.4, usual_ms + 1)
     picks.doubt(Wave.V, Flag.TOO_SHORT, short)
+    late_ms = picks.peak_ms[:, Wave.I] - np.ravel(first.centre_ms)
+    picks.doubt(Wave.I, Flag.LATE, late_ms > _LONGEST_DELAY_MS + 0.5 * np.abs(usual_ms - 5.6))
     picks.doubt(Wave.V, Flag.MISSING, ~has_v & has_i & ~short)
     picks.doubt(Wave.I, Flag.MISSING, ~has_i & has_v & (strength > _CLEAR) & (usual_ms < 5.8))
 
@@ -107,7 +121,7 @@ def _looks_inverted(pool: Pool, found: Candidates, upright: Floats, noise_uv: Fl
     )
     largest = np.abs(early).max(axis=1)
     first = (np.abs(early) >= 0.4 * largest[:, None]).argmax(axis=1)
-    suspect = (chosen(early, first) < 0) & (largest > _ALONE * noise_uv)
+    suspect = (chosen(early, first) < 0) & (largest > ALONE * noise_uv)
     rows = np.flatnonzero(suspect)
     if len(rows):
         turned = find_candidates(-pool.samples_uv[rows], pool.recorded[rows])
