@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 
 import numpy as np
+import psutil
 
 from abrviewer.model.review import State
 from abrviewer.model.trace import Buffers, Fields, new_trace
@@ -69,12 +70,10 @@ def timed(name, results=None):
         results[name] = took
 
 
-def command(*arguments):
-    """Runs Python in a process of its own. Returns the seconds, and the peak of its and its workers' memory in MB."""
-    import psutil
-
+def command(*arguments, quiet=True):
+    """Runs Python in a process of its own. Returns the seconds, and the peak memory in MB."""
     start, peak = time.perf_counter(), 0
-    child = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
+    child = psutil.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL if quiet else None)
     while child.poll() is None:
         try:
             peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))

@@ -65,7 +65,7 @@ def main(path=None):
         user.desk.go_to(0)
         plot, bar = user.space.plot, user.space.list.view.verticalScrollBar()
         drag(user, "drag the wave V marker", plot.marks.markers[Wave.V, Landmark.PEAK])
-        drag(user, "drag a bound of wave V", plot.lanes.knobs[Wave.V, 0])
+        drag(user, "drag a bound of wave V", plot.lanes.knobs[Wave.V, 1])
         drag(user, "drag a window edge", plot.edges[Complex.V, 1])
         report("next trace", lambda _: user.press("Down"))
         report("an edit", lambda k: user.press(("Shift+Left", "Shift+Right")[k % 2]), 100)

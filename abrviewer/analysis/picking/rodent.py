@@ -26,7 +26,11 @@ _LAGS_MS = (-0.05, 0.0, 0.05, 0.1, 0.15, 0.2, 0.25)
 
 def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
     found = find_candidates(pool.samples_uv, pool.recorded, smoothing_ms=0.06)
-    size = np.where(found.real & (found.time_ms > 0.8) & (found.time_ms < 8), found.drop + found.bend, 0)
+    size = np.where(
+        found.real & (found.time_ms > 0.8) & (found.time_ms < 8),
+        np.sqrt(found.drop * found.climb) + found.bend,
+        0,
+    )
     looks = np.where(found.real, 1.3 * np.log(size / (size.max(axis=1, keepdims=True) + 1e-12) + 0.05), -1e3)
     own = np.repeat((looks - 0.5 * found.shoulder)[None], len(RODENT_WAVES), axis=0)
     own[0] *= 2  # wave 1 is among the largest: a small bump before it is the summating potential

@@ -65,6 +65,16 @@ class ReviewPlot(Canvas):
         plot.frame(shown.waveform)
         return plot
 
+    def keep_still_parts(self) -> None:
+        """Paint what a drag does not change from a stored picture. Not for a plot that is to be printed."""
+        axes = (
+            plot.getAxis(side)
+            for plot in (self.main, self._strip, self.lanes.plot)
+            for side in ("left", "bottom")
+        )
+        for item in (self._trace, *self._halves, *axes):
+            item.setCacheMode(item.CacheMode.DeviceCoordinateCache)
+
     @property
     def view_ms(self) -> Span:
         return Span(*self.main.viewRange()[0])

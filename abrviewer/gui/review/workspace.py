@@ -26,6 +26,7 @@ class ReviewWorkspace(Workspace):
         self.editor = editor = context.editor
         self.list, self.plot, self.panel = TraceList(context), ReviewPlot(self.theme), Panel(context)
         self.comparisons, self.measures = Comparisons(context), MeasuresPane(context)
+        self.plot.keep_still_parts()
         self._drags = Drags(self.plot, context)
         self._waveform: Waveform | None = None
         self._framed: object = None

@@ -1,0 +1,133 @@
+import numpy as np
+import pytest
+
+from abrviewer.analysis.threshold import proposed_threshold
+from abrviewer.io.importing import read_paths
+from abrviewer.io.readers.found import ReadOptions
+from abrviewer.model.flags import Flag
+from abrviewer.model.review import Threshold
+from abrviewer.model.trace import Buffers, new_trace
+from abrviewer.model.waves import Complex, Status, Wave
+from abrviewer.simulation.template import Ear, response
+from tests import reference
+from tests.reference import MAIN, data, fitted, proposed
+from tests.samples import TIME_MS, ear, project_of, read_csv
+
+
+def flags(project, wave, position=0):
+    return Flag(project.result("auto", position).readings[wave].flags)
+
+
+def test_uheal():
+    figures = reference.uheal_figures(fitted(reference.uheal()))
+    least = {
+        "wave I within 0.1 ms": 45,
+        "wave V within 0.1 ms": 44,
+        "troughs within 0.2 ms": 0.92,
+        "SPs proposed": 40,
+        "ICC of SP amplitude": 0.85,
+        "complexes with ICC of 0.75": 0.99,
+        "median ICC": 0.99,  # the aim is 0.995; docs/accuracy.md says what stands in the way
+        "fitted I within 0.2 ms": 0.95,
+        "fitted V within 0.2 ms": 0.95,
+    }
+    assert {name: figures[name] for name, value in least.items() if figures[name] < value} == {}
+    assert figures["ears flagged"] <= 0.25
+    assert 2 * figures["missed ears flagged"] > figures["ears missed"]
+
+
+@pytest.mark.parametrize("variant", reference.UHEAL_VARIANTS)
+def test_uheal_as_another_clinic_would_have_recorded_it(variant):
+    (change, by_ms), traces = reference.UHEAL_VARIANTS[variant], reference.uheal()
+    plain, changed = fitted(traces), fitted(change(traces))
+    for wave in MAIN:
+        assert reference.uheal_hits(changed, wave, by_ms).sum() >= reference.uheal_hits(plain, wave).sum() - 1
+
+
+def test_windows_cover_their_whole_complexes():
+    project = fitted(reference.uheal())
+    for position in range(46):
+        marks, result = project.annotation("auto", position).marks, project.result("auto", position)
+        for group in Complex:
+            times = [
+                time for wave in group.waves for time in (marks[wave].peak_ms, marks[wave].trough_ms) if time
+            ]
+            assert all(map(result.fits[group].window_ms.holds, times))
+
+
+def test_yonsei():
+    figures = reference.yonsei_figures(fitted(reference.yonsei()))
+    assert figures["wave V within 0.2 ms"] >= 0.95
+    assert figures["unmarked called absent"] >= 11
+
+
+@pytest.mark.parametrize("record", reference.NOISE_RECORDS)
+def test_noise_alone_is_absent_or_flagged(record):
+    assert reference.noise_doubted(*record) >= 0.95
+
+
+@pytest.mark.parametrize(("folder", "column"), [("P3", "S3"), ("P6", "S6")])
+def test_thresholds_lie_near_the_labellers_median(folder, column):
+    rows = read_csv(data("hualab", "wave_v_presence.csv"))
+    lowest = [
+        min(float(r["StimulusLevel(dB SL)"]) for r in rows if r["Labeler"] == name and r[column] == "1")
+        for name in {r["Labeler"] for r in rows}
+    ]
+    project = fitted(
+        [
+            trace
+            for found in read_paths([data("hualab", folder)], ReadOptions()).found
+            for trace in found.traces
+        ]
+    )
+    (series,) = project.all_series.values()
+    verdict = proposed_threshold(project, series, project.annotations("auto", series))
+    assert verdict.kind is Threshold.HERE
+    assert abs(verdict.level_db - np.median(lowest)) <= 10
+
+
+@pytest.mark.parametrize(
+    ("shape", "flag"),
+    [
+        (Ear(gains=(1, 1, 1, 2.5, 1, 0.6, 1)), Flag(0)),
+        (Ear(shifts_ms=(0, 0, 0, 0, 0.3, 0, 0)), Flag(0)),
+        (Ear(shifts_ms=(0, 0, 0.3, 0.8, 1.3, 1.4, 1.4)), Flag.ODD_INTERVAL),
+    ],
+    ids=["III larger than V", "IV and V fused", "I–V prolonged"],
+)
+def test_unusual_ears_stay_findable(shape, flag):
+    project, latencies = project_of([ear(shape=shape)]), response(shape, TIME_MS, 80)[1]
+    for wave in (Wave.I, Wave.III, Wave.V):
+        assert proposed(project, wave)[0] == pytest.approx(latencies[wave], abs=0.2)
+    assert flag in flags(project, Wave.V)
+
+
+def test_an_inverted_trace_and_unlike_replicates_are_flagged():
+    samples = ear().samples_uv
+    turned = np.where(TIME_MS > 4.5, -samples, samples)
+    pair = np.array([2.2 * samples, 0.9 * turned])
+    project = project_of(
+        [
+            ear(),
+            new_trace("up", -2, 0.04, -samples),
+            new_trace("ab", -2, 0.04, pair.mean(axis=0), buffers=Buffers.REPLICATES, buffers_uv=pair),
+        ]
+    )
+    assert not flags(project, Wave.I) | flags(project, Wave.V)
+    assert Flag.INVERTED in flags(project, Wave.I, 1)
+    assert flags(project, Wave.V, 2) & (Flag.UNREPEATED | Flag.MISSING)
+
+
+def test_faulty_traces_are_flagged_and_do_not_stop_the_rest():
+    samples = ear().samples_uv
+    faults = {
+        Flag.FLAT: np.ones(301),
+        Flag.CLIPPED: np.minimum(samples, 0.15),
+        Flag.TOO_SHORT: samples[:60],
+        Flag.GAPS: np.where(np.abs(TIME_MS - 9) < 0.2, np.nan, samples),
+    }
+    project = project_of([*(new_trace(flag.name, -2, 0.04, each) for flag, each in faults.items()), ear()])
+    for position, flag in enumerate(faults):
+        assert flag in flags(project, Wave.V, position)
+    assert project.annotation("auto", 0).marks[Wave.V].status is Status.UNSCORABLE
+    assert project.result("auto", 4).fits[Complex.V].icc > 0.9

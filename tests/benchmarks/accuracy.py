@@ -1,0 +1,32 @@
+"""The proposals against the public data's own marks, and the coverage of the standard errors."""
+
+from tests import reference
+from tests.analysis.coverage import coverage
+
+
+def main():
+    traces = reference.uheal()
+    for name, value in reference.uheal_figures(reference.fitted(traces)).items():
+        print(f"UHEAL, {name}: {value:.4g}")
+    for name, (change, by_ms) in reference.UHEAL_VARIANTS.items():
+        project = reference.fitted(change(traces))
+        print(
+            f"UHEAL, {name}:",
+            [int(reference.uheal_hits(project, wave, by_ms).sum()) for wave in reference.MAIN],
+        )
+    for name, value in reference.yonsei_figures(reference.fitted(reference.yonsei())).items():
+        print(f"Yonsei, {name}: {value:.4g}")
+    for slope, start_ms, end_ms in reference.NOISE_RECORDS:
+        print(
+            f"noise 1/f^{slope}, {start_ms} to {end_ms} ms: "
+            f"{reference.noise_doubted(slope, start_ms, end_ms):.3f}"
+        )
+    for protocol in ("kamerer-2024-click", "auto"):
+        for replicates in (False, True):
+            for slope in (0, 1, 2):
+                covered = coverage(protocol, slope, replicates, 1000).round(2)
+                print(f"coverage of A, L, W; {protocol}, 1/f^{slope}, replicates {replicates}:", covered)
+
+
+if __name__ == "__main__":
+    main()
