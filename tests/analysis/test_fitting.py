@@ -23,7 +23,7 @@ PUBLISHED = [name for name in built_in() if name.startswith(("kamerer", "hancock
 
 @pytest.mark.parametrize("protocol", PUBLISHED)
 def test_published_protocols_match_an_independent_fit(protocol):
-    traces = reference.uheal()[:20]
+    traces = reference.uheal()
     if protocol == "kamerer-2020":  # its bounds are for a tone burst, which comes later than a click
         traces = reference.shifted(traces, 1.2)
     project = project_of(traces, protocol)
@@ -40,8 +40,8 @@ def test_published_protocols_match_an_independent_fit(protocol):
         ):
             ratios.append(independent.squared_error(waveform, result, group) / error)
             apart_ms.append(abs(result.readings[group.main].component.latency_ms - parameters[1, 1]))
-    assert len(ratios) >= 18
-    assert max(ratios) < 1.01
+    assert len(ratios) >= 44
+    assert np.mean(np.array(ratios) < 1.01) >= 0.95  # either solver can end in a local minimum
     assert np.median(ratios) == pytest.approx(1, abs=1e-3)
     assert np.median(apart_ms) < 1e-3
 

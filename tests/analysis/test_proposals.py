@@ -11,7 +11,7 @@ from abrviewer.model.waves import Complex, Status, Wave
 from abrviewer.simulation.template import Ear, response
 from tests import reference
 from tests.reference import MAIN, data, fitted, proposed
-from tests.samples import TIME_MS, ear, project_of, read_csv
+from tests.samples import TIME_MS, ear, gaussians, project_of, read_csv
 
 
 def flags(project, wave, position=0):
@@ -104,8 +104,8 @@ def test_unusual_ears_stay_findable(shape, flag):
 
 def test_an_inverted_trace_and_unlike_replicates_are_flagged():
     samples = ear().samples_uv
-    turned = np.where(TIME_MS > 4.5, -samples, samples)
-    pair = np.array([2.2 * samples, 0.9 * turned])
+    apart = gaussians(TIME_MS, (0.45, 5.6, 0.3), (-0.4, 6.4, 0.35))
+    pair = np.array([samples + apart, samples - apart])
     project = project_of(
         [
             ear(),
@@ -115,7 +115,7 @@ def test_an_inverted_trace_and_unlike_replicates_are_flagged():
     )
     assert not flags(project, Wave.I) | flags(project, Wave.V)
     assert Flag.INVERTED in flags(project, Wave.I, 1)
-    assert flags(project, Wave.V, 2) & (Flag.UNREPEATED | Flag.MISSING)
+    assert Flag.UNREPEATED in flags(project, Wave.V, 2)
 
 
 def test_faulty_traces_are_flagged_and_do_not_stop_the_rest():

@@ -107,7 +107,7 @@ def test_spectral_peaks_are_recovered_and_short_records_withheld():
     sine = 0.3 * np.sin(2 * np.pi * 0.875 * TIME_MS) + 5
     found = spectra_of(waveforms(sine, sine[:150]))
     assert found.at(870)[0] == pytest.approx(0.3, rel=0.02)
-    assert found.at(310)[0] < 0.02
+    assert found.at(250)[0] < 1e-9  # a whole number of cycles away
     assert found.resolution_hz == pytest.approx([125, 250])
     assert np.isfinite(found.at(120)).tolist() == [True, False]
 

@@ -8,12 +8,14 @@ from msgspec import Struct
 
 from abrviewer.analysis.fitting.constraints import Problem
 from abrviewer.analysis.fitting.solver import Box, Samples, descend, linearise
-from abrviewer.analysis.fitting.starts import grid_starts, revived
+from abrviewer.analysis.fitting.starts import grid_starts, revived, swapped
 from abrviewer.analysis.fitting.uncertainty import standard_errors
 from abrviewer.analysis.noise import Noise
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.review import Component, Fit
 from abrviewer.model.waves import Floats, Ints, or_none
+
+_NARROW_MS = 0.7
 
 
 class Solution(Struct, frozen=True, gc=False):
@@ -41,7 +43,7 @@ def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Nois
     samples, counts = _gather(problems, waveforms)
     start, low, high = np.array([problem.parameters for problem in problems]).transpose(2, 0, 1)
     box, coarse = Box(low, high), samples.binned(counts)
-    found, errors = descend(samples, _search(coarse, start, box), box, steps=25, tolerance=1e-5, damping=1e-4)
+    found, errors = descend(samples, _search(coarse, start, box), box, steps=16, tolerance=3e-5, damping=1e-4)
     icc, nrmse = _quality(samples, found)
 
     size = found.shape[1] // 3
@@ -73,17 +75,33 @@ def _gather(problems: list[Problem], waveforms: list[Waveform]) -> tuple[Samples
 
 
 def _search(coarse: Samples, start: Floats, box: Box) -> Floats:
-    starts = [start, *grid_starts(coarse, start, box)]
-    rows = np.arange(len(start))
-    repeated = np.tile(rows, len(starts))
-    ends, errors = descend(coarse.rows(repeated), np.vstack(starts), box.rows(repeated), 16, 3e-4, 1e-2)
-    best = errors.reshape(len(starts), -1).argmin(axis=0) * len(rows) + rows
-    found = ends[best]
-    again, restart = revived(coarse, found, box)
+    count, size = len(start), start.shape[1] // 3
+    # The grid covers narrow bounds well. Within wide ones, the protocol's own start is followed too, cautiously.
+    wide = np.flatnonzero((box.high - box.low)[:, size : 2 * size].max(axis=1) > _NARROW_MS)
+    rows = np.concatenate([np.tile(np.arange(count), 2), wide])
+    starts = np.vstack([*grid_starts(coarse, start, box), start[wide]])
+    cautious = np.isin(rows, wide)
+    found, errors = start.copy(), np.full(count, np.inf)
+
+    def keep_best(of: Ints, ends: Floats, reached: Floats) -> None:
+        np.fmin.at(errors, of, reached)
+        better = reached <= errors[of]
+        found[of[better]] = ends[better]
+
+    keep_best(
+        rows,
+        *descend(
+            coarse.rows(rows),
+            starts,
+            box.rows(rows),
+            np.where(cautious, 22, 10),
+            3e-4,
+            np.where(cautious, 0.1, 3e-3),
+        ),
+    )
+    again, restarts = map(np.concatenate, zip(revived(coarse, found, box), *swapped(found, box), strict=True))
     if len(again):
-        ends, second = descend(coarse.rows(again), restart, box.rows(again), 12, 3e-4, 1e-2)
-        better = second < errors[best][again]
-        found[again[better]] = ends[better]
+        keep_best(again, *descend(coarse.rows(again), restarts, box.rows(again), 8, 3e-4, 1e-2))
     return found
 
 

@@ -63,14 +63,15 @@ def linearise(samples: Samples, parameters: Floats) -> Floats:
 
 
 def descend(
-    samples: Samples, start: Floats, box: Box, steps: int, tolerance: float, damping: float
+    samples: Samples, start: Floats, box: Box, steps: Ints | int, tolerance: float, damping: Floats | float
 ) -> tuple[Floats, Floats]:
     """The parameters and squared errors reached when a step gains less than `tolerance` of the error."""
     at = box.clip(start)
     products = _products(samples, at)
     found, errors = at.copy(), products[:, -1, -1].copy()
     rows, caution = np.arange(len(at)), np.full(len(at), damping)
-    for _ in range(steps):
+    limits = np.broadcast_to(steps, len(at))
+    for step in range(1, limits.max() + 1):
         trial = _step(products, at, box, caution)
         tried = _products(samples, trial)
         gain = products[:, -1, -1] - tried[:, -1, -1]
@@ -79,7 +80,7 @@ def descend(
         found[rows], errors[rows] = at, products[:, -1, -1]
         settled = (np.abs(gain) <= tolerance * products[:, -1, -1]) & (caution < 0.2)
         caution = np.maximum(caution * np.where(better, 0.25, 6), 1e-9)
-        going = ~settled & (caution < 1e4)
+        going = ~settled & (caution < 1e4) & (step < limits[rows])
         if not going.all():
             if not going.any():
                 break

@@ -63,6 +63,21 @@ def revived(samples: Samples, found: Floats, box: Box) -> tuple[Ints, Floats]:
     return rows[useful.any(axis=1)], start[useful.any(axis=1)]
 
 
+def swapped(found: Floats, box: Box) -> list[tuple[Ints, Floats]]:
+    """New starts in which two neighbours whose bounds overlap have changed places, where that would free one."""
+    size, starts = found.shape[1] // 3, []
+    for first in range(size - 1):
+        pair = [size + first, size + first + 1]
+        latency, low, high = found[:, pair], box.low[:, pair], box.high[:, pair]
+        stuck = (latency[:, 0] >= high[:, 0]) | (latency[:, 1] <= low[:, 1]) | (latency[:, 0] > latency[:, 1])
+        rows = np.flatnonzero(stuck & (high[:, 0] > low[:, 1] - 1e-9))
+        start = found[rows]
+        for at in (first, size + first, 2 * size + first):
+            start[:, [at, at + 1]] = start[:, [at + 1, at]]
+        starts.append((rows, start))
+    return starts
+
+
 def _shapes(samples: Samples, box: Box, latencies: Floats, widths: Floats) -> tuple[Floats, Floats, Floats]:
     """Rows × components × cells: latencies, widths, and along a last axis the weighted unit Gaussians."""
     size = box.low.shape[1] // 3

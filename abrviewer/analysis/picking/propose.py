@@ -45,7 +45,7 @@ def propose(
     _doubt_repeats(picks, pool, gridded)
     trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
     rows = zip(waveforms, peak_ms.tolist(), trough_ms.tolist(), picks.doubts.tolist(), strict=False)
-    return [_annotation(*row, WAVES if human else RODENT_WAVES) for row in rows]
+    return [_annotation(*row, protocol) for row in rows]
 
 
 def _maximum_ms(waveform: Waveform, span: Span) -> float:
@@ -89,7 +89,7 @@ def _doubt_repeats(picks: Picks, pool: Pool, gridded: Gridded) -> None:
 
 
 def _annotation(
-    waveform: Waveform, peaks: list[float], troughs: list[float], doubts: list[int], waves: Sequence[Wave]
+    waveform: Waveform, peaks: list[float], troughs: list[float], doubts: list[int], protocol: Protocol
 ) -> Annotation:
     if waveform.trace.hump and waveform.usable:  # a model's single wave: there is nothing to choose
         top_ms = waveform.nearest_ms(_maximum_ms(waveform, waveform.span_ms))
@@ -98,13 +98,14 @@ def _annotation(
         return _UNSCORABLE
     marks = []
     for wave, peak, trough, flags in zip(WAVES, peaks, troughs, doubts, strict=True):
-        if wave not in waves:
+        if protocol.species is Species.RODENT and wave not in RODENT_WAVES:
             marks.append(Mark())
             continue
         if peak != peak or peak < waveform.start_ms:
             marks.append(Mark(Status.UNSCORABLE if flags & _TOO_SHORT else Status.ABSENT, doubts=flags))
             continue
-        peak_ms = settle(waveform, peak, 1)
+        by_rule = wave is Wave.I and protocol.ap_search_ms  # which may not leave its stretch
+        peak_ms = waveform.nearest_ms(peak) if by_rule else settle(waveform, peak, 1)
         trough_ms = settle(waveform, trough, -1) if trough == trough else peak_ms
         high, low = waveform.at(peak_ms), waveform.at(trough_ms)
         falls = trough_ms > peak_ms and high is not None and low is not None and low < high

@@ -115,5 +115,5 @@ def add_curve(plot: pg.PlotItem, line: QPen, z: float = 0) -> pg.PlotCurveItem:
     if line.style() == Qt.PenStyle.SolidLine and line.color().alpha() == 255 and line.widthF() > 1:
         curve.setSegmentedLineMode("on")  # a wide, smooth path through noisy samples is many times slower
     curve.setZValue(z)
-    plot.addItem(curve)
+    plot.addItem(curve, ignoreBounds=True)
     return curve

@@ -32,8 +32,10 @@ class Handle(pg.GraphicsObject):
         plot.addItem(self, ignoreBounds=True)
 
     def hoverEvent(self, event: Any) -> None:
-        self.hovered = not event.isExit() and event.acceptDrags(Qt.MouseButton.LeftButton)
-        self.update()
+        hovered = not event.isExit() and event.acceptDrags(Qt.MouseButton.LeftButton)
+        if hovered != self.hovered:
+            self.hovered = hovered
+            self.update()
 
     def mouseClickEvent(self, event: Any) -> None:
         if not event.double():
