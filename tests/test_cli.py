@@ -42,7 +42,8 @@ def test_no_command_imports_qt(tmp_path):
     script = """
 import sys
 from abrviewer.cli import main
-for line in ("import p.h5 a.csv", "simulate recovery q.h5", "merge p.h5 q.h5", "fit p.h5", "agreement p.h5 --report r.html", "export p.h5 g.xlsx --table growth"):
+for line in ("import p.h5 a.csv", "simulate recovery q.h5", "merge p.h5 q.h5", "fit p.h5",
+             "agreement p.h5 --report r.html", "export p.h5 g.xlsx --table growth"):
     assert main(line.split()) == 0, line
 assert not {"PySide6", "pyqtgraph", "numba"} & set(sys.modules)
 """

@@ -50,7 +50,7 @@ class Sheet:
             raise FileError(path, "the file is empty")
         sample = [row.text[:2000] for row in self.head[len(self.head) // 2 :][-30:]]
         self.delimiter = _delimiter(sample)
-        cells = [cell for text in sample for cell in _split(text, self.delimiter)]
+        cells = [cell for text in sample for cell in _split(text.replace("\n", " "), self.delimiter)]
         commas = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
         points = any(_WITH_POINT.fullmatch(cell) for cell in cells)
         self.decimal_comma = bool(commas) and not (

@@ -124,6 +124,7 @@ def test_damaged_files_give_data_or_a_clear_error(tmp_path, make):
         (instruments.wide()[:-9], "truncated"),
         (instruments.wide().replace(b"0.25,", b"0.25,x"), "line 4, column 2"),
         (re.sub(rb"\n[23]\.\d.*", b"", instruments.wide()), "not evenly spaced"),
+        (instruments.wide().replace(b"\n0.0,", b"\n#DIV/0!,"), "line 2, column 1"),
         (b"trace,wave,status\na,V,absent\n", "table of marks"),
         (instruments.eclipse('<!DOCTYPE a [<!ENTITY b "c">]>'), "entities"),
         (instruments.biologic().replace(b'"64"', b'"99999999999"'), "rows of samples"),

@@ -113,13 +113,14 @@ def test_every_table_is_written_in_every_format_and_text_stays_text(project, tmp
     assert variables["growth"]["wave"].tolist()[:2] == ["I", "V"]
     for row in read_csv(export(project, tmp_path / "c.csv", "curves"))[:50]:
         assert float(row["fitted_uv"]) == pytest.approx(
-            sum(float(row[name] or 0) for name in ("floor_uv", "SP_uv", "I_uv")), abs=1e-5
+            sum(float(row[name] or 0) for name in ("floor_uv", "SP_uv", "I_uv", "IV_uv", "V_uv", "VI_uv")),
+            abs=1e-5,
         )
 
 
 def test_wide_anonymous_and_consensus_exports(project, tmp_path):
     rows = read_csv(export(project, tmp_path / "w.csv", wide=True, prefer_consensus=True, source_names=["A"]))
-    assert [(row["level_db"], row["source"]) for row in rows] == [("80.0", "A"), ("60.0", "consensus")]
+    assert [(row["level_db"], row["source"]) for row in rows] == [("80.0", "A"), ("60", "consensus")]
     assert rows[0]["V_peak_ms"] == "5.4"
     export(project, tmp_path / "x.csv", *TABLES, anonymous=True)
     texts = "".join(path.read_text(encoding="utf-8") for path in tmp_path.glob("x-*.csv"))

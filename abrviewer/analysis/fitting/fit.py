@@ -76,7 +76,7 @@ def _gather(problems: list[Problem], waveforms: list[Waveform]) -> tuple[Samples
 
 def _search(coarse: Samples, start: Floats, box: Box) -> Floats:
     count, size = len(start), start.shape[1] // 3
-    # The grid covers narrow bounds well. Within wide ones, the protocol's own start is followed too, cautiously.
+    # The grid covers narrow bounds well. Within wide ones, the protocol's own start is followed too.
     wide = np.flatnonzero((box.high - box.low)[:, size : 2 * size].max(axis=1) > _NARROW_MS)
     rows = np.concatenate([np.tile(np.arange(count), 2), wide])
     starts = np.vstack([*grid_starts(coarse, start, box), start[wide]])

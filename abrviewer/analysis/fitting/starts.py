@@ -64,7 +64,7 @@ def revived(samples: Samples, found: Floats, box: Box) -> tuple[Ints, Floats]:
 
 
 def swapped(found: Floats, box: Box) -> list[tuple[Ints, Floats]]:
-    """New starts in which two neighbours whose bounds overlap have changed places, where that would free one."""
+    """New starts in which neighbours with overlapping bounds change places, where that may free one."""
     size, starts = found.shape[1] // 3, []
     for first in range(size - 1):
         pair = [size + first, size + first + 1]

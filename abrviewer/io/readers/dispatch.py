@@ -31,7 +31,7 @@ FORMATS = (
     Format("IHS SmartEP", r'^"?Identifier:', ihs.read),
     Format("Bio-logic", r'^"?Patient ID"?[,;\t].*[\r\n](?s:.*)Epoch \(ms\)', biologic.read, Species.HUMAN),
     Format("EPL CFTS", r"^:RUN-", epl.read_old, Species.RODENT),
-    Format("EPL CFTS 3", r"^\[(FAST|STANDARD) ABR\]", epl.read_new, Species.RODENT),
+    Format("EPL CFTS 3", r'^"?\[(FAST|STANDARD) ABR\]', epl.read_new, Species.RODENT),
     Format("EPL marks", r"^(# )?Threshold \(dB SPL\):", analyzed.read, Species.RODENT),
     Format("TDT BioSigRZ CSV", r"Samp\. Per\..*No\. Samps\.", tdt.read_csv, Species.RODENT),
 )

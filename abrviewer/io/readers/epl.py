@@ -100,7 +100,7 @@ def _fields(found: Found, ear: str, frequency: str, rate_hz: float | None, sweep
         if word in ("click", "chirp", "noise", "")
         else "sound file"
     )
-    subject = found.path.name.removesuffix(".tsv").removesuffix(".txt")
+    subject = re.sub(r"(?i)\.(tsv|txt)$", "", found.path.name)
     return Fields(
         subject,
         ear_named(ear),

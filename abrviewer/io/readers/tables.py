@@ -1,6 +1,7 @@
 """Telling the three layouts of a table of samples apart."""
 
 import re
+import unicodedata
 
 from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
 from abrviewer.io.readers.naming import column_role, heading
@@ -45,9 +46,12 @@ def read_table(sheet: Sheet, found: Found, options: ReadOptions, progress: Progr
             return read_wide(sheet, at, [""] * len(titles), found, options, progress)
         if below and _is_units(below[0]):
             named = zip(titles, below[0] + [""] * len(titles), strict=False)
-            titles = [f"{title} ({unit.strip('()[]')})" if unit else title for title, unit in named]
+            titles = [
+                f"{title} ({unit.strip('()[]')})" if unit.strip("-") else title for title, unit in named
+            ]
             return read_wide(sheet, at + 2, titles, found, options, progress)
-        if below and (_numeric(sheet, below[:1]) or (times and _numeric(sheet, [below[0][:1]]))):
+        # A faulty cell in the first row must be reported, not make that row the header.
+        if below and (_numeric(sheet, below[:1]) or (times and _holds_number(sheet, below[0]))):
             return read_wide(sheet, at + 1, titles, found, options, progress)
         if times and not below:
             raise FileError(sheet.path, "the table has a header but no samples")
@@ -61,9 +65,13 @@ def _numeric(sheet: Sheet, rows: list[list[str]]) -> bool:
     return None not in values and any(value == value for value in values)
 
 
+def _holds_number(sheet: Sheet, cells: list[str]) -> bool:
+    return any(_numeric(sheet, [[unicodedata.normalize("NFKC", cell)]]) for cell in cells[:200])
+
+
 def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells[:200] if cell]
-    return len(filled) > 1 and all(
+    filled = [cell for cell in cells[:200] if cell.strip("-")]
+    return bool(filled) and all(
         re.fullmatch(r"[(\[]?[^\W\d_]{1,12}[)\]]?", cell) and (time_unit_in(cell) or amplitude_unit_in(cell))
         for cell in filled
     )

@@ -67,6 +67,7 @@ def time_axis(found: Found, times: Floats, declared: str | None, options: ReadOp
     start, step = times_ms[0], (times_ms[-1] - times_ms[0]) / index[-1]
     if np.abs(start + step * index - times_ms).max() > 1e-3 * step > 0:  # printed times are rounded
         step, start = np.polyfit(index, times_ms, 1)
+        start = 0.0 if times_ms[0] == 0 and abs(start) < 0.02 * step else start
     if not np.abs(start + step * index - times_ms).max() < 0.3 * step:
         steps = np.diff(times_ms)
         at = int(np.abs(steps - np.median(steps)).argmax())
