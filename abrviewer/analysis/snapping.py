@@ -8,7 +8,13 @@ from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import on_grid
 from abrviewer.analysis.picking.candidates import Candidates, find_candidates
 from abrviewer.analysis.picking.human import minor_waves
-from abrviewer.analysis.picking.landmarks import fall_reach_ms, settle, summating_potentials, troughs_after
+from abrviewer.analysis.picking.landmarks import (
+    fall_reach_ms,
+    falls_to,
+    settle,
+    summating_potentials,
+    troughs_after,
+)
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.waves import Floats, Landmark, Wave
 
@@ -51,10 +57,7 @@ class Landmarks:
         )
         found = float(troughs_after(self.candidates.smoothed_uv, peak, until, np.zeros(1))[0])
         trough_ms = settle(self.waveform, found, -1) if found == found else peak_ms
-        high, low = self.waveform.at(peak_ms), self.waveform.at(trough_ms)
-        return (
-            trough_ms if trough_ms > peak_ms and high is not None and low is not None and low < high else None
-        )
+        return trough_ms if falls_to(self.waveform, peak_ms, trough_ms) else None
 
     def beside(self, wave: Wave, peaks_ms: dict[Wave, float]) -> float | None:
         """Where SP, II, IV or VI would be, given the main waves."""

@@ -96,4 +96,7 @@ def apply_theme(choice: str) -> Theme:
     for each in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, each, translucent(theme.muted, 0.7))
     QApplication.setPalette(palette)
+    if theme is DARK:  # Fusion outlines a box in a darker shade of the window, which would be invisible
+        palette.setColor(role.Window, QColor(theme.muted))
+    QApplication.setPalette(palette, "QCheckBox")
     return theme

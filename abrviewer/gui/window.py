@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer
+from PySide6.QtCore import QMargins, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -24,6 +24,7 @@ from abrviewer.io.project.store import SUFFIX
 from abrviewer.model.errors import AbrError, Cancelled, EditRefused
 from abrviewer.model.waves import Landmark, Wave
 
+_FIRST_SIZE = QSize(1366, 768)
 _THEMES = ("system", "light", "dark")
 
 
@@ -47,7 +48,12 @@ class MainWindow(QMainWindow):
         self.documents.stored.connect(self._update)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._build)
         if not self.restoreGeometry(preferences.layout("window")):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
+            self.resize(_FIRST_SIZE)
+            if (
+                not self.screen().availableSize().shrunkBy(QMargins(0, 0, 40, 60)).boundedTo(_FIRST_SIZE)
+                == _FIRST_SIZE
+            ):
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         self._build()
 
     def start(self, paths: Sequence[Path], demo: bool = False) -> None:

@@ -33,7 +33,7 @@ class User:
     def launch(self):
         self.window = MainWindow()
         self.window.resize(1366, 740)
-        self.window.show()
+        self.window.showNormal()
         self.focus()
 
     def focus(self):

@@ -9,7 +9,7 @@ from abrviewer.analysis.picking.candidates import stretch
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.waves import Floats, Wave
 
-_LONGEST_FALL_MS = 3.0
+_LONGEST_FALL_MS, _LEAST_FALL_UV = 3.0, 0.005
 _SP_LEAD_MS = (0.3, 1.15)
 _CREST_LEAD_MS = 0.85  # a peak further ahead of the AP is microphonic or artefact
 
@@ -67,3 +67,9 @@ def settle(waveform: Waveform, time_ms: float, sign: int) -> float:
     best = int(near.argmax() if sign > 0 else near.argmin())
     index = first + best if 0 < best < len(near) - 1 else centre
     return round(waveform.start_ms + waveform.step_ms * index, 9)
+
+
+def falls_to(waveform: Waveform, peak_ms: float, trough_ms: float) -> bool:
+    """A shoulder has no trough of its own."""
+    high, low = waveform.at(peak_ms), waveform.at(trough_ms)
+    return trough_ms > peak_ms and high is not None and low is not None and high - low > _LEAST_FALL_UV

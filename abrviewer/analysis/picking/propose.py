@@ -9,7 +9,13 @@ from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, Gridded
 from abrviewer.analysis.noise import Noise
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS, stretch
-from abrviewer.analysis.picking.landmarks import fall_reach_ms, settle, summating_potentials, troughs_after
+from abrviewer.analysis.picking.landmarks import (
+    fall_reach_ms,
+    falls_to,
+    settle,
+    summating_potentials,
+    troughs_after,
+)
 from abrviewer.analysis.picking.picks import Picks
 from abrviewer.analysis.picking.pooling import Pool, pool_levels
 from abrviewer.analysis.picking.rodent import RODENT_WAVES, pick_rodent
@@ -107,8 +113,7 @@ def _annotation(
         by_rule = wave is Wave.I and protocol.ap_search_ms  # which may not leave its stretch
         peak_ms = waveform.nearest_ms(peak) if by_rule else settle(waveform, peak, 1)
         trough_ms = settle(waveform, trough, -1) if trough == trough else peak_ms
-        high, low = waveform.at(peak_ms), waveform.at(trough_ms)
-        falls = trough_ms > peak_ms and high is not None and low is not None and low < high
+        falls = falls_to(waveform, peak_ms, trough_ms)
         marks.append(Mark(Status.PRESENT, peak_ms, trough_ms if falls else None, doubts=flags))
     return Annotation(marks=tuple(marks))
 

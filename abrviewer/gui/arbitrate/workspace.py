@@ -94,7 +94,10 @@ class ArbitrateWorkspace(Workspace):
             f"Tolerance {self.desk.project.settings.options.tolerance_ms:g} ms. "
             f"{tolerance_warning(self.desk.project)}"
         )
-        self._counts = "\n".join(filter(None, (f"They affect {share}.", counts, tolerance)))
+        party = "You are one of the examiners. To decide under another name, change it at the top right." * (
+            self.desk.examiner in queue.opinions.examiners
+        )
+        self._counts = "\n".join(filter(None, (f"They affect {share}.", counts, tolerance, party)))
         self.grid.fill(TITLES, queue)
         self._controls.setEnabled(bool(queue))
         if queue:

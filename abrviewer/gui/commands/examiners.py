@@ -1,5 +1,6 @@
 """Working with several examiners: copies, merging, imported marks, and one's own history."""
 
+import shutil
 from functools import partial
 
 from abrviewer.gui import prompts
@@ -8,7 +9,7 @@ from abrviewer.gui.dialogs.copy import CopyDialog
 from abrviewer.gui.dialogs.history import HistoryDialog
 from abrviewer.gui.documents import PROJECT_KIND, PROJECTS, Documents
 from abrviewer.io import marks
-from abrviewer.io.project.store import Store
+from abrviewer.io.project.store import Store, recovery_folder
 from abrviewer.model.copies import copy_for
 from abrviewer.model.errors import AbrError
 from abrviewer.model.merge import merge
@@ -28,6 +29,7 @@ def make_copy(desk: Desk) -> None:
         "Copying",
         lambda progress: Store.create(path, copy_for(desk.project, name, share), progress=progress).close(),
     )
+    shutil.rmtree(recovery_folder(path), ignore_errors=True)  # one file is all there is to send
     desk.hinted.emit(f"Wrote {path} for {name}.")
 
 

@@ -22,16 +22,17 @@ class Form(QDialog, Generic[T]):
         self.fault.hide()
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.confirm = self.buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
-        self.confirm.setDefault(True)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.body = column(self.form, self.fault, self.buttons, margin=12)
+        self.body = column(self.form, self.fault, margin=12)
         self.setLayout(self.body)
 
     def values(self) -> T:
         raise NotImplementedError
 
     def ask(self) -> T:
+        self.body.addWidget(self.buttons)  # last, so that the focus starts on the first field
+        self.confirm.setDefault(True)
         accepted = self.exec()
         self.deleteLater()
         if not accepted:

@@ -43,6 +43,7 @@ class ReviewPlot(Canvas):
         self._fills = {wave: self._fill(theme.wave(wave)) for wave in COMPLEX_OF}
         self._extras: list[pg.GraphicsObject] = []
         self._legend = self.add_legend(self.main)
+        self._residual_uv = 1.0
         self._drawn: dict[Complex, object] = {}
         self.marks = MarkSet(self.main, theme)
         tip = "The baseline, which amplitudes are measured from. Drag it; R resets it."
@@ -89,14 +90,24 @@ class ReviewPlot(Canvas):
                 curve.setPen(pen(translucent(colour, 0.3)))
                 curve.setData(waveform.time_ms, waveform.halves_uv[index])
         self._drawn.clear()
+        for curve in self._residuals.values():
+            curve.hide()
 
     def frame(self, waveform: Waveform, view_ms: Span | None = None, height_uv: float | None = None) -> None:
         view = view_ms or usual_view_ms(waveform)
         low, high = extent_uv(waveform, view)
         half = (height_uv or 1.45 * (high - low)) / 2
         self.main.setRange(xRange=view, yRange=((low + high) / 2 - half, (low + high) / 2 + half), padding=0)
-        reach = float(f"{half / 8:.1g}")
-        self._strip.setYRange(-1.4 * reach, 1.4 * reach, padding=0)
+        self._scale_residual(half / 8)
+
+    def _scale_residual(self, least_uv: float) -> None:
+        """The strip keeps to the waveform's scale unless a residual would leave it."""
+        drawn = (
+            curve.yData for curve in self._residuals.values() if curve.isVisible() and curve.yData is not None
+        )
+        largest_uv = max((np.nanmax(np.abs(values), initial=0) for values in drawn), default=0)
+        self._residual_uv = reach = float(f"{max(least_uv, largest_uv):.1g}")
+        self._strip.setYRange(-1.5 * reach, 1.5 * reach, padding=0)
         self._strip.getAxis("left").setTicks([[(value, f"{value:g}") for value in (-reach, 0, reach)]])
 
     def show_review(
@@ -159,4 +170,7 @@ class ReviewPlot(Canvas):
             self._fills[wave].setPath(pg.arrayToQPath(*outline))
         inside = waveform.within(fit.window_ms)
         fitted_uv = shown.result.fitted_curve(group, waveform.time_ms[inside])
-        self._residuals[group].setData(waveform.time_ms[inside], waveform.recorded_uv[inside] - fitted_uv)
+        residual_uv = waveform.recorded_uv[inside] - fitted_uv
+        self._residuals[group].setData(waveform.time_ms[inside], residual_uv)
+        if np.nanmax(np.abs(residual_uv)) > 1.5 * self._residual_uv:
+            self._scale_residual(self._residual_uv)
