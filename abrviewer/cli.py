@@ -116,12 +116,13 @@ def _open_window(words: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="abrviewer", usage=_WINDOW_USAGE)
     parser.add_argument("paths", nargs="*", type=Path)
     parser.add_argument("--demo", action="store_true")
+    parser.add_argument("--self-test", action="store_true")
     given = parser.parse_args(words)
     if missing := [path for path in given.paths if not path.exists()]:
         raise AbrError(f"{missing[0]}: there is no such file, folder or command (see abrviewer --help)")
     from abrviewer.gui.launch import launch
 
-    return launch(given.paths, given.demo)
+    return launch(given.paths, given.demo, given.self_test)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -129,7 +130,7 @@ def _parser() -> argparse.ArgumentParser:
         prog="abrviewer",
         usage=_WINDOW_USAGE,
         description="Review auditory brainstem responses. With no command, opens the window; "
-        "--demo opens a simulated example study.",
+        "--demo opens a simulated example study, and --self-test checks the installation.",
     )
     parser.add_argument("--version", action="version", version=f"abrviewer {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True, prog="abrviewer")

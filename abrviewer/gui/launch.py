@@ -8,7 +8,7 @@ from pathlib import Path
 from abrviewer.gui.display import check_display
 
 
-def launch(paths: Sequence[Path], demo: bool) -> int:
+def launch(paths: Sequence[Path], demo: bool, self_test: bool) -> int:
     check_display()
     from PySide6.QtCore import QTimer
 
@@ -16,6 +16,10 @@ def launch(paths: Sequence[Path], demo: bool) -> int:
     from abrviewer.gui.window import MainWindow
 
     application = create_application()
+    if self_test:
+        from abrviewer.gui.self_test import run_self_test
+
+        return run_self_test(application)
     window = MainWindow()
     sys.excepthook = lambda _kind, error, _trace: window.report(error)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the journal holds every finished edit

@@ -98,5 +98,5 @@ def apply_theme(choice: str) -> Theme:
     QApplication.setPalette(palette)
     if theme is DARK:  # Fusion outlines a box in a darker shade of the window, which would be invisible
         palette.setColor(role.Window, QColor(theme.muted))
-    QApplication.setPalette(palette, "QCheckBox")
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
     return theme

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMargins, QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -49,10 +49,8 @@ class MainWindow(QMainWindow):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._build)
         if not self.restoreGeometry(preferences.layout("window")):
             self.resize(_FIRST_SIZE)
-            if (
-                not self.screen().availableSize().shrunkBy(QMargins(0, 0, 40, 60)).boundedTo(_FIRST_SIZE)
-                == _FIRST_SIZE
-            ):
+            room = self.screen().availableSize()
+            if room.width() < 1.05 * _FIRST_SIZE.width() or room.height() < 1.1 * _FIRST_SIZE.height():
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self._build()
 

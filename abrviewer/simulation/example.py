@@ -116,7 +116,7 @@ def _interference(trouble: str, level_db: float) -> Floats:
     loudness = 10 ** ((level_db - 80) / 50)
     if trouble == "artefact":
         return np.asarray(
-            1.1 * loudness * np.sin(2 * np.pi * 1.4 * _TIME_MS) * np.exp(-(((_TIME_MS - 0.45) / 0.5) ** 2))
+            0.55 * loudness * np.sin(2 * np.pi * 1.8 * _TIME_MS) * np.exp(-(((_TIME_MS - 0.2) / 0.35) ** 2))
         )
     if trouble == "muscle":
         return np.asarray(-1.2 * loudness * (_TIME_MS - 9.4) * np.exp(-(((_TIME_MS - 9.4) / 1.1) ** 2)))

@@ -39,9 +39,7 @@ def response(
     total, latencies = np.zeros(len(time_ms)), {}
     for wave, (latency, height, rise, fall, depth, delay) in _WAVES.items():
         above_db = max(level_db - ear.threshold_db - _EMERGES_DB[wave] + 5, 0)
-        growth = (
-            1.1 * np.tanh(above_db / 60) ** 0.55 if wave is Wave.V else above_db / (75 - _EMERGES_DB[wave])
-        )
+        growth = (above_db / (75 - _EMERGES_DB[wave])) ** (0.7 if wave is Wave.V else 1)
         size = ear.gains[wave] * growth * (1 - _ADAPTS[wave]) ** adapted
         at = (
             latency

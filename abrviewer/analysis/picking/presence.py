@@ -5,6 +5,8 @@ import numpy as np
 from abrviewer.analysis import grid
 from abrviewer.analysis.picking.candidates import stretch
 from abrviewer.analysis.picking.pooling import Pool
+from abrviewer.analysis.picking.series import usual_step_ms
+from abrviewer.model.protocol import Species
 from abrviewer.model.waves import Bools, Floats
 
 ALONE = 4.5  # a free search finds something in any noise
@@ -14,7 +16,7 @@ _ALIKE = 0.7
 
 
 def responding(pool: Pool, smoothed_uv: Floats, wave_v_ms: Floats, size: Floats) -> Bools:
-    """Below a level that responds, wave V must be no earlier and look alike, with the same slow trough.
+    """Below a level that responds, wave V must come a little later and look alike, with the same slow trough.
 
     A series ends at two silent levels in a row, and a level between two that respond responds too.
     """
@@ -26,7 +28,9 @@ def responding(pool: Pool, smoothed_uv: Floats, wave_v_ms: Floats, size: Floats)
         above, silent = None, 0
         for row in chain.tolist():
             if above is not None:
-                follows = wave_v_ms[row] > wave_v_ms[above] - 0.2 and shapes[row] @ shapes[above] >= _ALIKE
+                usual_ms = usual_step_ms(pool.fields[above], pool.fields[row], Species.HUMAN)
+                in_step = -0.2 < wave_v_ms[row] - wave_v_ms[above] < 1 + 1.5 * usual_ms
+                follows = in_step and shapes[row] @ shapes[above] >= _ALIKE
                 present[row] = size[row] >= (
                     (GUIDED, ALONE)[silent] if follows and silent < 2 else _UNMISTAKABLE
                 )

@@ -161,7 +161,7 @@ def _functions(project: Project, found: list[Growth], ear: str, quantity: str) -
         Kind.LINKED,
         x,
         y,
-        f"{ear} ears" if ear else "",
+        f"{ear} ears" if ear else "other or simulated",
         {"left": 0, "right": 6, "": 2}[ear],
         positions.astype(np.intp),
     )

@@ -77,7 +77,7 @@ class Canvas(pg.GraphicsLayoutWidget):
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         if suffix == ".svg":
-            drawing = QSvgGenerator()
+            drawing = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # the default cannot clip
             drawing.setOutputDevice(buffer)
             drawing.setSize(_SIZE)
             drawing.setViewBox(QRect(0, 0, _SIZE.width(), _SIZE.height()))

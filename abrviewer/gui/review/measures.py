@@ -11,7 +11,7 @@ from abrviewer.gui.review.wording import figure
 from abrviewer.gui.widgets import column, label, row
 from abrviewer.gui.workspace import Context
 from abrviewer.model.settings import Norm
-from abrviewer.model.waves import WAVES, Span, Wave
+from abrviewer.model.waves import WAVES, Complex, Span, Wave
 
 
 class MeasuresPane(QWidget):
@@ -59,6 +59,12 @@ class MeasuresPane(QWidget):
             for name, words in DERIVED.items()
             if marks[name][0] != marks[name][0]
         ]
+        floor_uv, baseline_uv = shown.result.fits[Complex.I].floor_uv, shown.result.baseline_uv
+        if floor_uv is not None and baseline_uv is not None and floor_uv < baseline_uv:
+            lines.append(
+                f"The Gaussians of SP and I stand {baseline_uv - floor_uv:.2f} µV below the baseline, which "
+                "inflates the fitted SP. For SP/AP from fits, use the AP-constrained mode."
+            )
         outside = []
         for name, title in measure_titles(fitted=False).items():
             if norm := self._norm(name):

@@ -32,8 +32,11 @@ _STIMULUS = {name: IDENTITY[name] for name in ("stimulus", "frequency_hz", "rate
 
 def measures_table(selection: Selection) -> Table:
     project, fitted_names = selection.project, [name for name in DERIVED if name not in MARKS_ONLY]
-    columns = IDENTITY | _SOURCE | {name: f"{words[1]}" for name, words in DERIVED.items()}
-    columns |= {f"fit_{name}": f"{name}, from the Gaussians instead of the marks." for name in fitted_names}
+    columns = IDENTITY | _SOURCE | {name: words[1] for name, words in DERIVED.items()}
+    columns |= {
+        f"fit_{name}": f"{name}, from the Gaussians, whose heights count from their floor."
+        for name in fitted_names
+    }
     columns |= {"missing": "What the empty measures from marks would need."} | CONDITIONS
 
     def rows() -> Iterator[Cells]:
