@@ -7,6 +7,7 @@ import numpy as np
 from abrviewer import __version__
 from abrviewer.agreement.comparison import Agreement, Row, all_sides
 from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
+from abrviewer.analysis.waveform import LEAST_PRESTIMULUS_MS
 from abrviewer.model.project import Project
 from abrviewer.model.review import SUCCESS_ICC
 from abrviewer.model.waves import Origin
@@ -71,6 +72,8 @@ def methods_paragraph(project: Project) -> str:
     delay = f"{delays[0]:g}" if len(delays) == 1 else f"{delays[0]:g} to {delays[-1]:g}"
     band = f"filtered {protocol.filter} (zero-phase Butterworth, order {protocol.filter.order})"
     turned = int((project.signs[included] < 0).sum())
+    starts_ms = np.array([trace.start_ms for trace in project.traces]) - project.delays_ms
+    unprefaced = int((included & (starts_ms > -LEAST_PRESTIMULUS_MS)).sum())
     sentences = [
         f"{included.sum()} traces{f' ({simulated} of them simulated)' * bool(simulated)} were analysed in "
         f"abrviewer {__version__} with the protocol “{protocol.name}”; {(~included).sum()} were excluded.",
@@ -78,6 +81,8 @@ def methods_paragraph(project: Project) -> str:
         f"{band if protocol.filter.high_pass_hz or protocol.filter.low_pass_hz else 'not filtered further'}, "
         f"a delay of {delay} ms was taken off, {f'{turned} were inverted, ' * bool(turned)}and amplitudes "
         f"were measured from the {protocol.baseline} baseline.",
+        f"In {unprefaced} traces with no samples before the stimulus, the first 0.25 ms stood in for it."
+        * bool(unprefaced),
         "Each complex was fitted with a sum of Gaussians by bounded least squares, with success at an ICC "
         f"of {SUCCESS_ICC}.",
         *(_examiner_sentence(project, name) for name in examiners),

@@ -16,6 +16,7 @@ from abrviewer.model.waves import Bools, Floats, Span
 
 MIN_SAMPLES = 8
 CLIPPED_MS = 0.3
+LEAST_PRESTIMULUS_MS = 0.2
 
 
 class Waveform(Struct, frozen=True, eq=False, gc=False):
@@ -84,7 +85,7 @@ def prepare(traces: Sequence[Trace], protocol: Protocol) -> list[Waveform]:
 
 def baseline_span(start_ms: float, rule: Baseline) -> Span:
     """What the baseline is the mean of. With no samples before the stimulus, the first 0.25 ms stand in."""
-    if start_ms > -0.2:
+    if start_ms > -LEAST_PRESTIMULUS_MS:
         return Span(start_ms, max(start_ms, 0) + 0.25)
     return Span(-0.25, 0.25) if rule is Baseline.ONSET else Span(max(start_ms, -2), 0)
 

@@ -105,7 +105,10 @@ class Canvas(pg.GraphicsLayoutWidget):
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    made = QPen(QColor(colour), width, style)
+    scale = (
+        QApplication.primaryScreen().devicePixelRatio()
+    )  # a cosmetic pen counts in the screen's own pixels
+    made = QPen(QColor(colour), width * scale, style)
     made.setCosmetic(True)
     return made
 

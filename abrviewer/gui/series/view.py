@@ -35,7 +35,10 @@ class SeriesView:
         )
         described = zip(self.members, waveforms, self.reviews, strict=True)
         for level_db, group in groupby(described, lambda each: each[1].trace.fields.level_db):
-            repeats = sorted(group, key=lambda each: each[0] != self.desk.position)
+            repeats = sorted(
+                group,
+                key=lambda each: (each[0] != self.desk.position, -(each[1].trace.fields.sweep_count or 0)),
+            )
             rungs.append(
                 Rung(
                     level_db or 0.0,

@@ -45,7 +45,7 @@ def to_svg(figure: Figure) -> str:
         )
         if layer.kind is Kind.POINTS:
             path, style = (
-                "".join(f"M{x} {y}h0" for x, y in dict.fromkeys(pixels)),
+                "".join(f"M{x} {y}h.1" for x, y in dict.fromkeys(pixels)),
                 'stroke-width="6" stroke-linecap="round" opacity=".7"',
             )
         else:
