@@ -1,0 +1,76 @@
+"""Writes the pages and pictures that are made from the program itself: `python docs/generate.py`."""
+
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+from PySide6.QtTest import QTest
+
+from abrviewer.agreement.meanings import MEANINGS
+from abrviewer.gui import preferences
+from abrviewer.gui.actions import key_list
+from abrviewer.gui.application import create_application
+from abrviewer.gui.window import MainWindow
+from abrviewer.io.export.catalogue import TABLES, make_table
+from abrviewer.io.export.table import Selection
+from abrviewer.io.protocols import default_settings
+from abrviewer.model.project import Project
+
+DOCS = Path(__file__).parent
+NOTICE = "<!-- Made by docs/generate.py. -->"
+
+
+def table(titles, rows):
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in (titles, ("---", "---"), *rows))
+
+
+def keys_page():
+    return (
+        f"# Keys\n\n{NOTICE}\n\nKeys work wherever the focus is, except while you type. On a Mac, Ctrl is the Command "
+        f"key. Digits go by their place on the keyboard, on any layout.\n\n{table(('Key', 'Action'), key_list())}\n"
+    )
+
+
+def columns_page():
+    parts = [
+        f"# Export columns\n\n{NOTICE}\n\nTimes are in ms and amplitudes in µV, and a missing value is empty. Later "
+        "releases keep these columns and may add others. A column is described where it first appears."
+    ]
+    selection, described = Selection(Project(default_settings())), set()
+    for name, (_, purpose) in TABLES.items():
+        columns = make_table(name, selection).columns
+        rows = [(f"`{column}`", words) for column, words in columns.items() if (column, words) not in described]
+        known = ", ".join(f"`{column}`" for column, words in columns.items() if (column, words) in described)
+        described.update(columns.items())
+        parts += [f"## {name}: {purpose}", *[table(("Column", "Meaning"), rows)] * bool(rows), *[f"As above: {known}."] * bool(known)]
+    rows = [(f"`{column}`", words) for column, words in MEANINGS.items()]
+    return "\n\n".join([*parts, "## The tables of agreement", table(("Column", "Meaning"), rows)]) + "\n"
+
+
+PAGES = {"keys.md": keys_page, "columns.md": columns_page}
+
+
+def take_screenshots():
+    create_application()
+    with tempfile.TemporaryDirectory() as folder:
+        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
+        preferences.remember("theme", "light")
+        preferences.remember("examiner", "You")
+        window = MainWindow()
+        window.showNormal()
+        window.resize(1366, 740)
+        window.start([], demo=True)
+        window.documents.desk.revealed = True
+        window.documents.desk.finish_fits()
+        for index, name in enumerate(("review", "series", "arbitrate", "agreement", "study")):
+            window.tabs.setCurrentIndex(index)
+            QTest.qWait(1500)
+            window.grab().save(str(DOCS / "images" / f"{name}.png"))
+        window.close()
+
+
+if __name__ == "__main__":
+    for page, write in PAGES.items():
+        (DOCS / page).write_text(write(), encoding="utf-8")
+    take_screenshots()
