@@ -26,23 +26,31 @@ def table(titles, rows):
 
 def keys_page():
     return (
-        f"# Keys\n\n{NOTICE}\n\nKeys work wherever the focus is, except while you type. On a Mac, Ctrl is the Command "
-        f"key. Digits go by their place on the keyboard, on any layout.\n\n{table(('Key', 'Action'), key_list())}\n"
+        f"# Keys\n\n{NOTICE}\n\nKeys work wherever the focus is, except while you type. On a Mac, Ctrl "
+        f"is the Command key. Digits go by their place on the keyboard, on any layout.\n\n"
+        f"{table(('Key', 'Action'), key_list())}\n"
     )
 
 
 def columns_page():
     parts = [
-        f"# Export columns\n\n{NOTICE}\n\nTimes are in ms and amplitudes in µV, and a missing value is empty. Later "
-        "releases keep these columns and may add others. A column is described where it first appears."
+        f"# Export columns\n\n{NOTICE}\n\nTimes are in ms and amplitudes in µV, and a missing value is "
+        "empty. Later releases keep these columns and may add others. A column is described where it "
+        "first appears."
     ]
     selection, described = Selection(Project(default_settings())), set()
     for name, (_, purpose) in TABLES.items():
         columns = make_table(name, selection).columns
-        rows = [(f"`{column}`", words) for column, words in columns.items() if (column, words) not in described]
+        rows = [
+            (f"`{column}`", words) for column, words in columns.items() if (column, words) not in described
+        ]
         known = ", ".join(f"`{column}`" for column, words in columns.items() if (column, words) in described)
         described.update(columns.items())
-        parts += [f"## {name}: {purpose}", *[table(("Column", "Meaning"), rows)] * bool(rows), *[f"As above: {known}."] * bool(known)]
+        parts += [
+            f"## {name}: {purpose}",
+            *[table(("Column", "Meaning"), rows)] * bool(rows),
+            *[f"As above: {known}."] * bool(known),
+        ]
     rows = [(f"`{column}`", words) for column, words in MEANINGS.items()]
     return "\n\n".join([*parts, "## The tables of agreement", table(("Column", "Meaning"), rows)]) + "\n"
 

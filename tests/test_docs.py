@@ -16,12 +16,18 @@ def test_generated_pages_are_current():
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))]
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
     assert len(links) > 20
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
 
 
-@pytest.mark.parametrize(("page", "printed"), [("python.md", "fit_latency_ms 32"), ("project-file.md", "auto Simulated 0-001")])
+@pytest.mark.parametrize(
+    ("page", "printed"), [("python.md", "fit_latency_ms 32"), ("project-file.md", "auto Simulated 0-001")]
+)
 def test_the_examples_run(page, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     api.simulate_recovery("study.h5")

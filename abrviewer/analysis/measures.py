@@ -178,7 +178,7 @@ def _ratio(values: Floats, upper: Wave, lower: Wave) -> Floats:
 
 
 def _area_ratio(waveform: Waveform, sp_ms: float, ap_ms: float, sp_uv: float, ap_uv: float) -> float:
-    """After Ferraro and Tibbils (1999). Wave I has fallen at the baseline, or else at its trough."""
+    """Wave I has fallen at the baseline, or else at its trough."""
     height = waveform.samples_uv - ((waveform.at(ap_ms) or 0.0) - ap_uv)
     fall = waveform.within(Span(ap_ms, ap_ms + 1.2))
     below = height[fall] <= 0

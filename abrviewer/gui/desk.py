@@ -25,7 +25,7 @@ from abrviewer.model.undo import Step, UndoStack
 from abrviewer.model.waves import Landmark, Wave
 
 T = TypeVar("T")
-_AT_ONCE = 30  # more traces than this are fitted in the background
+AT_ONCE = 30  # more traces than this are changed behind a progress dialog, and fitted in the background
 
 
 class Place(NamedTuple):
@@ -167,8 +167,8 @@ class Desk(QObject):
     def do(self, action: str, changes: Sequence[Change], place: object = None) -> None:
         if changes:
             self.store.check_writable()
-            self.undo_stack.do(action, changes, place or Place(self.position, self.wave, self.landmark))
-            self._follow(changes)
+            where = place or Place(self.position, self.wave, self.landmark)
+            self._perform(changes, lambda: self.undo_stack.do(action, changes, where))
 
     def note_in_log(self, action: str) -> None:
         touched = self.touched
@@ -177,20 +177,26 @@ class Desk(QObject):
 
     def undo(self) -> None:
         self.leaving.emit()
-        if self.undo_stack.undo_action:
-            self._retrace(self.undo_stack.undo(), "Undone")
+        if step := self.undo_stack.next_undo:
+            self._retrace(step, self.undo_stack.undo, "Undone")
 
     def redo(self) -> None:
         self.leaving.emit()
-        if self.undo_stack.redo_action:
-            self._retrace(self.undo_stack.redo(), "Redone")
+        if step := self.undo_stack.next_redo:
+            self._retrace(step, self.undo_stack.redo, "Redone")
 
     def run(self, title: str, work: Callable[[Progress], T], cancellable: bool = True) -> T:
         """Hand the project to another thread. Nothing else touches it meanwhile."""
+
+        def work_and_derive(progress: Progress) -> T:
+            answer = work(progress)
+            self.project.derive()
+            return answer
+
         self.leaving.emit()
         self.fitter.paused = True
         try:
-            return run_job(self.window, title, work, cancellable)
+            return run_job(self.window, title, work_and_derive, cancellable)
         finally:
             self.fitter.paused = False
 
@@ -210,8 +216,8 @@ class Desk(QObject):
         self.touched = self._consensus_stale = True
         self._rearrange()
 
-    def _retrace(self, step: Step, word: str) -> None:
-        self._follow(step.changes)
+    def _retrace(self, step: Step, work: Callable[[], None], word: str) -> None:
+        self._perform(step.changes, work)
         if isinstance(step.place, Place) and step.place.position >= 0:
             position, self.wave, self.landmark = step.place
             self.go_to(position)
@@ -226,13 +232,17 @@ class Desk(QObject):
         except FileError as error:
             self.warned.emit(f"{error}. Your latest edits are only in memory: use File > Save as now.")
 
-    def _follow(self, changes: Sequence[Change]) -> None:
-        if any(isinstance(change, SetFields | SetSettings) for change in changes):
+    def _perform(self, changes: Sequence[Change], work: Callable[[], None]) -> None:
+        structural = any(isinstance(change, SetFields | SetSettings) for change in changes)
+        if structural or len(changes) > AT_ONCE:
+            self.run("Applying the change", lambda _: work(), cancellable=False)
+        else:
+            work()
+        if structural:
             return self._rearrange()
-        marked = [self.project.positions[c.trace] for c in changes if isinstance(c, SetAnnotation)]
-        if len(marked) > _AT_ONCE:
+        if len(changes) > AT_ONCE:
             self.fitter.start()
-        elif marked:
+        elif marked := [self.project.positions[c.trace] for c in changes if isinstance(c, SetAnnotation)]:
             refresh_traces(self.project, self.examiner, marked)
         return self.edited.emit()
 

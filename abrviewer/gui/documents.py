@@ -172,13 +172,14 @@ class Documents(QObject):
 
 def _opened(path: Path, progress: Progress) -> Store:
     try:
-        return Store.open(path, progress=progress)
+        store = Store.open(path, progress=progress)
     except Damaged:
         raise
     except FileError as error:  # held, or in a read-only place; a file that is no project fails again here
         store = Store.read(path, progress)
         store.refusal = error.cause.removeprefix("cannot be changed: ")
-        return store
+    store.project.derive()
+    return store
 
 
 def _discard(draft: Path) -> None:

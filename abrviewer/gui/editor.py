@@ -10,8 +10,10 @@ from abrviewer.analysis import marking
 from abrviewer.analysis.evaluate import LiveFit
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.analysis.waveform import Waveform
-from abrviewer.gui.desk import Desk
+from abrviewer.gui.desk import AT_ONCE, Desk
+from abrviewer.model.edits import SetAnnotation
 from abrviewer.model.errors import EditRefused
+from abrviewer.model.progress import Progress, silent
 from abrviewer.model.review import Annotation, Result, State
 from abrviewer.model.waves import Landmark, Status, Wave
 
@@ -94,16 +96,18 @@ class Editor(QObject):
         at = [self.desk.position] if positions is None else list(positions)
         self.desk.leaving.emit()
         self.desk.require_examiner()
-        self.commit(action, {position: gesture(self.desk.review(position)) for position in at})
+
+        def changes(progress: Progress) -> list[SetAnnotation]:
+            found = []
+            for count, position in enumerate(at):
+                found += self._change(position, gesture(self.desk.review(position)))
+                progress(count, len(at))
+            return found
+
+        self.desk.do(action, self.desk.run(action, changes) if len(at) > AT_ONCE else changes(silent))
 
     def commit(self, action: str, reviews: dict[int, Annotation]) -> None:
-        desk, changes = self.desk, []
-        for position, review in reviews.items():
-            if review.state is State.REVIEWED:  # it stays finished, with whatever followed the edit
-                review = marking.accept(review, desk.project.settings.options.waves)
-            if review != desk.review(position):
-                changes.append(desk.project.annotate(desk.examiner, position, review))
-        desk.do(action, changes)
+        self.desk.do(action, [change for each in reviews.items() for change in self._change(*each)])
 
     def placing(self, wave: Wave, landmark: Landmark, time_ms: float, snap: bool) -> tuple[str, Gesture]:
         landmarks, settings = self.landmarks, self.desk.project.settings
@@ -178,6 +182,16 @@ class Editor(QObject):
             "unscorable": lambda: self.strike(Status.UNSCORABLE),
             "propose": self.propose,
         }
+
+    def _change(self, position: int, review: Annotation) -> list[SetAnnotation]:
+        desk = self.desk
+        if review.state is State.REVIEWED:  # it stays finished, with whatever followed the edit
+            review = marking.accept(review, desk.project.settings.options.waves)
+        return (
+            []
+            if review == desk.review(position)
+            else [desk.project.annotate(desk.examiner, position, review)]
+        )
 
     def _forget_drag(self) -> None:
         self._before = self._preview = None

@@ -22,7 +22,7 @@ class Fitter(QObject):
         super().__init__(parent)
         self.done = self.total = 0
         self.paused = False
-        self._project = project
+        self._project, self._epoch = project, project.epoch
         self._pool = ThreadPoolExecutor(1)
         self._waiting: Iterator[Batch] = iter(())
         self._computing: tuple[Batch, Future[Outcome]] | None = None
@@ -35,6 +35,7 @@ class Fitter(QObject):
 
     def start(self) -> None:
         work, project = outdated(self._project), self._project
+        self._epoch = project.epoch
         self.done, self.total = 0, sum(map(len, work.values()))
         self._waiting = (
             b for name, at in work.items() for b in batches(project, name, at.tolist(), _BATCH_TRACES)
@@ -68,4 +69,7 @@ class Fitter(QObject):
             self._computing = following, self._pool.submit(following.compute)
         else:
             self.cancel()
-            self.finished.emit()
+            if self._epoch != self._project.epoch:  # a batch may have been dropped as out of date
+                self.start()
+            if not self.running:
+                self.finished.emit()

@@ -3,6 +3,9 @@
 import zlib
 from dataclasses import dataclass
 from enum import Enum
+from functools import cache
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +13,7 @@ from abrviewer.model.flags import doubt
 from abrviewer.model.project import Project
 from abrviewer.model.review import State
 from abrviewer.model.source import AUTO
-from abrviewer.model.trace import conditions_of
+from abrviewer.model.trace import CONDITION, Fields, conditions_of
 from abrviewer.model.waves import Ints
 
 
@@ -25,6 +28,7 @@ class Show(Enum):
     EXCLUDED = "Excluded"
 
 
+_SEARCHED = ("ear", *CONDITION)
 DOUBTFUL = 1.0  # less than this is a remark on a minor wave
 
 
@@ -36,9 +40,8 @@ class Listing:
 
     def positions(self, project: Project, examiner: str) -> Ints:
         order = np.flatnonzero(self._shown(project, examiner))
-        if words := self.search.casefold().split():
-            texts = (f"{trace_name(project, p)} {_searchable(project, p)}".casefold() for p in order.tolist())
-            order = order[np.array([all(word in text for word in words) for text in texts], bool)]
+        for word in self.search.casefold().split():
+            order = _matching(project, order, word)
         if project.settings.options.shuffle:
             seed = zlib.crc32(f"{project.study_id} {examiner}".encode())
             ids = np.array([int(project.traces[p].id[:15], 16) for p in order.tolist()], np.uint64)
@@ -91,6 +94,22 @@ def trace_name(project: Project, position: int) -> str:
     return f"Trace {trace.id[:6]}" if project.settings.options.hide_identity else trace.name
 
 
-def _searchable(project: Project, position: int) -> str:
-    fields = project.traces[position].fields
-    return conditions_of(fields) + ("" if project.settings.options.hide_identity else f" {fields.subject}")
+def _matching(project: Project, positions: Ints, word: str) -> Ints:
+    @cache
+    def in_conditions(condition: tuple[Any, ...]) -> bool:
+        return word in conditions_of(Fields(**dict(zip(_SEARCHED, condition, strict=True)))).casefold()
+
+    traces, condition_of = (
+        [project.traces[position] for position in positions.tolist()],
+        attrgetter(*_SEARCHED),
+    )
+    if project.settings.options.hide_identity:
+        names = [trace_name(project, position) for position in positions.tolist()]
+    else:
+        names = [f"{trace.name} {trace.fields.subject}" for trace in traces]
+    pairs = zip(names, traces, strict=True)
+    return positions[
+        np.array(
+            [word in name.casefold() or in_conditions(condition_of(t.fields)) for name, t in pairs], bool
+        )
+    ]

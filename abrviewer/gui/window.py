@@ -167,10 +167,12 @@ class MainWindow(QMainWindow):
             action.setEnabled(name in available)
         for name in _THEMES:
             actions[f"theme_{name}"].setChecked(preferences.text("theme", "system") == name)
-        waiting = (desk.undo_stack.undo_action, desk.undo_stack.redo_action) if desk else ("", "")
-        for name, what in zip(("undo", "redo"), waiting, strict=True):
-            actions[name].setEnabled(bool(what))
-            actions[name].setText(f"&{name.title()}{': ' * bool(what)}{what.replace('&', '&&')}")
+        steps = (desk.undo_stack.next_undo, desk.undo_stack.next_redo) if desk else (None, None)
+        for name, step in zip(("undo", "redo"), steps, strict=True):
+            actions[name].setEnabled(step is not None)
+            actions[name].setText(
+                f"&{name.title()}" + (f": {step.action.replace('&', '&&')}" if step else "")
+            )
         self.status.protocol.setText(desk.project.settings.protocol.summary() if desk else "")
         name = f"{desk.store.path.stem}{' (read-only)' * bool(desk.store.refusal)}[*] – " if desk else "[*]"
         self.setWindowTitle(f"{name}abrviewer")

@@ -22,6 +22,7 @@ from abrviewer.model.trace import Trace
 from abrviewer.model.waves import Bools, Floats, Ints
 
 MAX_TRACES = 1_000_000
+_DERIVED = ("delays_ms", "signs", "included", "all_series", "by_subject")
 
 
 def new_id() -> int:
@@ -115,6 +116,11 @@ class Project:
         for position, trace in enumerate(self.traces):
             found[trace.fields.subject].append(position)
         return {subject: positions for subject, positions in found.items() if subject}
+
+    def derive(self) -> None:
+        """Work out now what is otherwise worked out on first use, which takes a moment in a large study."""
+        for name in _DERIVED:
+            getattr(self, name)
 
     def series(self, position: int) -> list[int]:
         members = self.all_series.get(self.traces[position].fields.series, [])
@@ -294,7 +300,7 @@ class Project:
 
     def _traces_changed(self) -> None:
         self.epoch += 1
-        for name in ("delays_ms", "signs", "included", "all_series", "by_subject"):
+        for name in _DERIVED:
             self.__dict__.pop(name, None)
 
     def outdate(self, positions: list[int] | slice) -> None:

@@ -8,6 +8,16 @@ from msgspec import Struct
 
 from abrviewer.model.waves import Floats, Span
 
+CONDITION = (
+    "stimulus",
+    "frequency_hz",
+    "level_db",
+    "level_reference",
+    "rate_hz",
+    "masker",
+    "channel",
+    "polarity",
+)
 MASKER_LEVEL = "SPL of the masker"  # the reference of a level that is not the stimulus's
 
 

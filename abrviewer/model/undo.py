@@ -25,24 +25,24 @@ class UndoStack:
         self._undone: list[Step] = []
 
     @property
-    def undo_action(self) -> str:
-        return self._done[-1].action if self._done else ""
+    def next_undo(self) -> Step | None:
+        return self._done[-1] if self._done else None
 
     @property
-    def redo_action(self) -> str:
-        return self._undone[-1].action if self._undone else ""
+    def next_redo(self) -> Step | None:
+        return self._undone[-1] if self._undone else None
 
     def do(self, action: str, changes: Sequence[Change], place: object = None) -> None:
         self._done.append(self._perform(action, Step(action, changes, place)))
         self._undone.clear()
 
-    def undo(self) -> Step:
-        self._undone.append(self._perform(f"Undo: {self.undo_action}", self._done[-1]))
-        return self._done.pop()
+    def undo(self) -> None:
+        self._undone.append(self._perform(f"Undo: {self._done[-1].action}", self._done[-1]))
+        self._done.pop()
 
-    def redo(self) -> Step:
-        self._done.append(self._perform(f"Redo: {self.redo_action}", self._undone[-1]))
-        return self._undone.pop()
+    def redo(self) -> None:
+        self._done.append(self._perform(f"Redo: {self._undone[-1].action}", self._undone[-1]))
+        self._undone.pop()
 
     def _perform(self, title: str, step: Step) -> Step:
         edit = self._project.draft(self._author, title, step.changes)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent, QPoint, QSettings, Qt
+from PySide6.QtCore import QEvent, QPoint, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from abrviewer.gui import preferences
@@ -48,8 +48,38 @@ def drag(user, name, handle):
         ),
     )
     user.mouse(plot, QEvent.Type.MouseButtonRelease, start)
-    assert user.desk.undo_stack.undo_action
+    assert user.desk.undo_stack.next_undo
     user.press("Ctrl+Z")
+
+
+def stall(user, name, act):
+    """The longest time for which the window could not have repainted or shown progress."""
+    beats = [time.perf_counter()]
+    pulse = QTimer(interval=5)
+    pulse.timeout.connect(lambda: beats.append(time.perf_counter()))
+    pulse.start()
+    act()
+    user.until(lambda: getattr(user.space, "settled", True) and time.perf_counter() > beats[0] + 0.6)
+    print(
+        f"{name}: stalls for at most {1000 * np.diff([*beats, time.perf_counter()]).max():.0f} ms", flush=True
+    )
+
+
+def stalls(user):
+    listing = user.space.list
+    user.desk.revealed = True
+    stall(user, "doubtful first", listing.doubtful_first.toggle)
+    stall(user, "search", lambda: listing.search.setText("s0001"))
+    stall(user, "clear the search", listing.search.clear)
+    stall(user, "select all", listing.view.selectAll)
+    user.desk.go_to(1)
+    stall(user, "accept", lambda: user.press("Return"))
+    stall(user, "turn a trace over", lambda: user.press("V"))
+    stall(user, "overlay", lambda: user.press("O"))
+    stall(user, "save", lambda: user.press("Ctrl+S"))
+    for number, name in enumerate(("Series", "Arbitrate", "Agreement", "Study"), 2):
+        stall(user, f"open {name}", lambda number=number: user.press(f"Ctrl+{number}"))
+    stall(user, "undo", lambda: user.press("Ctrl+Z"))
 
 
 def main(path=None):
@@ -70,6 +100,7 @@ def main(path=None):
         report("next trace", lambda _: user.press("Down"))
         report("an edit", lambda k: user.press(("Shift+Left", "Shift+Right")[k % 2]), 100)
         report("scroll the list by a page", lambda k: bar.setValue(k * 30 % bar.maximum()))
+        stalls(user)
         user.leave()
 
 

@@ -14,19 +14,8 @@ from abrviewer.analysis.measures import Measures, measure_titles
 from abrviewer.analysis.waveform import Waveform, prepare
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
-from abrviewer.model.trace import Fields
+from abrviewer.model.trace import CONDITION, Fields
 from abrviewer.model.waves import Floats, Ints
-
-CONDITION = (
-    "stimulus",
-    "frequency_hz",
-    "level_db",
-    "level_reference",
-    "rate_hz",
-    "masker",
-    "channel",
-    "polarity",
-)
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,8 @@ class AgreementWorkspace(ResultsWorkspace):
 
     def offer_choices(self) -> None:
         self.sides.offer((sides.title, sides) for sides in all_sides(self.desk.project))
-        self.by.offer([("nothing", ""), *((name, name) for name in factor_names(self.desk.project))])
+        factors = self.desk.run("Surveying the study", lambda _: factor_names(self.desk.project), False)
+        self.by.offer([("nothing", ""), *((name, name) for name in factors)])
 
     def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
         sides, by, compute = self.sides.value, self.by.value, _TABLES[self.table.value]

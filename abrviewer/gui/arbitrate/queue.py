@@ -6,6 +6,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from abrviewer.agreement.disputes import Dispute, Opinion, Opinions
+from abrviewer.agreement.summary import dispute_counts, tolerance_warning
 from abrviewer.gui.listing import trace_name
 from abrviewer.model.decisions import Decision
 from abrviewer.model.project import Project
@@ -19,6 +20,11 @@ class Queue(Sequence[Any]):
         self.opinions = Opinions(project)
         self.disputes = self.opinions.disputes()
         self.open = [not self.opinions.settled_by(dispute) for dispute in self.disputes]
+        share, counts = dispute_counts(self.opinions, self.disputes)
+        self.counts = f"They affect {share}.\n{counts}"
+        self.tolerance = (
+            f"Tolerance {project.settings.options.tolerance_ms:g} ms. {tolerance_warning(project)}"
+        )
 
     def __len__(self) -> int:
         return len(self.disputes)

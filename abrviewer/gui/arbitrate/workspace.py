@@ -6,7 +6,6 @@ from functools import partial
 from PySide6.QtWidgets import QPushButton
 
 from abrviewer.agreement.disputes import Dispute, Opinion
-from abrviewer.agreement.summary import dispute_counts, tolerance_warning
 from abrviewer.analysis.batch import refresh_traces
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.analysis.waveform import prepare
@@ -89,15 +88,10 @@ class ArbitrateWorkspace(Workspace):
     def redraw(self) -> None:
         before = self.queue.disputes[self.index] if self.queue else None
         self.queue = queue = self.desk.run("Finding the disputes", lambda _: Queue(self.desk.project), False)
-        share, counts = dispute_counts(queue.opinions, queue.disputes)
-        tolerance = (
-            f"Tolerance {self.desk.project.settings.options.tolerance_ms:g} ms. "
-            f"{tolerance_warning(self.desk.project)}"
-        )
         party = "You are one of the examiners. To decide under another name, change it at the top right." * (
             self.desk.examiner in queue.opinions.examiners
         )
-        self._counts = "\n".join(filter(None, (f"They affect {share}.", counts, tolerance, party)))
+        self._counts = "\n".join(filter(None, (queue.counts, queue.tolerance, party)))
         self.grid.fill(TITLES, queue)
         self._controls.setEnabled(bool(queue))
         if queue:
@@ -111,7 +105,9 @@ class ArbitrateWorkspace(Workspace):
         for taker in self._takers:
             taker.hide()
         self.summary.setText(
-            f"The examiners agree on every mark. {tolerance}" if queue.opinions.compared.any() else _TOO_FEW
+            f"The examiners agree on every mark. {queue.tolerance}"
+            if queue.opinions.compared.any()
+            else _TOO_FEW
         )
 
     def figure(self) -> tuple[Canvas, str]:

@@ -69,13 +69,14 @@ class StudyWorkspace(ResultsWorkspace):
     def offer_choices(self) -> None:
         project, choices = self.desk.project, self.choices
         first = not choices["source"].count()
-        factors = factor_names(project)
+        factors, found = self.desk.run(
+            "Surveying the study", lambda _: (factor_names(project), conditions_in(project)), False
+        )
         numeric = [name for name in factors if is_numeric(project, name)]
         choices["source"].offer((name, name) for name in source_names(project))
         choices["fitted"].offer([("marks", False), ("fits", True)])
         conditions = [
-            (f"{conditions_of(fields) or 'not described'} ({count})", fields)
-            for fields, count in conditions_in(project)
+            (f"{conditions_of(fields) or 'not described'} ({count})", fields) for fields, count in found
         ]
         choices["like"].offer([*conditions[:500], ("all conditions together", None)])
         choices["by"].offer([("nothing", ""), *((name, name) for name in factors)])

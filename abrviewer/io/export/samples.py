@@ -24,6 +24,7 @@ _TRACES = {
     "buffer_a_uv": "The first of the pair.",
     "buffer_b_uv": "The second of the pair.",
     "simulation": "For a simulated trace, its settings and seed.",
+    "hump": "For a model's separate hump, the wave that it is.",
 }
 _CURVES = {
     "trace": IDENTITY["trace"],
@@ -67,7 +68,7 @@ def traces_table(selection: Selection) -> Table:
             rest = (*after, *setting, trace.buffers.value if paired else "")
             values = or_none(trace.samples_uv)
             for time_ms, value, a, b in zip(cells_of(trace.time_ms, 9), values, *pair, strict=True):
-                yield (*before, time_ms, value, *rest, a, b, trace.simulation)
+                yield (*before, time_ms, value, *rest, a, b, trace.simulation, trace.hump)
 
     return Table("traces", _TRACES, rows(), sum(len(project.traces[p].samples_uv) for p in selection.chosen))
 

@@ -56,6 +56,7 @@ class Found:
         buffers: Buffers = Buffers.NONE,
         buffers_uv: Floats | None = None,
         simulation: str = "",
+        hump: str = "",
     ) -> Trace:
         """Every trace comes through here, so that no reader can hand on an absurd one."""
         name = " ".join(name.replace("\0", " ").split())
@@ -75,6 +76,7 @@ class Found:
             buffers_uv=buffers_uv,
             file=self.path.name.encode(errors="replace").decode(),
             simulation=simulation,
+            hump=hump,
         )
         self.traces.append(trace)
         return trace

@@ -54,6 +54,7 @@ _COLUMNS = {
     "sweep": "(?:sweep|epoch|trial)(?: ?(?:no|number|index|id))?",
     "simulation": "simulation",
     "buffers": "buffers",
+    "hump": "hump",
     "private": r"(?:patient|first|last|family|given|full|sur) ?name|patient|.*birth.*|dob",
 }
 _NUMERIC = ("frequency_hz", "level_db", "rate_hz", "sweep_count", "delay_ms")

@@ -18,7 +18,7 @@ from abrviewer.io.text import unguarded
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress
 from abrviewer.model.trace import Buffers, Fields
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Wave
 
 _LEAST_TIMES = 8
 _TIME_HEADING = re.compile(r"(?:t|time|x)?[\s_=]*([+\-−]?[\d.,]+(?:e[+-]?\d+)?)[\s_]*([mµμu]?s)?", re.I)
@@ -196,4 +196,5 @@ def _add_all(
             buffers=Buffers.NONE if rows is None else kind,
             buffers_uv=None if rows is None else scaled(rows, scale),
             simulation=said.get("simulation", "")[:1000],
+            hump=said["hump"] if said.get("hump") in Wave.__members__ else "",
         )
