@@ -13,7 +13,7 @@ from abrviewer.model.errors import Cancelled
 from abrviewer.model.progress import Progress
 
 T = TypeVar("T")
-_PATIENCE_S = 0.12
+_PATIENCE_S = 0.08
 
 
 class JobDialog(QDialog):

@@ -1,5 +1,6 @@
 import pytest
 
+from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.study.catalogue import ANALYSES
 from abrviewer.model.waves import Landmark, Origin, Wave
 from tests.gui.test_review import choose
@@ -108,3 +109,33 @@ def test_a_table_of_subjects_is_joined(user):
         ("S00", "Age", "31.5"),
         ("S01", "Age", "40"),
     ]
+
+
+def test_known_answers_are_simulated_hidden_while_marking_and_then_scored(user):
+    user.menu("simulate", lambda dialog: dialog.count.setValue(6))
+    user.settle()
+    assert user.review == user.project.annotation("auto", 0) != user.project.annotation("truth", 0)
+    user.press("Ctrl+4")
+    assert user.space is None
+    user.press("Ctrl+1", *["Return"] * 6, "Ctrl+4")
+    user.settle()
+    choose(user.space.sides, Sides(("Examiner A", "truth")))
+    user.settle()
+    assert (
+        next(row for row in user.space.rows if (row["wave"], row["measure"]) == ("I", "fit_amplitude_uv"))[
+            "icc"
+        ]
+        > 0.99
+    )
+
+
+def test_a_model_is_run_from_the_window(user):
+    def fill(dialog):
+        dialog.models.setCurrentIndex(2)
+        dialog.verhulst_levels.setText("80, 100")
+        dialog.synaptopathy.setCurrentIndex(4)
+
+    user.menu("simulate", fill)
+    assert [trace.hump for trace in user.project.traces] == ["I", "III", "V"] * 2
+    assert "half-h" in user.space.title.text()
+    assert "compare only changes" in user.window.banner.text.text()
