@@ -106,7 +106,7 @@ class Desk(QObject):
         """The order holds still between calls, so the list does not shift under the examiner's hands."""
         self._list(listing or self.listing)
         self.relisted.emit()
-        if len(self.order) and (self.position < 0 or (listing and self.row < 0)):
+        if len(self.order) and listing and self.row < 0:
             self.go_to(int(self.order[0]))
 
     def go_to(self, position: int) -> None:
@@ -250,8 +250,8 @@ class Desk(QObject):
         waves = self.project.settings.options.waves
         self.wave = self.wave if self.wave in waves else waves[-1]
         self._list(self.listing)
-        if self.position < 0 and len(self.order):
-            self.position = int(self.order[0])
+        if self.position < 0 and self.project.traces:
+            self.position = self._first()
             self.selection = [self.position]
         self.fitter.start()
         self.relisted.emit()
@@ -278,7 +278,11 @@ class Desk(QObject):
         left_at = self.project.positions.get(preferences.text(self._place_key))
         if own is not None and own.covered.any() and (left_at is None or self.store.unsaved):
             return int(own.annotations["time_us"].argmax())
-        return left_at if left_at is not None else int(self.order[0]) if len(self.order) else -1
+        return self._first() if left_at is None else left_at
+
+    def _first(self) -> int:
+        """A trace is on show even if the list is empty. Only a project without traces has none."""
+        return int(self.order[0]) if len(self.order) else min(len(self.project.traces) - 1, 0)
 
     def _list(self, listing: Listing) -> None:
         self.listing, self.order = listing, listing.positions(self.project, self.examiner)

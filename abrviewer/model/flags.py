@@ -64,8 +64,6 @@ _REASONS = {
     Flag.UNCONFIRMED: ("a proposal that the examiner has not confirmed", 0),
 }
 
-NO_FLAGS = Flag(0)
-
 
 @cache
 def reasons(flags: int) -> tuple[str, ...]:

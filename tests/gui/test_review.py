@@ -290,3 +290,9 @@ def test_an_earlier_version_can_be_restored(user):
     user.press("Del")
     user.menu("history", lambda dialog: dialog.versions.selectRow(1))
     assert user.review == first
+
+
+def test_a_study_whose_traces_are_all_excluded_can_be_opened_and_mended(user):
+    user.open(project_of([ear(excluded=True)]))
+    user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(False))
+    assert user.desk.order.tolist() == [0]

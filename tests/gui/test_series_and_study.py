@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 
 from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.study.catalogue import ANALYSES
+from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Landmark, Origin, Wave
 from tests.gui.test_review import choose
 from tests.samples import ear, project_of, read_csv, study
@@ -33,6 +35,12 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     assert "all respond" in space.threshold.text()
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z", "N", "+")
     assert "proposed" in space.threshold.text()
+
+
+def test_a_series_with_a_broken_level_is_drawn(user):
+    broken = new_trace("broken", -2, 0.04, np.ones(2), ear(1, 60).fields)
+    user.open(project_of([ear(1), broken]))
+    assert [rung.level_db for rung in user.tab(2).waterfall.rungs] == [80, 60]
 
 
 def test_empty_workspaces_say_what_to_do(user):

@@ -21,7 +21,6 @@ _NARROW_MS = 0.7
 class Solution(Struct, frozen=True, gc=False):
     fit: Fit
     components: tuple[Component, ...]
-    squared_error_uv2: float
 
 
 def solve(problems: Sequence[Problem], waveforms: Sequence[Waveform], noise: Noise) -> list[Solution]:
@@ -43,7 +42,7 @@ def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Nois
     samples, counts = _gather(problems, waveforms)
     start, low, high = np.array([problem.parameters for problem in problems]).transpose(2, 0, 1)
     box, coarse = Box(low, high), samples.binned(counts)
-    found, errors = descend(samples, _search(coarse, start, box), box, steps=16, tolerance=3e-5, damping=1e-4)
+    found, _ = descend(samples, _search(coarse, start, box), box, steps=16, tolerance=3e-5, damping=1e-4)
     icc, nrmse = _quality(samples, found)
 
     size = found.shape[1] // 3
@@ -54,10 +53,8 @@ def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Nois
     table = np.hstack([found[:, :-1], spread[:, :-1], found[:, -1:], icc[:, None], nrmse[:, None]])
     rows = or_none(table)
     return [
-        Solution(
-            Fit(problem.window_ms, *row[-3:]), tuple(Component(*row[k:-3:size]) for k in range(size)), error
-        )
-        for problem, row, error in zip(problems, rows, errors.tolist(), strict=True)
+        Solution(Fit(problem.window_ms, *row[-3:]), tuple(Component(*row[k:-3:size]) for k in range(size)))
+        for problem, row in zip(problems, rows, strict=True)
     ]
 
 

@@ -13,6 +13,7 @@ from abrviewer.model.waves import Bools, Floats
 _BANDS = 24  # to 3 kHz; a component is too smooth to feel faster noise
 _RADIANS_PER_MS = 2e-3 * np.pi * BAND_HZ[:_BANDS]
 _FREEDOM_PER_MS = 1.5
+_UNDETERMINED = 1e6  # such as the latency of a component of next to no height
 
 
 def standard_errors(
@@ -34,4 +35,5 @@ def standard_errors(
 
     # The spectrum is itself an estimate. Widen the errors as Student's t would widen an interval.
     freedom = np.maximum(_FREEDOM_PER_MS * noise.measured_ms, 3)[:, None]
-    return np.where(free, np.sqrt(variance) * (1 + 1.2 / freedom + 1.9 / freedom**2), np.nan)
+    determined = free & (variance < _UNDETERMINED**2)
+    return np.where(determined, np.sqrt(variance) * (1 + 1.2 / freedom + 1.9 / freedom**2), np.nan)

@@ -60,7 +60,10 @@ class Waterfall(Canvas):
             rung.gain = zoom * (0.95 / heights[k] if normalised else 1.7 / max(heights))
             colour = self.theme.ear(rung.waveforms[0].trace.fields.ear)
             for position, waveform in reversed(list(zip(rung.positions, rung.waveforms, strict=True))):
-                rung.offset = -k - rung.gain * float(waveform.samples_uv[waveform.within(view)].mean())
+                in_view = waveform.samples_uv[waveform.within(view)]
+                rung.offset = -k - rung.gain * (
+                    float(in_view.mean()) if len(in_view) else waveform.baseline_uv
+                )
                 first = position == rung.positions[0]
                 line = (
                     pen(colour, 2.4 if position == current else 1.2)
