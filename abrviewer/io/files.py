@@ -1,6 +1,7 @@
 """Writing a file whole or not at all, and putting the system's errors into words."""
 
 import errno
+import io
 import os
 import secrets
 import shutil
@@ -8,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from abrviewer.model.errors import FileError
 
@@ -50,6 +52,39 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
             with suppress(OSError):
                 temporary.unlink()
     sync_folder(path.parent)
+
+
+class DeferringFile(io.FileIO):
+    """A new file that raises its first failed write when it is closed.
+
+    HDF5 writes part of a dataset as that is freed, where Python can only print an exception and go on.
+    A full disk would then leave a hole in a save that seemed to succeed.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._failure: OSError | None = None
+
+    def write(self, content: Any, /) -> int:
+        rest = whole = memoryview(content).cast("B")
+        try:
+            while rest and not self._failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._failure = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._failure = self._failure or error
+            return 0
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self._failure:
+            raise self._failure
 
 
 def sync_folder(folder: Path) -> None:

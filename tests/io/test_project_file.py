@@ -14,7 +14,6 @@ from msgspec.structs import replace
 
 from abrviewer.agreement.consensus import refresh_all
 from abrviewer.agreement.disputes import Opinions
-from abrviewer.io.project import store as stores
 from abrviewer.io.project.layout import FORMAT_VERSION, Damaged
 from abrviewer.io.project.lock import Held
 from abrviewer.io.project.store import Store, recovery_folder
@@ -127,18 +126,18 @@ def test_a_torn_record_costs_only_itself(path):
     assert notes(path) == {"whole", "after"}
 
 
-def test_a_full_disk_leaves_the_file_and_the_journal(path, monkeypatch):
-    before, real = path.read_bytes(), stores.write_project
-
-    def fill(temporary, *rest):
-        real(temporary, *rest)
-        raise OSError(errno.ENOSPC, "No space left on device")
-
+@pytest.mark.parametrize("room", [0, 0.3, 0.99])
+def test_a_full_disk_leaves_the_file_and_the_journal(path, room):
+    resource, before = pytest.importorskip("resource"), path.read_bytes()
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     with Store.open(path) as store:
         note(store, "kept")
-        monkeypatch.setattr(stores, "write_project", fill)
-        with pytest.raises(FileError, match="the disk is full"):
-            store.save()
+        resource.setrlimit(resource.RLIMIT_FSIZE, (int(room * len(before)), limits[1]))
+        try:
+            with pytest.raises(FileError, match="no room"):
+                store.save()
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (path.read_bytes(), notes(path)) == (before, {"kept"})
     assert not list(recovery_folder(path).glob(".writing-*"))
 

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from abrviewer import __version__
-from abrviewer.io.files import explained
+from abrviewer.io.files import DeferringFile, explained
 from abrviewer.io.project import columns
 from abrviewer.io.project.columns import Malformed, label, label_of, member
 from abrviewer.model.decisions import Decision
@@ -51,8 +51,8 @@ class _TraceRow(msgspec.Struct, gc=False):
 
 
 def write_project(path: Path, project: Project, revision: str, progress: Progress = silent) -> None:
-    # Through a Python file, a full disk is an ordinary OSError and HDF5 takes no lock of its own.
-    with path.open("w+b") as stream, h5py.File(stream, "w", libver=("v110", "v110")) as file:
+    # Through a Python file, HDF5 takes no lock of its own.
+    with DeferringFile(path) as stream, h5py.File(stream, "w", libver=("v110", "v110")) as file:
         for name, text in (("format", FORMAT), ("study", project.study_id), ("revision", revision)):
             label(file, name, text)
         label(file, "written_by", f"abrviewer {__version__}")
