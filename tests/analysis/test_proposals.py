@@ -131,3 +131,10 @@ def test_faulty_traces_are_flagged_and_do_not_stop_the_rest():
         assert flag in flags(project, Wave.V, position)
     assert project.annotation("auto", 0).marks[Wave.V].status is Status.UNSCORABLE
     assert project.result("auto", 4).fits[Complex.V].icc > 0.9
+
+
+def test_an_early_wave_that_has_gone_does_not_come_back_at_lower_levels():
+    project = project_of([ear(number, level, 0.03) for number in range(12) for level in range(80, 0, -10)])
+    seen = np.isfinite(proposed(project, Wave.I)).reshape(12, -1)
+    assert seen[:, 0].all()
+    assert (np.diff(seen.astype(int)) <= 0).all()

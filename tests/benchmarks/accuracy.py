@@ -1,5 +1,8 @@
 """The proposals against the public data's own marks, and the coverage of the standard errors."""
 
+from abrviewer.model.flags import Flag
+from abrviewer.model.trace import new_trace
+from abrviewer.model.waves import Wave
 from tests import reference
 from tests.analysis.coverage import coverage
 
@@ -14,6 +17,18 @@ def main():
             f"UHEAL, {name}:",
             [int(reference.uheal_hits(project, wave, by_ms).sum()) for wave in reference.MAIN],
         )
+    faster = reference.fitted(
+        [new_trace(t.name, 0.92 * t.start_ms, 0.92 * t.step_ms, t.samples_uv) for t in traces]
+    )
+    wanted_ms = 0.92 * reference.marked(reference.data("uheal", "marks_9hz.csv"), traces, Wave.V)
+    print(
+        f"UHEAL 8 % faster, wave V: {(abs(reference.proposed(faster, Wave.V) - wanted_ms) <= 0.1).mean():.2f}"
+    )
+    turned = reference.fitted([new_trace(t.name, t.start_ms, t.step_ms, -t.samples_uv) for t in traces])
+    print(
+        "UHEAL upside down, flagged:",
+        ((turned.column("auto", "flags")[:, Wave.I] & int(Flag.INVERTED)) > 0).sum(),
+    )
     for name, value in reference.yonsei_figures(reference.fitted(reference.yonsei())).items():
         print(f"Yonsei, {name}: {value:.4g}")
     for slope, start_ms, end_ms in reference.NOISE_RECORDS:

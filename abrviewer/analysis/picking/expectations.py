@@ -52,7 +52,7 @@ def wave_v_expected(fields: Fields) -> tuple[float, float, float]:
     slowed_ms = 3.6 * (np.exp(-min(max(level, 0), 100) / 38) - np.exp(-80 / 38))
     if fields.stimulus == "chirp":  # makers put a chirp's time zero in different places
         return 5.4 + slowed_ms, 1.5, 2.5
-    return 5.6 + slowed_ms, 0.55 + 0.25 * max(slowed_ms, 0), 1.3 + 0.3 * max(slowed_ms, 0)
+    return 5.6 + slowed_ms, 0.7 + 0.2 * max(slowed_ms, 0), 1.3 + 0.3 * max(slowed_ms, 0)
 
 
 def latency_priors(fields: list[Fields]) -> tuple[Prior, Prior]:

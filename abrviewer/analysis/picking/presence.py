@@ -39,3 +39,12 @@ def responding(pool: Pool, smoothed_uv: Floats, wave_v_ms: Floats, size: Floats)
         between = chain[: np.flatnonzero(present[chain]).max(initial=0)]
         present[between] |= size[between] >= 0.6 * GUIDED
     return np.asarray(present[pool.leader] & (size > 0))
+
+
+def faded(pool: Pool, present: Bools) -> Bools:
+    """The rows below a level at which an early wave had gone. It does not come back as the level falls."""
+    gone = np.zeros(len(present), bool)
+    for chain in pool.chains:
+        lost = np.logical_or.accumulate(present[chain]) & ~present[chain]
+        gone[chain[1:]] = np.logical_or.accumulate(lost)[:-1]
+    return np.asarray(gone[pool.leader])

@@ -9,7 +9,7 @@ from abrviewer.analysis.picking.expectations import Prior, latency_priors, wave_
 from abrviewer.analysis.picking.human import Triples, minor_waves, on_plateau
 from abrviewer.analysis.picking.picks import Picks, chosen
 from abrviewer.analysis.picking.pooling import Pool
-from abrviewer.analysis.picking.presence import ALONE, GUIDED, responding
+from abrviewer.analysis.picking.presence import ALONE, GUIDED, faded, responding
 from abrviewer.analysis.picking.series import series_support
 from abrviewer.model.flags import Flag
 from abrviewer.model.waves import Bools, Floats, Ints, Wave
@@ -43,8 +43,9 @@ def pick_human(pool: Pool) -> tuple[Picks, Candidates]:
     picks.doubt(Wave.V, Flag.WEAK, has_v & (strength * surely < _CLEAR))
     picks.doubt(Wave.V, Flag.FAINT, ~has_v & (strength[pool.leader] > GUIDED))
     for wave, size in early.items():
+        expected = has_v & (size >= _EXPECTED_WAVE)
         picks.place(
-            wave, found, choice[wave], np.where(has_v, size >= _EXPECTED_WAVE, size * surely >= _CLEAR)
+            wave, found, choice[wave], (expected & ~faded(pool, expected)) | (size * surely >= _CLEAR)
         )
         picks.doubt(wave, Flag.WEAK, picks.present(wave) & (size * surely < GUIDED))
     for wave, option in options.items():
