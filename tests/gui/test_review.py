@@ -296,3 +296,15 @@ def test_a_study_whose_traces_are_all_excluded_can_be_opened_and_mended(user):
     user.open(project_of([ear(excluded=True)]))
     user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(False))
     assert user.desk.order.tolist() == [0]
+
+
+def test_a_peak_moved_onto_its_rising_flank_keeps_a_trough(user):
+    user.open(study())
+    plot, before = user.space.plot, user.review.marks[Wave.V]
+    user.drag(
+        plot, plot.marks.markers[Wave.V, Landmark.PEAK], -0.3, modifier=Qt.KeyboardModifier.ShiftModifier
+    )
+    after = user.review.marks[Wave.V]
+    assert (after.peak_ms, after.trough_ms) == pytest.approx(
+        (before.peak_ms - 0.3, before.trough_ms), abs=0.05
+    )

@@ -147,3 +147,8 @@ def test_a_model_is_run_from_the_window(user):
     assert [trace.hump for trace in user.project.traces] == ["I", "III", "V"] * 2
     assert "half-h" in user.space.title.text()
     assert "compare only changes" in user.window.banner.text.text()
+
+
+def test_series_opens_on_the_same_ear_from_a_trace_that_is_in_none(user):
+    user.open(project_of([ear(2, rate_hz=40.0), ear(1), ear(1, 60), ear(2), ear(2, 60)]))
+    assert user.tab(2).title.text().startswith("S02")

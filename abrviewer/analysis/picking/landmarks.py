@@ -31,6 +31,7 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
     turned = after - lowest > np.where(
         fallen > 0.75 * fallen_most, 0, np.maximum(0.1 * fallen, 0.5 * noise_uv[:, None])
     )
+    turned &= fallen > 0  # a mark on a rising shoulder shares the trough of the crest after it
     ended = np.logical_or.accumulate(turned | (time_ms > until_ms[:, None]), axis=1)
     trough = np.where(ended, np.inf, after).argmin(axis=1)[:, None]
     found = ~ended[:, 0] & ~np.isnan(peak_ms)

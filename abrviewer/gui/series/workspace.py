@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from PySide6.QtGui import QShowEvent
+
 from abrviewer.gui.grid import Grid
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.chart import Chart
@@ -77,6 +79,15 @@ class SeriesWorkspace(Workspace):
         self.threshold.setText(
             words if members else NO_SERIES + " Or choose a series on the left." * bool(self._series)
         )
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """From a trace that is in no series, go to one: of the same ear if there is one."""
+        super().showEvent(event)
+        if self._series and not self._members and not event.spontaneous():
+            traces = self.desk.project.traces
+            ear = traces[self.desk.position].fields.series[:2]
+            own = (members for members in self._series if traces[members[0]].fields.series[:2] == ear)
+            self.desk.go_to(next(own, self._series[0])[0])
 
     def figure(self) -> tuple[Canvas, str]:
         self._if_shown(lambda: None)
