@@ -25,9 +25,7 @@ class Claim(NamedTuple):
 class DisputePlot(Canvas):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "The waveform in dispute")
-        self.plot = self.add_plot(0, "Latency (ms)", "Amplitude (µV)")
-        self.plot.disableAutoRange()
-        self.plot.setMouseEnabled(x=True, y=False)
+        self.plot = self.add_time_plot(0, "Latency (ms)", "Amplitude (µV)")
         self._legend = self.add_legend(self.plot)
         self._drawn: list[object] = []
         tip = "Your own mark. Drag it or use the arrow keys; Enter takes it."

@@ -42,6 +42,13 @@ class Canvas(pg.GraphicsLayoutWidget):
         self.name_axes(plot, x_label, y_label)
         return plot
 
+    def add_time_plot(self, row: int, x_label: str, y_label: str) -> pg.PlotItem:
+        """Its owner sets the ranges, and the mouse zooms and pans only along time."""
+        plot = self.add_plot(row, x_label, y_label)
+        plot.disableAutoRange()
+        plot.setMouseEnabled(x=True, y=False)
+        return plot
+
     def name_axes(self, plot: pg.PlotItem, x_label: str, y_label: str) -> None:
         for side, text in (("bottom", x_label), ("left", y_label)):
             if text:

@@ -25,16 +25,13 @@ _CURVE_POINTS = 90
 class ReviewPlot(Canvas):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "Waveform")
-        self.main = self.add_plot(0, "", "Amplitude (µV)")
-        self._strip = self.add_plot(1, "", "Residual")
-        self.lanes = Lanes(self.add_plot(2, "Latency (ms)", "Bounds"), theme)
+        self.main = self.add_time_plot(0, "", "Amplitude (µV)")
+        self._strip = self.add_time_plot(1, "", "Residual")
+        self.lanes = Lanes(self.add_time_plot(2, "Latency (ms)", "Bounds"), theme)
         self._strip.hideAxis("bottom")
         self._strip.setFixedHeight(58)
-        for plot in (self.main, self._strip, self.lanes.plot):
-            plot.disableAutoRange()
-            plot.setMouseEnabled(x=True, y=False)
-            if plot is not self.main:
-                plot.setXLink(self.main)
+        for plot in (self._strip, self.lanes.plot):
+            plot.setXLink(self.main)
         self._halves = [add_curve(self.main, pen(theme.rule), 1) for _ in range(2)]
         self._trace = add_curve(self.main, pen(theme.ink, 2), 5)
         self._sums = {group: add_curve(self.main, pen(theme.ink, 1, DASHED), 6) for group in COMPLEXES}

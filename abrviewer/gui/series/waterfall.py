@@ -30,9 +30,7 @@ class Rung:
 class Waterfall(Canvas):
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme, "The levels of the series")
-        self.plot = self.add_plot(0, "Latency (ms)", "Level (dB)")
-        self.plot.disableAutoRange()
-        self.plot.setMouseEnabled(x=True, y=False)
+        self.plot = self.add_time_plot(0, "Latency (ms)", "Level (dB)")
         self.rungs: list[Rung] = []
         self.mark_sets: list[MarkSet] = []
         self.wire: Callable[[int, MarkSet], None] = lambda index, marks: None
