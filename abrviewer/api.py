@@ -20,6 +20,7 @@ from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection, Table
 from abrviewer.io.importing import add_found, read_paths
 from abrviewer.io.project.lock import account_name
+from abrviewer.io.project.offer import OFFERED, WHAT_CHANGES, new_model_on_offer
 from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import adopted, default_settings, find_protocol
 from abrviewer.io.readers.found import ReadOptions
@@ -101,6 +102,9 @@ def fit(project: Place, protocol: str | None = None, *, progress: Progress = sil
         if protocol is not None:
             change = adopted(find_protocol(protocol, study.settings), study.settings)
             study.apply(study.draft(account_name(), f"Use the protocol {Path(protocol).name}", [change]))
+        elif (offer := new_model_on_offer(study)) and offer.protocol:
+            lines.append(f"{WHAT_CHANGES} To use it, pass --protocol {offer.protocol.name}.")
+            study.remark(account_name(), OFFERED)
         study.outdate(slice(None))
         refresh_all(study, progress)
         lines.append(f"Fitted {study.included.sum()} traces ({study.settings.protocol.summary()}).")

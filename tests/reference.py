@@ -9,6 +9,7 @@ import pytest
 
 from abrviewer.agreement.statistics import icc
 from abrviewer.analysis.batch import refresh
+from abrviewer.analysis.values import fit_quality
 from abrviewer.analysis.waveform import prepare
 from abrviewer.io.protocols import default_settings
 from abrviewer.io.readers.dispatch import read_file
@@ -110,7 +111,7 @@ def uheal_figures(project):
     theirs = [w.at(t) - w.baseline_uv for w, t in zip(waveforms, marked(path, traces, Wave.SP), strict=True)]
     sp_uv = np.array([proposed(project, Wave.SP, "peak_uv"), theirs]).T
     sp_uv = sp_uv[np.isfinite(sp_uv).all(axis=1)]
-    quality = np.nan_to_num(project.column("auto", "fit_icc"))
+    quality = np.nan_to_num(fit_quality(project, "auto")[:, MAIN])
     flagged, missed = project.column("auto", "flags")[:, MAIN].any(axis=1), ~(hits[Wave.I] & hits[Wave.V])
     return {
         "wave I within 0.1 ms": int(hits[Wave.I].sum()),
@@ -118,8 +119,7 @@ def uheal_figures(project):
         "troughs within 0.2 ms": share(np.abs(trough_errors[np.isfinite(troughs)]) <= 0.2),
         "SPs proposed": len(sp_uv),
         "ICC of SP amplitude": icc(sp_uv).value,
-        "complexes with ICC of 0.75": share(quality >= 0.75),
-        "median ICC": float(np.median(quality)),
+        "fits with ICC of 0.75": share(quality >= 0.75),
         "fitted I within 0.2 ms": share(np.abs(fit_errors[0]) <= 0.2),
         "fitted V within 0.2 ms": share(np.abs(fit_errors[1]) <= 0.2),
         "ears flagged": share(flagged),

@@ -10,12 +10,12 @@ import numpy as np
 
 from abrviewer.agreement import statistics
 from abrviewer.analysis.factors import limited, split
-from abrviewer.analysis.values import MEASURES, source_names, statuses, wave_values
+from abrviewer.analysis.values import MEASURES, fit_quality, source_names, statuses, wave_values
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.review import SUCCESS_ICC
 from abrviewer.model.source import CONSENSUS
-from abrviewer.model.waves import COMPLEXES, Floats, Ints, Origin, Status, Wave
+from abrviewer.model.waves import COMPLEXES, Bools, Floats, Ints, Origin, Status, Wave
 
 Row = dict[str, Any]
 T = TypeVar("T")
@@ -81,6 +81,14 @@ class Agreement:
         whole = np.isfinite(table).all(axis=0)
         return table[:, whole].T, at[whole]
 
+    def well_fitted(self, sides: Sides, measure: str, wave: Wave, at: Ints) -> Bools:
+        """Kamerer (2024) leaves a trace out of Bland–Altman if a fit that is compared has failed."""
+        kept = np.ones(len(at), bool)
+        for source, column in sides.measures()[measure]:
+            if column.startswith("fit_"):
+                kept &= ~(self._of(source, "fit_icc")[wave][at] < SUCCESS_ICC)  # known answers have none
+        return kept
+
     def measured(self, sides: Sides) -> list[Row]:
         rows = []
         for wave, group in self._cells():
@@ -126,10 +134,10 @@ class Agreement:
     def fits(self) -> list[Row]:
         rows = []
         for source, said in self._statuses.items():
-            icc, nrmse = (self.project.column(source, name) for name in ("fit_icc", "fit_nrmse"))
+            icc, nrmse = (fit_quality(self.project, source, name) for name in ("fit_icc", "fit_nrmse"))
             for complex_, (group, members) in ((c, g) for c in COMPLEXES for g in self.groups.items()):
                 marked = members[said[members, complex_.main] > 0]
-                at = marked[np.isfinite(icc[marked, complex_])]
+                at = marked[np.isfinite(icc[marked, complex_.main])]
                 if len(at):
                     row: Row = {
                         "source": source,
@@ -139,10 +147,10 @@ class Agreement:
                     }
                     row |= {
                         "not_fitted": len(marked) - len(at),
-                        "success_share": float((icc[at, complex_] >= SUCCESS_ICC).mean()),
+                        "success_share": float((icc[at, complex_.main] >= SUCCESS_ICC).mean()),
                     }
                     for name, values in (("icc", icc), ("nrmse", nrmse)):
-                        quantiles = np.quantile(values[at, complex_], (0.5, 0.25, 0.75)).tolist()
+                        quantiles = np.quantile(values[at, complex_.main], (0.5, 0.25, 0.75)).tolist()
                         row |= dict(
                             zip((f"{name}_median", f"{name}_q1", f"{name}_q3"), quantiles, strict=True)
                         )
@@ -166,7 +174,8 @@ class Agreement:
     def _of(self, source: str, column: str) -> Floats:
         """Waves × traces."""
         if (source, column) not in self._values:
-            self._values[source, column] = wave_values(self.project, source, column).T.copy()
+            read = fit_quality if column == "fit_icc" else wave_values
+            self._values[source, column] = read(self.project, source, column).T.copy()
         return self._values[source, column]
 
     def _cells(self) -> Iterator[tuple[Wave, str]]:
@@ -187,7 +196,8 @@ class Agreement:
         if icc and icc.f is None:
             notes.append("F: infinite, since the sides differ by a constant at most")
         if ratings.shape[1] == 2:
-            a, b = ratings.T
+            kept = self.well_fitted(sides, measure, wave, at)
+            (a, b), at = ratings[kept].T, at[kept]
             limits = _tried(lambda: statistics.bland_altman(a, b), "Bland–Altman", notes)
             row |= _named(("bias", "sd", "loa_low", "loa_high", "within_subject_sd"), limits)
             spread = None
@@ -199,6 +209,7 @@ class Agreement:
                     lambda: statistics.breusch_pagan((a - b)[known], size[known]), "Breusch–Pagan", notes
                 )
             row |= _named(("breusch_pagan", "breusch_pagan_p"), spread)
+            return row | {"note": "; ".join(notes), "failed_fits": int((~kept).sum())}
         return row | {"note": "; ".join(notes)}
 
 

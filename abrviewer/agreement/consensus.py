@@ -6,7 +6,7 @@ from abrviewer.agreement.disputes import Opinions
 from abrviewer.analysis.batch import refresh
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
-from abrviewer.model.records import ANNOTATION, Rows, blank, columns_of
+from abrviewer.model.records import ANNOTATION, SET_KNOT_LEVELS, SET_KNOT_TIMES, Rows, blank, columns_of
 from abrviewer.model.review import State
 from abrviewer.model.source import CONSENSUS
 from abrviewer.model.waves import Floats, Ints, Landmark, Origin, Status
@@ -16,6 +16,7 @@ _CONSTRAINTS = (
     ("set_window_start_ms", "set_window_end_ms"),
     ("set_floor_uv",),
     ("set_baseline_uv",),
+    SET_KNOT_TIMES + SET_KNOT_LEVELS,
 )
 
 
@@ -57,7 +58,6 @@ def _marks(opinions: Opinions) -> Rows:
     _share_constraints(rows, opinions)
     _settle(rows, opinions)
     unseen, covered = rows["status"] > Status.PRESENT, compared.any(axis=1)
-    rows["origin"][unseen & (rows["status"] != Status.OPEN)] = Origin.PLACED  # which takes a component out
     for name in ("peak_ms", "trough_ms"):
         rows[name][unseen | ~covered[:, None]] = np.nan
     rows["state"] = covered * np.where(

@@ -30,9 +30,11 @@ def agreement_figures(
             Figure("Differences from the mean", f"Mean {unit}", f"Difference {unit}", apart),
         ]
     a, b = ratings.T
-    layers = [Layer(Kind.POINTS, mean, a - b, positions=at)]
-    if len(at) > 1:
-        limits = bland_altman(a, b)
+    kept = agreement.well_fitted(sides, measure, wave, at)
+    left_out = "" if kept.all() else f" ({(~kept).sum()} failed fits left out)"
+    layers = [Layer(Kind.POINTS, mean[kept], (a - b)[kept], positions=at[kept])]
+    if kept.sum() > 1:
+        limits = bland_altman(a[kept], b[kept])
         layers += [
             Layer(Kind.GUIDE, ends, np.full(2, edge), colour=None) for edge in (limits.low, limits.high)
         ]
@@ -40,6 +42,9 @@ def agreement_figures(
     return [
         Figure(title, names[1], names[0], [*guides, Layer(Kind.POINTS, b, a, positions=at)]),
         Figure(
-            "Bland–Altman: bias and limits of agreement", f"Mean {unit}", f"First less second {unit}", layers
+            f"Bland–Altman: bias and limits of agreement{left_out}",
+            f"Mean {unit}",
+            f"First less second {unit}",
+            layers,
         ),
     ]

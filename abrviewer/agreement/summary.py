@@ -9,6 +9,7 @@ from abrviewer.agreement.comparison import Agreement, Row, all_sides
 from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
 from abrviewer.analysis.waveform import LEAST_PRESTIMULUS_MS
 from abrviewer.model.project import Project
+from abrviewer.model.protocol import Protocol
 from abrviewer.model.review import SUCCESS_ICC
 from abrviewer.model.waves import Origin
 
@@ -83,8 +84,7 @@ def methods_paragraph(project: Project) -> str:
         f"were measured from the {protocol.baseline} baseline.",
         f"In {unprefaced} traces with no samples before the stimulus, the first 0.25 ms stood in for it."
         * bool(unprefaced),
-        "Each complex was fitted with a sum of Gaussians by bounded least squares, with success at an ICC "
-        f"of {SUCCESS_ICC}.",
+        _fitting_sentence(protocol),
         *(_examiner_sentence(project, name) for name in examiners),
     ]
     if examiners:
@@ -112,11 +112,22 @@ def methods_paragraph(project: Project) -> str:
         "Agreement is ICC(A,1) (two-way, absolute agreement, single measure; McGraw and Wong 1996) with "
         "its 95 % interval and an F test on n − 1 and (n − 1)(k − 1) degrees of freedom, rated poor below "
         "0.5, moderate below 0.75, good below 0.9 and else excellent. Bland–Altman limits are the bias ± "
-        "1.96 SD. Koenker's Breusch–Pagan test relates the spread of latency differences to amplitude. "
+        "1.96 SD, with failed fits left out. Koenker's Breusch–Pagan test relates the spread of latency "
+        "differences to amplitude. "
         "Presence is compared by Cohen's or Fleiss' kappa. Each trace counts as one observation, and only "
         "marks that an examiner confirmed are used."
     )
     return " ".join(filter(None, sentences))
+
+
+def _fitting_sentence(protocol: Protocol) -> str:
+    how = "Each complex was fitted with a sum of Gaussians by bounded least squares"
+    if protocol.whole:
+        how = (
+            "The waves were fitted together, as Gaussians on a floor that follows the valleys, by bounded "
+            "least squares with priors on height, latency and width, which the standard errors include"
+        )
+    return f"{how}. A fit succeeded at an ICC of {SUCCESS_ICC}."
 
 
 def _examiner_sentence(project: Project, name: str) -> str:

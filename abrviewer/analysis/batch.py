@@ -12,13 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from abrviewer.analysis.evaluate import evaluate
-from abrviewer.analysis.grid import on_grid
-from abrviewer.analysis.noise import estimate_noise
 from abrviewer.analysis.picking.propose import propose
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.prepared import Prepared
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
-from abrviewer.model.records import Rows, pack_annotations, pack_results, unpack_annotations
+from abrviewer.model.records import Rows
 from abrviewer.model.settings import Settings
 from abrviewer.model.source import AUTO, TRUTH
 from abrviewer.model.trace import Trace
@@ -42,15 +40,11 @@ class Batch:
     epoch: int
 
     def compute(self) -> Outcome:
-        waveforms = prepare(self.traces, self.settings.protocol)
-        gridded = on_grid(waveforms)
-        noise = estimate_noise(waveforms, gridded)
-        if self.marks is None:
-            annotations = propose(waveforms, gridded, noise, self.series, self.settings.protocol)
-        else:
-            annotations = unpack_annotations(self.marks)
-        results = pack_results(evaluate(waveforms, annotations, noise, self.settings))
-        return results, pack_annotations(annotations) if self.marks is None else None
+        prepared = Prepared.of(self.traces, self.settings.protocol)
+        if self.marks is not None:
+            return evaluate(prepared, self.marks, self.settings), None
+        proposals = propose(prepared, self.series, self.settings.protocol)
+        return evaluate(prepared, proposals, self.settings), proposals
 
     def deliver(self, project: Project, outcome: Outcome) -> None:
         """Keep what still applies: the protocol or the marks may have changed meanwhile."""

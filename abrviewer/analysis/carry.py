@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from abrviewer.analysis import marking
-from abrviewer.analysis.picking.landmarks import settle
 from abrviewer.analysis.picking.series import step_score, usual_step_ms
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.analysis.waveform import Waveform
@@ -58,4 +57,4 @@ def _following_ms(landmarks: Landmarks, above_ms: float, usual_ms: float) -> flo
     if not near.any():
         return None
     score = np.where(near, timing + 0.8 * np.log(size / size[near].max() + 0.1), -np.inf)
-    return settle(landmarks.waveform, float(time_ms[score.argmax()]), 1)
+    return landmarks.top_near(float(time_ms[score.argmax()]))

@@ -1,12 +1,14 @@
-"""Reasons to look again that follow from the marks and the fit, whoever made them."""
+"""Reasons to look again that follow from the marks, whoever made them. Arrays are traces × waves."""
 
-from abrviewer.analysis.fitting.constraints import Problem
-from abrviewer.analysis.fitting.fit import Solution
-from abrviewer.analysis.waveform import Waveform
-from abrviewer.model.flags import Flag
+import numpy as np
+from numpy.typing import NDArray
+
+from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.stack import Stack
+from abrviewer.model.flags import Flag, raise_flag
 from abrviewer.model.protocol import Species
-from abrviewer.model.review import SUCCESS_ICC, Annotation
-from abrviewer.model.waves import Complex, Origin, Span, Status, Wave
+from abrviewer.model.records import Rows
+from abrviewer.model.waves import COMPLEXES, WAVES, Bools, Floats, Origin, Span, Status, Wave
 
 # Wide enough for healthy adults at any level. They prompt a look and diagnose nothing.
 _USUAL_INTERVALS_MS = {
@@ -14,60 +16,55 @@ _USUAL_INTERVALS_MS = {
     (Wave.III, Wave.V): Span(1.3, 2.7),
     (Wave.I, Wave.V): Span(3.2, 5.1),
 }
+_VALLEY_REACH_MS = 0.25
+_NEVER_SHOULDERS = np.isin(WAVES, (Wave.I, Wave.III, Wave.V))
 
 
-def mark_flags(waveform: Waveform, annotation: Annotation, species: Species) -> list[int]:
-    marks = annotation.marks
-    flags = [waveform.flags | (mark.doubts if mark.origin <= Origin.ACCEPTED else 0) for mark in marks]
-    peaks: dict[int, float] = {}
-    for wave, mark in enumerate(marks):
-        if mark.status is Status.OPEN:
-            flags[wave] |= int(Flag.DISPUTED)
-        if mark.status is not Status.PRESENT or mark.peak_ms is None:
-            continue
-        if any(peak >= mark.peak_ms for peak in peaks.values()) or (
-            mark.trough_ms is not None and mark.trough_ms <= mark.peak_ms
-        ):
-            flags[wave] |= int(Flag.OUT_OF_ORDER)
-        peaks[wave] = mark.peak_ms
-        if mark.origin is not Origin.PROPOSED or mark.trough_origin is not Origin.PROPOSED:
-            flags[wave] |= _misplaced(waveform, Wave(wave), mark.peak_ms, mark.trough_ms)
-    if species is Species.HUMAN:
-        for (early, late), usual in _USUAL_INTERVALS_MS.items():
-            if early in peaks and late in peaks and not usual.holds(peaks[late] - peaks[early]):
-                flags[late if early is Wave.I else early] |= int(Flag.ODD_INTERVAL)
+def mark_flags(prepared: Prepared, marks: Rows, species: Species) -> NDArray[np.uint32]:
+    of_traces = np.array([[waveform.flags] for waveform in prepared.waveforms], np.uint32)
+    flags = of_traces | marks["doubts"] * (marks["origin"] <= Origin.ACCEPTED)
+    peak_ms = np.where(marks["status"] == Status.PRESENT, marks["peak_ms"], np.nan)
+    trough_ms = np.where(np.isnan(peak_ms), np.nan, marks["trough_ms"])
+
+    out_of_order = trough_ms <= peak_ms
+    out_of_order[:, 1:] |= np.fmax.accumulate(peak_ms, axis=1)[:, :-1] >= peak_ms[:, 1:]
+    # A proposal is made afresh when the polarity or the filter changes. A confirmed mark stays where it is.
+    confirmed = (marks["origin"] != Origin.PROPOSED) | (marks["trough_origin"] != Origin.PROPOSED)
+    off_record, off_peak = _misplaced(prepared.stack, peak_ms, trough_ms)
+    faults = {
+        Flag.DISPUTED: _disputed(marks["status"]),
+        Flag.OUT_OF_ORDER: out_of_order,
+        Flag.OFF_RECORD: confirmed & off_record,
+        Flag.OFF_PEAK: confirmed & off_peak & ~off_record,
+        Flag.ODD_INTERVAL: _odd_intervals(peak_ms) & (species is Species.HUMAN),
+    }
+    for flag, where in faults.items():
+        flags = raise_flag(flags, flag, where)
     return flags
 
 
-def fit_flags(
-    problem: Problem, solution: Solution, annotation: Annotation, group: Complex
-) -> dict[Wave, int]:
-    poor = solution.fit.icc is None or solution.fit.icc < SUCCESS_ICC
-    flags, size = {}, len(problem.waves)
-    for k, (wave, part) in enumerate(zip(problem.waves, solution.components, strict=True)):
-        (_, least, most), (_, early, late) = problem.parameters[k], problem.parameters[size + k]
-        mark, window = annotation.marks[wave], problem.window_ms
-        flags[wave] = int(Flag.POOR_FIT) if poor else 0
-        # Side waves rest against a bound all the time, and so does a lopsided wave whose bounds
-        # hug its mark. It matters when the bound keeps a main wave away from where it is seen.
-        held = part.latency_ms in (early, late) and (
-            mark.peak_ms is None or mark.bounds_ms is not None or abs(mark.peak_ms - part.latency_ms) > 0.2
-        )
-        if part.amplitude_uv >= most or (wave is group.main and (held or part.amplitude_uv <= least)):
-            flags[wave] |= int(Flag.AT_BOUND)
-        if late < window.low or early > window.high or (mark.peak_ms and not window.holds(mark.peak_ms)):
-            flags[wave] |= int(Flag.OUTSIDE_WINDOW)
-    return flags
+def _disputed(status: np.ndarray) -> Bools:
+    """With the rest of its complex, which is not fitted until the dispute is settled."""
+    disputed = np.asarray(status == Status.OPEN)
+    for group in COMPLEXES:
+        members = list(group.waves)
+        disputed[:, members] = disputed[:, members].any(axis=1, keepdims=True)
+    return disputed
 
 
-def _misplaced(waveform: Waveform, wave: Wave, peak_ms: float, trough_ms: float | None) -> int:
-    """What a change of polarity or filter can do to marks that stay where they were put."""
-    height = waveform.at(peak_ms)
-    if height is None or (trough_ms is not None and waveform.at(trough_ms) is None):
-        return int(Flag.OFF_RECORD)
-    sides = (waveform.at(peak_ms - 0.25), waveform.at(peak_ms + 0.25))
-    in_valley = wave in (Wave.I, Wave.III, Wave.V) and all(
-        side is not None and side > height for side in sides
-    )
-    low = waveform.at(trough_ms)
-    return int(Flag.OFF_PEAK) if in_valley or (wave and low is not None and low > height) else 0
+def _odd_intervals(peak_ms: Floats) -> Bools:
+    odd = np.zeros(peak_ms.shape, bool)
+    for (early, late), usual in _USUAL_INTERVALS_MS.items():
+        interval_ms = np.round(peak_ms[:, late] - peak_ms[:, early], 9)
+        odd[:, late if early is Wave.I else early] |= (interval_ms < usual.low) | (interval_ms > usual.high)
+    return odd
+
+
+def _misplaced(stack: Stack, peak_ms: Floats, trough_ms: Floats) -> tuple[Bools, Bools]:
+    """Marks where there are no samples, and peak marks in a trough."""
+    times_ms = (peak_ms, trough_ms, peak_ms - _VALLEY_REACH_MS, peak_ms + _VALLEY_REACH_MS)
+    peak_uv, trough_uv, before_uv, after_uv = np.hsplit(stack.at(np.hstack(times_ms)), len(times_ms))
+    off_record = (~np.isnan(peak_ms) & np.isnan(peak_uv)) | (~np.isnan(trough_ms) & np.isnan(trough_uv))
+    in_valley = _NEVER_SHOULDERS & (before_uv > peak_uv) & (after_uv > peak_uv)
+    below_trough = (trough_uv > peak_uv) & (np.array(WAVES) != Wave.SP)
+    return off_record, in_valley | below_trough

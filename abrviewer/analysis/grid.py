@@ -20,7 +20,8 @@ def points(duration_ms: float) -> int:
 
 
 def index(time_ms: Floats) -> Ints:
-    return np.clip(np.rint((time_ms - TIME_MS[0]) / STEP_MS), 0, len(TIME_MS) - 1).astype(np.intp)
+    place = np.rint((time_ms - TIME_MS[0]) / STEP_MS)
+    return np.asarray(np.minimum(np.maximum(place, 0), len(TIME_MS) - 1), np.intp)
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Gridded:
     samples_uv: Floats
     recorded: Bools
     difference_uv: Floats  # half the difference of the two halves: noise alone. Zero without them.
+
+    def rows(self, which: Ints) -> "Gridded":
+        return Gridded(self.samples_uv[which], self.recorded[which], self.difference_uv[which])
 
     @property
     def end_ms(self) -> Floats:

@@ -5,13 +5,13 @@ from collections.abc import Collection
 
 from msgspec.structs import replace
 
-from abrviewer.analysis.fitting.constraints import rule_for
+from abrviewer.analysis.fitting.modes import complex_rule, whole_rule
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.protocol import Placement, Species
+from abrviewer.model.protocol import ComplexRule, Placement, Species
 from abrviewer.model.review import Annotation, Frame, Mark, State
 from abrviewer.model.settings import Settings
-from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, WAVES, Complex, Origin, Span, Status, Wave
+from abrviewer.model.waves import COMPLEX_OF, WAVES, Complex, Knot, Origin, Side, Span, Status, Wave
 
 LEAST_BOUNDS_MS = 0.02
 LEAST_WINDOW_MS = 0.3
@@ -60,6 +60,8 @@ def place_peak(
     before = annotation.marks[wave]
     moved_ms = math.inf if before.peak_ms is None else time_ms - before.peak_ms
     mark = replace(before, status=Status.PRESENT, peak_ms=time_ms, origin=origin, doubts=0)
+    if abs(moved_ms) > _SAME_WAVE_MS:  # the valleys beside another bump are other valleys
+        mark = replace(mark, knots=(None, None))
     annotation = _carry_bounds(annotation.with_mark(wave, mark), wave, moved_ms, settings)
     shifted = [wave]
     for other in WAVES:
@@ -103,10 +105,25 @@ def set_floor(annotation: Annotation, group: Complex, floor_uv: float) -> Annota
     return annotation.with_frame(group, replace(annotation.frames[group], floor_uv=floor_uv))
 
 
+def set_knot(annotation: Annotation, wave: Wave, side: Side, knot: Knot) -> Annotation:
+    """Hold the floor at a point before or after a wave. It cannot pass a neighbouring peak."""
+    mark = annotation.marks[wave]
+    if mark.status is not Status.PRESENT or mark.peak_ms is None:
+        raise EditRefused(f"Mark the peak of {wave.title} before moving the floor beside it.")
+    peaks_ms = _peaks(annotation).values()
+    if side is Side.BEFORE:
+        room = Span(max((peak for peak in peaks_ms if peak < mark.peak_ms), default=-math.inf), mark.peak_ms)
+    else:
+        room = Span(mark.peak_ms, min((peak for peak in peaks_ms if peak > mark.peak_ms), default=math.inf))
+    held = Knot(round(room.clip(knot.time_ms), 9), knot.level_uv)
+    knots = (held, mark.knots[Side.AFTER]) if side is Side.BEFORE else (mark.knots[Side.BEFORE], held)
+    return annotation.with_mark(wave, replace(mark, knots=knots))
+
+
 def set_mode(annotation: Annotation, mode: str) -> Annotation:
     """Fit under another protocol's bounds, or the same, with no corrections to them. The marks stay."""
-    marks = tuple(replace(mark, bounds_ms=None) for mark in annotation.marks)
-    return replace(annotation, marks=marks, frames=(Frame(),) * len(COMPLEXES), mode=mode)
+    marks = tuple(replace(mark, bounds_ms=None, knots=(None, None)) for mark in annotation.marks)
+    return replace(annotation, marks=marks, frames=(Frame(),) * len(Complex), mode=mode)
 
 
 def copy_bounds(annotation: Annotation, model: Annotation) -> Annotation:
@@ -131,21 +148,18 @@ def _rounded(span: Span) -> Span:
 
 
 def _carry_bounds(annotation: Annotation, wave: Wave, moved_ms: float, settings: Settings) -> Annotation:
-    group = COMPLEX_OF.get(wave)
-    rule = None if group is None else rule_for(settings, annotation, group)
-    if group is None or rule is None or wave.name not in rule.waves or not moved_ms:
+    if not moved_ms:
         return annotation
-    mark = annotation.marks[wave]
-    if rule.placement is Placement.AP:
+    group = COMPLEX_OF.get(wave)
+    rule = None if group is None else complex_rule(settings, annotation.mode, group)
+    if group is not None and rule and rule.placement is Placement.AP:
         if wave is Wave.I:  # Hancock's rule gives everything from this mark
             for each in group.waves:
                 annotation = annotation.with_mark(each, replace(annotation.marks[each], bounds_ms=None))
             annotation = annotation.with_frame(group, replace(annotation.frames[group], window_ms=None))
         return annotation
-    bounds = mark.bounds_ms
-    if bounds is None and rule.placement is Placement.FIXED:
-        _, low, high = rule.waves[wave.name].latency_ms
-        bounds = Span(max(low, -math.inf if rule.earliest_ms is None else rule.earliest_ms), high)
+    mark = annotation.marks[wave]
+    bounds = mark.bounds_ms or _fixed_bounds(wave, rule, settings, annotation.mode)
     if bounds is None or mark.peak_ms is None:
         return annotation
     if math.isinf(moved_ms) or not bounds.shifted(moved_ms).holds(mark.peak_ms):
@@ -155,6 +169,17 @@ def _carry_bounds(annotation: Annotation, wave: Wave, moved_ms: float, settings:
         if moved_ms
         else annotation
     )
+
+
+def _fixed_bounds(wave: Wave, rule: ComplexRule | None, settings: Settings, mode: str) -> Span | None:
+    """A wave's bounds under a fit mode that counts them from the stimulus."""
+    if rule and rule.placement is Placement.FIXED and wave.name in rule.waves:
+        _, low, high = rule.waves[wave.name].latency_ms
+        return Span(max(low, -math.inf if rule.earliest_ms is None else rule.earliest_ms), high)
+    whole, waves = whole_rule(settings, mode)
+    if whole and whole.placement is Placement.FIXED and wave in waves:
+        return whole.waves[wave.name].bounds_ms
+    return None
 
 
 def _follow_trough(

@@ -10,7 +10,7 @@ from abrviewer.analysis.values import wave_values
 from abrviewer.analysis.waveform import Waveform, prepare
 from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Result
-from abrviewer.model.waves import COMPLEX_OF, WAVES, Floats, Ints, Span, Status, Wave
+from abrviewer.model.waves import WAVES, Floats, Ints, Span, Status, Wave
 
 # The title of each, its definition, and what it needs.
 DERIVED = {
@@ -44,7 +44,7 @@ DERIVED = {
         "wave V in both ears under the same conditions",
     ),
 }
-MARKS_ONLY = ("i_iii_ms", "iii_v_ms", "v_i_peak_to_trough_ratio")  # wave III and troughs are not fitted
+MARKS_ONLY = ("v_i_peak_to_trough_ratio",)  # troughs are not fitted
 _PER_WAVE = {  # the column for marks, the column for fits, and a title
     "latency_ms": ("peak_ms", "fit_latency_ms", "latency (ms)"),
     "amplitude_uv": ("peak_uv", "fit_amplitude_uv", "amplitude (µV)"),
@@ -56,7 +56,7 @@ _PER_WAVE = {  # the column for marks, the column for fits, and a title
 def measure_titles(fitted: bool) -> dict[str, str]:
     per_wave = {
         f"{wave.name}_{name}": f"{wave.name} {title}"
-        for wave in (COMPLEX_OF if fitted else WAVES)
+        for wave in WAVES
         for name, (*columns, title) in _PER_WAVE.items()
         if columns[fitted]
     }
@@ -103,11 +103,10 @@ class Measures:
             case "sp_ap_amplitude_ratio":
                 return _ratio(self._of("amplitude_uv"), sp, first)
             case "sp_ap_area_ratio":
-                return (
-                    _ratio(self._of("amplitude_uv") * self._of("width_ms"), sp, first)
-                    if self._fitted
-                    else self._area_ratios
-                )
+                if not self._fitted:
+                    return self._area_ratios
+                height_uv = self._of("amplitude_uv")
+                return _ratio(np.where(height_uv == 0, 0, height_uv * self._of("width_ms")), sp, first)
             case "i_iii_ms" | "iii_v_ms" | "i_v_ms":
                 early, late = {
                     "i_iii_ms": (first, third),
@@ -128,8 +127,6 @@ class Measures:
         if what not in self._columns:
             column = _PER_WAVE[what][self._fitted]
             values = self._read(column) if column else np.full((len(self._positions), len(WAVES)), np.nan)
-            if self._fitted and what != "amplitude_uv":  # a Gaussian of no height has no latency or width
-                values = np.where(self._of("amplitude_uv") > 0, values, np.nan)
             self._columns[what] = values
         return self._columns[what]
 
@@ -169,7 +166,9 @@ def _cells(annotation: Annotation, result: Result, wave: Wave) -> dict[str, floa
         "peak_ms": mark.peak_ms if mark.status is Status.PRESENT else None,
         "peak_uv": high,
         "peak_to_trough_uv": None if high is None or low is None else high - low,
-        **{f"fit_{name}": getattr(part, name, None) for name in ("latency_ms", "amplitude_uv", "width_ms")},
+        "fit_latency_ms": part.latency_ms if part else None,
+        "fit_amplitude_uv": reading.fitted_height_uv,
+        "fit_width_ms": part.width_ms if part else None,
     }
 
 

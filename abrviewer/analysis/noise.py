@@ -15,11 +15,12 @@ from abrviewer.model.waves import Bools, Floats
 _FFT = 640
 _BINS_PER_BAND = 4
 BAND_HZ = (np.arange(40) + 0.5) * _BINS_PER_BAND * 1000 / (_FFT * STEP_MS)  # 125 Hz wide, to 5 kHz
-_ABOVE_RESPONSE = (BAND_HZ > 1500) & (BAND_HZ < 2500)
+_FASTEST_WAVE_HZ = 1500
+_ABOVE_RESPONSE = (BAND_HZ > _FASTEST_WAVE_HZ) & (BAND_HZ < 2500)
 _SPREAD = np.exp(-0.5 * ((BAND_HZ[:, None] - BAND_HZ) / 200) ** 2)
 _SPREAD /= _SPREAD.sum(axis=0)
 _SLOW_HZ = 450  # a stretch of a few ms says little about lower frequencies
-
+_STEEPEST_SLOPE = 2.0  # of the EEG, whose power falls as 1/f to 1/f²
 
 # With no quiet stretch to measure, slow noise cannot be told from a response. Assume an ordinary average's.
 _USUAL_NOISE_UV = 0.04
@@ -32,13 +33,39 @@ class Noise:
     floor_uv2: Floats  # the part of it that the whole record vouches for
     measured_ms: Floats  # how much response-free signal it rests on
     guessed: Bools  # there were neither replicates nor samples before the stimulus
+    replicated: Bools
 
     def rows(self, which: Sequence[int]) -> "Noise":
         at = list(which)
-        return Noise(self.power_uv2[at], self.floor_uv2[at], self.measured_ms[at], self.guessed[at])
+        return Noise(
+            self.power_uv2[at],
+            self.floor_uv2[at],
+            self.measured_ms[at],
+            self.guessed[at],
+            self.replicated[at],
+        )
 
     def rms_uv(self) -> Floats:
         return np.sqrt(self.power_uv2.sum(axis=1))
+
+    def with_drift_uv2(self) -> Floats:
+        """The power, with the slope of the faster bands carried on where a short stretch says too little."""
+        slow = BAND_HZ < _SLOW_HZ
+        edge = slow.sum()
+        fall = self.power_uv2[:, edge : edge + 3].mean(axis=1) / (
+            self.power_uv2[:, _ABOVE_RESPONSE].mean(axis=1) + 1e-300
+        )
+        slope = np.log(np.maximum(fall, 1)) / np.log(BAND_HZ[_ABOVE_RESPONSE].mean() / BAND_HZ[edge + 1])
+        # Amplifiers cut off near 100 Hz, so the lowest band holds no more than the next.
+        rise = (BAND_HZ[edge] / np.maximum(BAND_HZ, BAND_HZ[1])) ** np.minimum(slope, _STEEPEST_SLOPE)[
+            :, None
+        ]
+        carried_uv2 = self.power_uv2[:, [edge]] * rise * (slow & ~self.replicated[:, None])
+        return np.maximum(self.power_uv2, carried_uv2)
+
+    def slow_rms_uv(self) -> Floats:
+        """Of the frequencies that waves are made of. Faster noise averages out within a Gaussian."""
+        return np.sqrt(self.power_uv2[:, BAND_HZ < _FASTEST_WAVE_HZ].sum(axis=1))
 
     def range_uv(self, smoothed_ms: float) -> Floats:
         """Traces × a low and a high estimate. A wave is absent by the low one, and clear by the high one.
@@ -77,9 +104,13 @@ def estimate_noise(waveforms: Sequence[Waveform], gridded: Gridded) -> Noise:
     rough = np.diff(samples, prepend=samples[:, :1])
     whole = _band_power(rough, recorded & (TIME_MS > 2) & (TIME_MS < 15), taper=0.5)
     whole /= (2 * np.sin(1e-3 * np.pi * BAND_HZ * STEP_MS)) ** 2
-    floor = np.where(BAND_HZ < 1500, whole[:, _ABOVE_RESPONSE].mean(axis=1, keepdims=True), whole)
+    floor = np.where(BAND_HZ < _FASTEST_WAVE_HZ, whole[:, _ABOVE_RESPONSE].mean(axis=1, keepdims=True), whole)
     return Noise(
-        np.maximum(power, floor), np.where(halved[:, None], power, floor), quiet.sum(axis=1) * STEP_MS, late
+        np.maximum(power, floor),
+        np.where(halved[:, None], power, floor),
+        quiet.sum(axis=1) * STEP_MS,
+        late,
+        halved,
     )
 
 

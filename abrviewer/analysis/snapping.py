@@ -15,6 +15,7 @@ from abrviewer.analysis.picking.landmarks import (
     summating_potentials,
     troughs_after,
 )
+from abrviewer.analysis.stack import Stack
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.waves import Floats, Landmark, Wave
 
@@ -24,6 +25,7 @@ _SNAP_MS = 0.3
 class Landmarks:
     def __init__(self, waveform: Waveform) -> None:
         self.waveform = waveform
+        self._stack = Stack.of([waveform])
         self._places: dict[Landmark, Floats] = {}
 
     @cached_property
@@ -55,9 +57,12 @@ class Landmarks:
         until = np.minimum(
             peak + fall_reach_ms(wave, peak), min(next_peak_ms - 0.1, self.waveform.span_ms.high)
         )
-        found = float(troughs_after(self.candidates.smoothed_uv, peak, until, np.zeros(1))[0])
-        trough_ms = settle(self.waveform, found, -1) if found == found else peak_ms
-        return trough_ms if falls_to(self.waveform, peak_ms, trough_ms) else None
+        found = troughs_after(self.candidates.smoothed_uv, peak, until, np.zeros(1))
+        trough_ms = settle(self._stack, found[None], -1)
+        return trough_ms.item() if falls_to(self._stack, peak[None], trough_ms).item() else None
+
+    def top_near(self, time_ms: float) -> float:
+        return settle(self._stack, np.array([[time_ms]]), 1).item()
 
     def beside(self, wave: Wave, peaks_ms: dict[Wave, float]) -> float | None:
         """Where SP, II, IV or VI would be, given the main waves."""
@@ -67,7 +72,7 @@ class Landmarks:
         else:
             choice = int(minor_waves(self.candidates, main)[wave][0])
             time_ms = float(self.candidates.time_ms[0, choice]) if choice >= 0 else np.nan
-        return settle(self.waveform, time_ms, 1) if time_ms >= max(self.waveform.start_ms, 0) else None
+        return self.top_near(time_ms) if time_ms >= max(self.waveform.start_ms, 0) else None
 
     @cached_property
     def _gridded_uv(self) -> Floats:
@@ -87,4 +92,4 @@ class Landmarks:
         fences = np.concatenate([[-np.inf], peaks, [np.inf]])
         after = np.searchsorted(fences, shoulders)
         apart = np.minimum(fences[after] - shoulders, shoulders - fences[after - 1]) > 0.2
-        return np.unique([settle(waveform, time_ms, sign) for time_ms in (*peaks, *shoulders[apart])])
+        return np.unique(settle(self._stack, np.concatenate([peaks, shoulders[apart]])[None], sign))

@@ -14,6 +14,7 @@ WINDOW_MS = 8.0
 REPORTED_HZ = (120, 310, 840)
 FREQUENCY_HZ = np.arange(110.0, 2001.0, 10.0)
 RULES = {"ward": "Ward, Euclidean distance", "complete": "Complete linkage, Spearman distance"}
+PEAK_SETS_HZ = ((120,), (310,), (840,), (120, 310))  # what the paper clusters by, beside whole spectra
 _LEAST_CYCLES = 0.85  # so that a record of about 8 ms gives the paper's 120 Hz, and a shorter one does not
 _MOST_CLUSTERED = 6000
 
@@ -51,7 +52,10 @@ def spectra_of(waveforms: Sequence[Waveform]) -> Spectra:
 
 
 def two_clusters(amplitude_uv: Floats, rule: str) -> tuple[Ints, Floats]:
-    """Each spectrum's cluster, 0 being the larger, and SciPy's linkage matrix."""
+    """Each spectrum's cluster, 0 being the larger, and SciPy's linkage matrix.
+
+    One or two peaks have no ranks to correlate, so there complete linkage uses the Euclidean distance too.
+    """
     from scipy.cluster.hierarchy import linkage, to_tree
     from scipy.spatial.distance import squareform
 
@@ -60,8 +64,8 @@ def two_clusters(amplitude_uv: Floats, rule: str) -> tuple[Ints, Floats]:
             f"Clustering needs from 4 to {_MOST_CLUSTERED:,} whole spectra, and there are "
             f"{len(amplitude_uv):,}."
         )
-    if rule == "ward":
-        tree = linkage(amplitude_uv, "ward")
+    if rule == "ward" or amplitude_uv.shape[1] <= 2:
+        tree = linkage(amplitude_uv, rule)
     else:
         ranks = amplitude_uv.argsort(axis=1).argsort(axis=1)
         tree = linkage(np.maximum(squareform(1 - np.corrcoef(ranks), checks=False), 0), "complete")

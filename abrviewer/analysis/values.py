@@ -3,8 +3,10 @@
 import numpy as np
 
 from abrviewer.model.project import Project
+from abrviewer.model.records import of_own_fit, own_fits
+from abrviewer.model.review import State
 from abrviewer.model.source import AUTO, CONSENSUS, RESERVED, TRUTH
-from abrviewer.model.waves import Floats, Origin, Status
+from abrviewer.model.waves import Bools, Complex, Floats, Origin, Status
 
 MEASURES = {
     "peak_ms": "peak latency (ms)",
@@ -37,8 +39,23 @@ def wave_values(project: Project, source: str, column: str) -> Floats:
     if column == "peak_to_trough_uv":
         return wave_values(project, source, "peak_uv") - wave_values(project, source, "trough_uv")
     status = statuses(project, source)
-    # A published protocol fits a component whether or not the program saw a peak.
-    counted = status != Status.UNMARKED if column.startswith("fit_") else status == Status.PRESENT
+    counted = status == Status.PRESENT
+    if column.startswith("fit_"):
+        counted |= _fitted_unseen(project, source)
     if column.startswith("trough") and source not in RESERVED:
         counted &= project.sources[source].annotations["trough_origin"] != Origin.PROPOSED
     return np.where(counted, project.column(source, column), np.nan)
+
+
+def fit_quality(project: Project, source: str, column: str = "fit_icc") -> Floats:
+    """Traces × waves: the ICC or NRMSE of the fit that each wave's Gaussian is part of."""
+    fitted = ~np.isnan(project.column(source, "fit_amplitude_uv"))
+    return np.where(fitted, of_own_fit(project.sources[source].results, column), np.nan)
+
+
+def _fitted_unseen(project: Project, source: str) -> Bools:
+    """A published complex has all its Gaussians, whether or not anyone marked a peak for each."""
+    marks = project.sources[source].annotations
+    finished = project.included & ((marks["state"] == State.REVIEWED) | (source in RESERVED))
+    in_complex = own_fits(project.sources[source].results) != Complex.WHOLE
+    return np.asarray(finished[:, None] & in_complex & (marks["status"] == Status.UNMARKED))

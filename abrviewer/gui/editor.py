@@ -14,8 +14,8 @@ from abrviewer.gui.desk import AT_ONCE, Desk
 from abrviewer.model.edits import SetAnnotation
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.progress import Progress, silent
-from abrviewer.model.review import Annotation, Result, State
-from abrviewer.model.waves import Landmark, Status, Wave
+from abrviewer.model.review import Annotation, Reading, Result, State
+from abrviewer.model.waves import Complex, Landmark, Status, Wave
 
 Gesture = Callable[[Annotation], Annotation]
 
@@ -25,6 +25,15 @@ class Shown:
     waveform: Waveform
     annotation: Annotation
     result: Result
+
+    def reading(self, wave: Wave) -> Reading:
+        """A wave that nobody has marked may have a Gaussian, so that its neighbours' come out right.
+
+        Showing that Gaussian would suggest a mark to an examiner from whom proposals are withheld.
+        """
+        unmarked = self.annotation.marks[wave].status is Status.UNMARKED
+        stand_in = unmarked and self.result.group_of(wave) is Complex.WHOLE
+        return Reading() if stand_in else self.result.readings[wave]
 
 
 class Editor(QObject):

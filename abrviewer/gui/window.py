@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from abrviewer.gui import preferences, prompts
 from abrviewer.gui.bars import Banner, StatusBar
-from abrviewer.gui.commands import exporting, importing, project_commands
+from abrviewer.gui.commands import exporting, importing, project_commands, study
 from abrviewer.gui.dialogs import help as help_dialogs
 from abrviewer.gui.documents import PROJECTS, Documents
 from abrviewer.gui.editor import Editor
@@ -137,6 +137,8 @@ class MainWindow(QMainWindow):
             for signal in (desk.edited, desk.rearranged):
                 signal.connect(self._update)
         self._build()
+        if desk:
+            study.offer_new_model(desk, self.banner, self.attempt)
 
     def _build(self) -> None:
         theme, desk = apply_theme(preferences.text("theme", "system")), self.documents.desk

@@ -5,13 +5,16 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from abrviewer.analysis.fitting.modes import fitted_with
+from abrviewer.io.protocols import RENAMED_SINCE_0_1
 from abrviewer.io.readers.naming import loosely
 from abrviewer.io.records import Record, read_records
 from abrviewer.model.errors import FileError, Question
 from abrviewer.model.project import Project
 from abrviewer.model.review import THRESHOLD_WORDS, Annotation, Mark, State, Threshold
+from abrviewer.model.settings import Settings
 from abrviewer.model.source import RESERVED
-from abrviewer.model.waves import COMPLEX_OF, WAVES, Origin, Span, Status, Wave
+from abrviewer.model.waves import WAVES, Complex, Knot, Origin, Span, Status, Wave
 
 _WAVES = {wave.name.lower(): wave for wave in WAVES} | {str(int(w)): w for w in WAVES[1:]} | {"ap": Wave.I}
 _STATUSES = {status.name.lower(): status for status in Status} | {"open": Status.UNMARKED}
@@ -109,6 +112,13 @@ def _of_source(records: list[Record], path: Path, wanted: str, chosen: str | Non
     raise Question(path, f"the table holds the marks of {', '.join(sources[:_SHOWN])}", "source", sources)
 
 
+def _mode(record: Record, settings: Settings) -> str:
+    """Empty for the study's own protocol, and for one that the project does not know."""
+    mode = record.text("fit_mode")
+    names = {mode} if "fit_verdict" in record.cells else {mode, RENAMED_SINCE_0_1.get(mode, mode)}
+    return mode if mode in settings.library and settings.protocol.name not in names else ""
+
+
 def _with_row(annotation: Annotation, record: Record, project: Project, position: int) -> Annotation:
     wave = _WAVES.get(record.word("wave").removeprefix("wave").strip(" _"))
     if wave is None:
@@ -141,25 +151,36 @@ def _with_row(annotation: Annotation, record: Record, project: Project, position
     origins = [_ORIGINS.get(record.word(name) * own, Origin.IMPORTED) for name in ("origin", "trough_origin")]
     corrected = record.word("corrected").split()
     bounds = span("bound_low_ms", "bound_high_ms") if "bounds" in corrected else None
-    mark = Mark(status, peak, trough, origins[0], origins[1], 0, bounds) if status else Mark(bounds_ms=bounds)
+    baseline, floor = record.number("baseline_uv"), record.number("floor_uv")
+
+    def knot(name: str) -> Knot | None:
+        time_ms, level_uv = time(f"{name}_ms"), record.number(f"{name}_uv")
+        if name not in corrected or time_ms is None or level_uv is None or baseline is None:
+            return None
+        return Knot(time_ms, level_uv + baseline)
+
+    mark = Mark(bounds_ms=bounds, knots=(knot("knot_before"), knot("knot_after")))
+    if status:
+        mark = replace(
+            mark, status=status, peak_ms=peak, trough_ms=trough, origin=origins[0], trough_origin=origins[1]
+        )
     if annotation.marks[wave] not in (Mark(), mark):
         raise record.fault(
             f"{wave.title} of {record.text('trace')} was marked differently in an earlier line"
         )
     annotation = annotation.with_mark(wave, mark)
-    baseline, floor = record.number("baseline_uv"), record.number("floor_uv")
-    if wave in COMPLEX_OF:
-        frame = annotation.frames[COMPLEX_OF[wave]]
-        if "window" in corrected:
-            frame = replace(frame, window_ms=span("window_start_ms", "window_end_ms") or frame.window_ms)
-        if "floor" in corrected and floor is not None and baseline is not None:
-            frame = replace(frame, floor_uv=floor + baseline)
-        annotation = annotation.with_frame(COMPLEX_OF[wave], frame)
-    mode, verdict, settings = record.text("fit_mode"), record.word("threshold"), project.settings
+    mode, verdict = _mode(record, project.settings), record.word("threshold")
+    group = fitted_with(project.settings, mode, wave)
+    frame = annotation.frames[group]
+    if "window" in corrected:
+        frame = replace(frame, window_ms=span("window_start_ms", "window_end_ms") or frame.window_ms)
+    if "floor" in corrected and floor is not None and baseline is not None and group is not Complex.WHOLE:
+        frame = replace(frame, floor_uv=floor + baseline)
+    annotation = annotation.with_frame(group, frame)
     return replace(
         annotation,
         baseline_uv=baseline if "baseline" in corrected else annotation.baseline_uv,
-        mode=mode if mode in settings.library and mode != settings.protocol.name else "",
+        mode=mode,
         state=State.STARTED if own and record.text("reviewed") == "0" else State.REVIEWED,
         threshold=Threshold(THRESHOLD_WORDS.index(verdict) if verdict in THRESHOLD_WORDS else 0),
         note=record.text("note") or annotation.note,

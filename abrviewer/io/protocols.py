@@ -13,6 +13,9 @@ from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.settings import Settings
 
+# What the protocols that abrviewer 0.1 knew by these names are called now.
+RENAMED_SINCE_0_1 = {"auto": "auto-0.1", "rodent": "rodent-0.1"}
+
 
 @cache
 def built_in() -> dict[str, Protocol]:

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Bools, Floats
 
 
 class Flag(IntFlag):
@@ -35,6 +35,25 @@ class Flag(IntFlag):
     MISSING = 1 << 20
     UNCONFIRMED = 1 << 21
     LATE = 1 << 22
+    NO_HEIGHT = 1 << 23
+    FAR_FROM_MARK = 1 << 24
+    EARLY_ONSET = 1 << 25
+    LOOSE_WIDTH = 1 << 26
+    SWALLOWS = 1 << 27
+    SWALLOWED = 1 << 28
+
+
+# The reasons not to trust a wave's Gaussian, however closely the sum of them follows the waveform.
+COMPONENT_FAULTS = int(
+    Flag.AT_BOUND
+    | Flag.OUTSIDE_WINDOW
+    | Flag.NO_HEIGHT
+    | Flag.FAR_FROM_MARK
+    | Flag.EARLY_ONSET
+    | Flag.LOOSE_WIDTH
+    | Flag.SWALLOWS
+    | Flag.SWALLOWED
+)
 
 
 # The wording, and how far each reason moves a trace up the "doubtful first" order.
@@ -51,7 +70,13 @@ _REASONS = {
     Flag.ODD_INTERVAL: ("unusual interval between waves", 3),
     Flag.LATE: ("unusually late for this stimulus", 2),
     Flag.POOR_FIT: ("poor fit", 3),
-    Flag.AT_BOUND: ("the fit is held at a bound", 1),
+    Flag.AT_BOUND: ("the fit is held at or near a bound", 1),
+    Flag.NO_HEIGHT: ("the Gaussian has no height, and so no latency, width or onset", 2),
+    Flag.FAR_FROM_MARK: ("the Gaussian's centre is far from the mark", 1),
+    Flag.EARLY_ONSET: ("the Gaussian starts before the stimulus", 1),
+    Flag.LOOSE_WIDTH: ("the data do not determine the Gaussian's width", 0.5),
+    Flag.SWALLOWS: ("the Gaussian has swallowed a neighbouring wave", 2),
+    Flag.SWALLOWED: ("swallowed by a neighbour's Gaussian", 2),
     Flag.NO_ROOM: ("an AP this early leaves no room for an SP", 2),
     Flag.NO_WINDOW: ("not fitted: the window holds too few samples", 2),
     Flag.CUT_WINDOW: ("the record covers only part of the window", 1),
@@ -63,6 +88,10 @@ _REASONS = {
     Flag.MISSING: ("not found, though other waves are clear", 2),
     Flag.UNCONFIRMED: ("a proposal that the examiner has not confirmed", 0),
 }
+
+
+def raise_flag(flags: NDArray[np.uint32], flag: Flag, where: Bools) -> NDArray[np.uint32]:
+    return np.asarray(flags | np.uint32(flag) * where, np.uint32)
 
 
 @cache

@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Struct
 
 from abrviewer.model.errors import AbrError
-from abrviewer.model.waves import COMPLEXES, Complex, Span
+from abrviewer.model.waves import COMPLEXES, Complex, Span, Wave
 
 MAX_DELAY_MS = 50.0
 
@@ -82,6 +82,45 @@ class ComplexRule(_Table, frozen=True):
             raise ValueError("latency_ms needs a finite lower bound, or earliest_ms")
 
 
+class WaveRule(_Table, frozen=True):
+    """One Gaussian of the whole-waveform model."""
+
+    usual_ms: float  # its latency in a healthy ear at a high level
+    bounds_ms: Span
+    latency_sd_ms: float  # of the prior, which is centred on the mark
+    width_ms: Parameter  # the prior is centred on the first value, stretched for a slow wave
+    log_width_sd: float = 0.3
+    may_be_negative: bool = False
+    shares_valley: bool = False  # with the next wave, so that the floor has no knot between the two
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.bounds_ms.low < self.bounds_ms.high < math.inf:
+            raise ValueError("bounds_ms must be [lower, upper], with lower below upper")
+        if not 0 < self.width_ms.low < self.width_ms.start < self.width_ms.high < math.inf:
+            raise ValueError("width_ms must be [usual, lower, upper], all above 0 and usual between the two")
+        if not all(0 < value < math.inf for value in (self.usual_ms, self.latency_sd_ms, self.log_width_sd)):
+            raise ValueError("usual_ms, latency_sd_ms and log_width_sd must be above 0")
+
+
+class WholeRule(_Table, frozen=True):
+    """Gaussians on a floor that follows the valleys. docs/methods.md has the equation."""
+
+    waves: dict[str, WaveRule]
+    placement: Placement = Placement.MARKS
+    window_ms: Span | None = None
+
+    def __post_init__(self) -> None:
+        if not self.waves or not set(self.waves) <= set(Wave.__members__):
+            raise ValueError(f"the whole waveform needs some of the waves {', '.join(Wave.__members__)}")
+        usual_ms = [self.waves[wave.name].usual_ms for wave in Wave if wave.name in self.waves]
+        if usual_ms != sorted(set(usual_ms)):
+            raise ValueError("usual_ms must grow from each wave to the next")
+        if self.placement is Placement.AP:
+            raise ValueError('the placement of the whole waveform must be "marks" or "fixed"')
+        if self.window_ms and not 0 < self.window_ms.high - self.window_ms.low < math.inf:
+            raise ValueError("window_ms must be [start, end], with start before end")
+
+
 class Filter(_Table, frozen=True):
     """A Butterworth filter, run forwards and backwards."""
 
@@ -115,6 +154,7 @@ class Protocol(_Table, frozen=True):
     filter: Filter = Filter()
     complex_i: ComplexRule | None = None
     complex_v: ComplexRule | None = None
+    whole: WholeRule | None = None  # fits the waves that no complex does
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -129,7 +169,7 @@ class Protocol(_Table, frozen=True):
                 )
 
     def rule(self, group: Complex) -> ComplexRule | None:
-        return self.complex_i if group is Complex.I else self.complex_v
+        return {Complex.I: self.complex_i, Complex.V: self.complex_v}.get(group)
 
     def summary(self) -> str:
         polarity = "inverted" if self.inverted else "polarity as recorded"

@@ -10,9 +10,24 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Floats, Landmark, Origin, Span, Status, Wave
+from abrviewer.model.flags import Flag
+from abrviewer.model.floor import floor_through
+from abrviewer.model.waves import (
+    COMPLEX_OF,
+    WAVES,
+    Complex,
+    Floats,
+    Knot,
+    Landmark,
+    Origin,
+    Span,
+    Status,
+    Wave,
+)
 
 MAX_NOTE_LENGTH = 4000
+
+Knots = tuple[Knot | None, Knot | None]  # before a wave and after it
 
 
 class State(IntEnum):
@@ -41,17 +56,13 @@ class Mark(Struct, frozen=True, gc=False):
     trough_origin: Origin = Origin.PROPOSED
     doubts: int = 0  # the flags that came with the proposal
     bounds_ms: Span | None = None  # the examiner's latency bounds; else the fit mode gives them
+    knots: Knots = (None, None)  # the examiner's; else the floor finds its own
 
     def time_ms(self, landmark: Landmark) -> float | None:
         return self.peak_ms if landmark is Landmark.PEAK else self.trough_ms
 
     def confirmed(self, landmark: Landmark) -> bool:
         return (self.origin if landmark is Landmark.PEAK else self.trough_origin) is not Origin.PROPOSED
-
-    @property
-    def struck_out(self) -> bool:
-        """A person said that there is nothing to fit here."""
-        return self.status > Status.PRESENT and self.origin >= Origin.PLACED
 
 
 class Frame(Struct, frozen=True, gc=False):
@@ -65,7 +76,7 @@ class Annotation(Struct, frozen=True, gc=False):
     """What a person did, or what was proposed. Everything else is computed from it."""
 
     marks: tuple[Mark, ...] = (Mark(),) * len(WAVES)
-    frames: tuple[Frame, ...] = (Frame(),) * len(COMPLEXES)
+    frames: tuple[Frame, ...] = (Frame(),) * len(Complex)
     baseline_uv: float | None = None
     mode: str = ""  # the protocol whose bounds apply, if not the study's
     state: State = State.STARTED
@@ -89,7 +100,7 @@ class Annotation(Struct, frozen=True, gc=False):
 
 
 AREA_FACTOR = math.sqrt(2 * math.pi)
-FWHM_WIDTHS = 2.355
+FWHM_WIDTHS = 2.355  # 2·√(2 ln 2), as the papers round it
 ONSET_WIDTHS = 2.146  # a Gaussian is at 10 % of its height this many widths before its peak
 SUCCESS_ICC = 0.75
 
@@ -120,12 +131,19 @@ class Reading(Struct, frozen=True, gc=False):
     peak_uv: float | None = None
     trough_uv: float | None = None
     bounds_ms: Span | None = None
-    component: Component | None = None
+    component: Component | None = None  # None too if it has no height, which a flag then says
     flags: int = 0
+    knots: Knots = (None, None)
+
+    @property
+    def fitted_height_uv(self) -> float | None:
+        if self.component:
+            return self.component.amplitude_uv
+        return 0.0 if self.flags & Flag.NO_HEIGHT else None
 
 
 class Fit(Struct, frozen=True, gc=False):
-    """A complex as a whole. Its components stand on `floor_uv`."""
+    """Waves that were fitted together. A complex stands on `floor_uv`, the whole waveform on its knots."""
 
     window_ms: Span | None = None
     floor_uv: float | None = None
@@ -135,13 +153,34 @@ class Fit(Struct, frozen=True, gc=False):
 
 class Result(Struct, frozen=True, gc=False):
     readings: tuple[Reading, ...] = (Reading(),) * len(WAVES)
-    fits: tuple[Fit, ...] = (Fit(),) * len(COMPLEXES)
+    fits: tuple[Fit, ...] = (Fit(),) * len(Complex)
     baseline_uv: float | None = None
     noise_uv: float | None = None
 
+    def group_of(self, wave: Wave) -> Complex:
+        """The fit that a wave belongs to."""
+        group = COMPLEX_OF.get(wave)
+        if group is not None and self.fits[group].window_ms:
+            return group
+        return Complex.WHOLE
+
+    def fitted_window_ms(self, group: Complex) -> Span | None:
+        """None if there was no fit, as when the window holds too few samples."""
+        has_knots = any(knot for reading in self.readings for knot in reading.knots)
+        fitted = has_knots if group is Complex.WHOLE else self.fits[group].floor_uv is not None
+        return self.fits[group].window_ms if fitted else None
+
     def components(self, group: Complex) -> dict[Wave, Component]:
-        return {wave: found for wave in group.waves if (found := self.readings[wave].component)}
+        own = (wave for wave in group.waves if self.group_of(wave) is group)
+        return {wave: found for wave in own if (found := self.readings[wave].component)}
+
+    def floor_curve(self, group: Complex, time_ms: Floats) -> Floats:
+        if group is not Complex.WHOLE:
+            return np.full(len(time_ms), self.fits[group].floor_uv, dtype=float)
+        knots = sorted(knot for reading in self.readings for knot in reading.knots if knot)
+        knot_ms, knot_uv = np.array(knots).T
+        return np.asarray(floor_through(knot_ms[None], knot_uv[None], time_ms[None])[0])
 
     def fitted_curve(self, group: Complex, time_ms: Floats) -> Floats:
-        floor = np.full(len(time_ms), self.fits[group].floor_uv, dtype=float)
-        return sum((part.curve(time_ms) for part in self.components(group).values()), floor)
+        parts = (part.curve(time_ms) for part in self.components(group).values())
+        return sum(parts, self.floor_curve(group, time_ms))

@@ -18,6 +18,11 @@ def or_none(values: Floats) -> list[Any]:
     return list(cells.tolist())
 
 
+def or_zero(values: Floats) -> Floats:
+    """0 in place of NaN. `numpy.nan_to_num` takes ten times as long, which tells during a drag."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
 class Wave(IntEnum):
     SP = 0
     I = 1
@@ -33,23 +38,44 @@ class Wave(IntEnum):
 
 
 class Complex(IntEnum):
-    """Overlapping waves that are fitted together."""
+    """Waves that are fitted together: one of the papers' two complexes, or the whole waveform."""
 
     I = 0
     V = 1
+    WHOLE = 2
 
     @property
     def waves(self) -> tuple[Wave, ...]:
+        if self is Complex.WHOLE:
+            return tuple(Wave)
         return (Wave.SP, Wave.I) if self is Complex.I else (Wave.IV, Wave.V, Wave.VI)
 
     @property
     def main(self) -> Wave:
         return Wave.I if self is Complex.I else Wave.V
 
+    @property
+    def title(self) -> str:
+        return "the whole waveform" if self is Complex.WHOLE else f"complex {self.name}"
+
 
 WAVES = tuple(Wave)
-COMPLEXES = tuple(Complex)
+COMPLEXES = (Complex.I, Complex.V)
 COMPLEX_OF = {wave: group for group in COMPLEXES for wave in group.waves}
+
+
+class Side(IntEnum):
+    """Of a wave's peak. The floor can have a knot on either."""
+
+    BEFORE = 0
+    AFTER = 1
+
+
+class Knot(NamedTuple):
+    """A point that the floor of the whole-waveform model passes through."""
+
+    time_ms: float
+    level_uv: float
 
 
 class Landmark(IntEnum):

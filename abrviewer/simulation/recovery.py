@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from abrviewer.analysis.values import source_names, wave_values
+from abrviewer.analysis.values import fit_quality, source_names, wave_values
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.review import SUCCESS_ICC, Annotation, Component, Mark, Reading, Result, State
 from abrviewer.model.trace import Fields, new_trace
-from abrviewer.model.waves import WAVES, Complex, Floats, Origin, Status
+from abrviewer.model.waves import WAVES, Floats, Origin, Status, Wave
 from abrviewer.simulation.eeg import eeg_noise
 from abrviewer.simulation.simulated import Simulated, recipe
 
@@ -65,7 +65,7 @@ def study_fits(project: Project, source: str) -> Floats:
         )
     names = ("fit_amplitude_uv", "fit_latency_ms", "fit_width_ms")
     table = np.stack([wave_values(project, source, name)[:, :2] for name in names], axis=2)
-    good = (project.column(source, "fit_icc")[:, Complex.I] >= SUCCESS_ICC) & (table[:, :, 0] > 0).all(axis=1)
+    good = (fit_quality(project, source)[:, Wave.I] >= SUCCESS_ICC) & (table[:, :, 0] > 0).all(axis=1)
     good &= np.array([not trace.simulation.startswith("recovery") for trace in project.traces], bool)
     if good.sum() < _LEAST_FITS:
         raise AbrError(

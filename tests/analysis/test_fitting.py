@@ -7,6 +7,8 @@ from abrviewer.analysis import marking
 from abrviewer.analysis.batch import batches, refresh
 from abrviewer.analysis.evaluate import LiveFit
 from abrviewer.analysis.waveform import prepare
+from abrviewer.io.export.catalogue import make_table
+from abrviewer.io.export.table import Selection
 from abrviewer.io.protocols import built_in, default_settings
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.flags import Flag
@@ -39,7 +41,8 @@ def test_published_protocols_match_an_independent_fit(protocol):
             COMPLEXES, independent.published_fits(protocol, traces[position], trough_ms), strict=False
         ):
             ratios.append(independent.squared_error(waveform, result, group) / error)
-            apart_ms.append(abs(result.readings[group.main].component.latency_ms - parameters[1, 1]))
+            if main := result.readings[group.main].component:
+                apart_ms.append(abs(main.latency_ms - parameters[1, 1]))
     assert len(ratios) >= 44
     assert np.mean(np.array(ratios) < 1.01) >= 0.95  # either solver can end in a local minimum
     assert np.median(ratios) == pytest.approx(1, abs=1e-3)
@@ -66,7 +69,19 @@ def test_planted_components_and_the_figures_of_quality_are_recovered():
     )
 
 
-def test_area_and_onset_follow_their_definitions():
+@pytest.mark.parametrize("protocol", ["auto", "kamerer-2024-click"])
+def test_exported_area_fwhm_and_onset_are_those_of_the_curve(protocol):
+    table = make_table("waves", Selection(project_of([ear()], protocol)))
+    rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+    time_ms = np.linspace(-5, 15, 400_001)
+    for row in (rows[Wave.SP], rows[Wave.I], rows[Wave.V]):
+        curve = gaussians(time_ms, (row["fit_amplitude_uv"], row["fit_latency_ms"], row["fit_width_ms"]))
+        assert row["fit_area_uv_ms"] == pytest.approx(np.trapezoid(curve, time_ms), rel=1e-3)
+        assert row["fit_fwhm_ms"] == pytest.approx(np.ptp(time_ms[curve >= curve.max() / 2]), rel=1e-3)
+        assert row["fit_onset_ms"] == pytest.approx(time_ms[curve >= curve.max() / 10][0], abs=3e-4)
+
+
+def test_the_panels_area_and_onset_are_those_of_the_curve():
     part = Component(0.8, 2.0, 0.25)
     assert part.area_uv_ms == pytest.approx(part.curve(TIME_MS).sum() * 0.04)
     assert part.curve(np.array(part.onset_ms)) == pytest.approx(0.08, rel=1e-3)
@@ -79,7 +94,7 @@ def test_a_live_refit_equals_the_batch_and_runs_repeat(protocol):
     for position, trace in enumerate(traces):
         live = LiveFit(trace, project.settings).evaluate(project.annotation("auto", position))
         for other in (live, again.result("auto", 11 - position)):
-            for group in COMPLEXES:
+            for group in Complex:
                 for wave, part in project.result("auto", position).components(group).items():
                     assert other.readings[wave].component.curve(TIME_MS) == pytest.approx(
                         part.curve(TIME_MS), abs=1e-5

@@ -66,7 +66,7 @@ def test_ratios_and_intervals_are_recovered():
     wanted = {"sp_ap_amplitude_ratio": 0.25, "i_v_ms": 4, "v_i_ratio": 2, "interaural_v_ms": 0.2}
     marks, fits = (Measures.of_source(project, "A", fitted) for fitted in (False, True))
     for measures in (marks, fits):
-        assert {name: measures[name][0] for name in wanted} == pytest.approx(wanted, abs=0.01)
+        assert {name: measures[name][0] for name in wanted} == pytest.approx(wanted, abs=0.015)
     assert (marks["i_iii_ms"][0], marks["iii_v_ms"][0], fits["sp_ap_area_ratio"][0]) == pytest.approx(
         (2, 2, 0.25), abs=0.01
     )

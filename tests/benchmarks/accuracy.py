@@ -5,12 +5,16 @@ from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Wave
 from tests import reference
 from tests.analysis.coverage import coverage
+from tests.fit_figures import fit_figures
 
 
 def main():
     traces = reference.uheal()
     for name, value in reference.uheal_figures(reference.fitted(traces)).items():
         print(f"UHEAL, {name}: {value:.4g}")
+    for protocol in ("auto", "auto-0.1"):
+        for name, value in fit_figures(protocol).items():
+            print(f"UHEAL, {protocol}, {name}: {value:.3f}")
     for name, (change, by_ms) in reference.UHEAL_VARIANTS.items():
         project = reference.fitted(change(traces))
         print(

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from abrviewer.gui import preferences
 from abrviewer.gui.application import create_application
-from abrviewer.model.waves import Complex, Landmark, Wave
+from abrviewer.model.waves import Complex, Landmark, Side, Wave
 from tests.benchmarks.common import EXAMINERS, ears, machine
 from tests.gui.user import User
 from tests.samples import project_of
@@ -96,7 +96,8 @@ def main(path=None):
         plot, bar = user.space.plot, user.space.list.view.verticalScrollBar()
         drag(user, "drag the wave V marker", plot.marks.markers[Wave.V, Landmark.PEAK])
         drag(user, "drag a bound of wave V", plot.lanes.knobs[Wave.V, 1])
-        drag(user, "drag a window edge", plot.edges[Complex.V, 1])
+        drag(user, "drag a window edge", plot.edges[Complex.WHOLE, 1])
+        drag(user, "drag a knot", plot.knots[Wave.III, Side.AFTER])
         report("next trace", lambda _: user.press("Down"))
         report("an edit", lambda k: user.press(("Shift+Left", "Shift+Right")[k % 2]), 100)
         report("scroll the list by a page", lambda k: bar.setValue(k * 30 % bar.maximum()))

@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, Qt
@@ -8,7 +11,7 @@ from abrviewer.gui.listing import Show
 from abrviewer.io.protocols import read_protocol
 from abrviewer.model.review import State
 from abrviewer.model.trace import new_trace
-from abrviewer.model.waves import Complex, Landmark, Origin, Status, Wave
+from abrviewer.model.waves import Complex, Landmark, Origin, Side, Status, Wave
 from tests.samples import ear, mark, placed, project_of, study
 
 MODES = ["", "hancock-2021-ap"]
@@ -51,7 +54,8 @@ def test_dragging_a_marker_refits_while_it_moves(user, mode):
     moved, new = user.review.marks[Wave.I], user.result.readings[Wave.I]
     assert moved.peak_ms == pytest.approx(before.marks[Wave.I].peak_ms + 0.3, abs=0.041)
     assert moved.origin is Origin.PLACED
-    assert new.component.latency_ms > old.component.latency_ms + 0.05
+    assert new.component != old.component
+    assert new.bounds_ms == pytest.approx(old.bounds_ms.shifted(0.3), abs=0.041)
     assert new.bounds_ms.holds(new.component.latency_ms)
     assert seen[0].component.latency_ms == pytest.approx(new.component.latency_ms)
     assert seen[1] == before
@@ -72,7 +76,9 @@ def test_dragging_a_bound_holds_the_fit_to_it(user, mode):
     user.drag(plot, plot.lanes.knobs[Wave.I, 1], 0.5)
     user.press("Ctrl+Z", "Ctrl+Shift+Z")
     before = user.review
-    user.drag(plot, plot.lanes.knobs[Wave.I, 0], 0.35)
+    user.drag(
+        plot, plot.lanes.knobs[Wave.I, 0], latency_ms + 0.14 - user.result.readings[Wave.I].bounds_ms.low
+    )
     reading = user.result.readings[Wave.I]
     assert reading.component.latency_ms == pytest.approx(reading.bounds_ms.low)
     assert reading.bounds_ms.low > latency_ms + 0.1
@@ -100,15 +106,66 @@ def test_bounds_cannot_cross_or_leave_the_record(user):
     assert user.review.state is State.STARTED
 
 
-def test_window_floor_baseline_and_bar_drag_and_reset(user):
+def test_a_knot_of_the_floor_drags_and_is_held_where_it_is_dropped(user):
+    path = user.open(study())
+    plot, before, old = user.space.plot, user.review, user.result.readings[Wave.V]
+    knot = old.knots[Side.AFTER]
+    user.drag(plot, plot.knots[Wave.V, Side.AFTER], 0.1, -0.1, x=knot.time_ms + 0.17)
+    new = user.result.readings[Wave.V]
+    assert new.knots[Side.AFTER] == pytest.approx((knot.time_ms + 0.1, knot.level_uv - 0.1), abs=0.04)
+    assert new.knots[Side.AFTER] == pytest.approx(user.review.marks[Wave.V].knots[Side.AFTER])
+    assert new.component.amplitude_uv > old.component.amplitude_uv + 0.02
+    check_undo_redo_and_reopen(user, path, before)
+    user.press("R")
+    assert user.result.readings[Wave.V].knots[Side.AFTER] == pytest.approx(knot)
+
+
+def test_the_level_floor_of_a_complex_drags(user):
     user.open(study())
-    plot, before, view = user.space.plot, user.result, user.space.plot.main.viewRange()
-    window = before.fits[Complex.V].window_ms
-    user.drag(plot, plot.edges[Complex.V, 1], 0.8)
-    assert user.result.fits[Complex.V].window_ms.high == pytest.approx(window.high + 0.8, abs=0.03)
-    floor_uv = user.result.fits[Complex.V].floor_uv
+    choose(user.space.panel.mode, "auto-0.1")
+    plot, floor_uv = user.space.plot, user.result.fits[Complex.V].floor_uv
     user.drag(plot, plot.floors[Complex.V], 0, -0.05, x=5.2)
     assert user.result.fits[Complex.V].floor_uv == pytest.approx(floor_uv - 0.05, abs=0.006)
+
+
+def test_a_faulty_gaussian_is_never_called_excellent(user):
+    user.open(study())
+    assert user.space.panel.quality.text().startswith("Fit: excellent")
+    user.space.panel.bounds[1].setValue(user.result.readings[Wave.V].component.latency_ms - 0.1)
+    assert user.result.fits[Complex.WHOLE].icc > 0.95
+    assert user.space.panel.quality.text().startswith("Fit: doubtful")
+    assert "V: the fit is held at or near a bound" in user.space.panel.doubts.text()
+
+
+def test_hancocks_narrow_filter_is_a_choice(user):
+    user.open(study())
+    user.menu("protocol", lambda dialog: choose(dialog.band, (300, 3000)))
+    assert str(user.project.settings.protocol.filter) == "300–3000 Hz"
+
+
+def test_a_project_of_0_1_is_offered_the_new_model_once(user):
+    path = shutil.copy(Path(__file__).parents[1] / "fixtures" / "format-1.h5", user.folder)
+    user.window.start([Path(path)])
+    marks = user.project.annotation("Simulated Ä", 0)
+    assert "changes every fitted height" in user.window.banner.text.text()
+    user.window.banner.accept.click()
+    user.settle()
+    assert (user.project.settings.protocol.name, user.project.settings.protocol.delay_ms) == ("auto", 0.2)
+    assert user.project.annotation("Simulated Ä", 0) == marks
+    assert user.project.result("Simulated Ä", 0).fits[Complex.WHOLE].icc > 0.9
+    user.press("Ctrl+Z")
+    user.menu("close")
+    user.window.start([Path(path)])
+    assert user.project.settings.protocol.name == "auto-0.1"
+    assert not user.window.banner.isVisible()
+
+
+def test_window_baseline_and_bar_drag_and_reset(user):
+    user.open(study())
+    plot, before, view = user.space.plot, user.result, user.space.plot.main.viewRange()
+    window = before.fits[Complex.WHOLE].window_ms
+    user.drag(plot, plot.edges[Complex.WHOLE, 1], 0.8)
+    assert user.result.fits[Complex.WHOLE].window_ms.high == pytest.approx(window.high + 0.8, abs=0.03)
     user.drag(plot, plot.baseline, 0, 0.08, x=-0.6)
     assert user.result.readings[Wave.V].peak_uv == pytest.approx(
         before.readings[Wave.V].peak_uv - 0.08, abs=0.006
@@ -211,8 +268,9 @@ def test_the_waveform_and_its_components_are_drawn(user, theme):
     )
     assert nearest < 40
     assert (colour(9.4, height + 0.3) == named(plot.theme.paper)).all()
-    part, floor_uv = user.result.readings[Wave.V].component, user.result.fits[Complex.V].floor_uv
-    tint = 0.75 * named(plot.theme.paper) + 0.25 * named(plot.theme.wave(Wave.V))
+    part = user.result.readings[Wave.V].component
+    (floor_uv,) = user.result.floor_curve(Complex.WHOLE, np.array([part.latency_ms + 0.1]))
+    tint = 0.67 * named(plot.theme.paper) + 0.33 * named(plot.theme.wave(Wave.V))
     assert colour(part.latency_ms + 0.1, floor_uv + 0.65 * part.amplitude_uv) == pytest.approx(tint, abs=25)
     assert (
         colour(part.latency_ms + 0.1, floor_uv + 0.65 * part.amplitude_uv) != named(plot.theme.paper)
@@ -229,9 +287,7 @@ def test_bounds_go_to_the_selected_traces_and_into_a_protocol(user):
     user.press("Ctrl+Z")
     assert user.project.annotation("Examiner A", 3) is None
     user.menu("save_bounds", paths=[user.folder / "ours.toml"])
-    assert read_protocol(user.folder / "ours.toml").complex_v.waves["V"].latency_ms[1:] == pytest.approx(
-        bounds
-    )
+    assert read_protocol(user.folder / "ours.toml").whole.waves["V"].bounds_ms == pytest.approx(bounds)
     user.press("Down")
     choose(user.space.panel.mode, "ours")
     assert user.result.readings[Wave.V].bounds_ms == pytest.approx(bounds)

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from abrviewer import api
 from abrviewer.agreement.consensus import refresh_all
 from abrviewer.agreement.disputes import Opinions
 from abrviewer.io.project.layout import FORMAT_VERSION, Damaged
@@ -22,7 +23,7 @@ from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import FileError
 from abrviewer.model.review import Annotation, Threshold
 from abrviewer.model.undo import UndoStack
-from abrviewer.model.waves import Span, Status, Wave
+from abrviewer.model.waves import Complex, Span, Status, Wave
 from abrviewer.simulation.example import example_study
 from tests.io.victim import work
 from tests.samples import marking_edit, placed, study, work_of
@@ -90,6 +91,41 @@ def test_format_1_opens_whole():
     assert project.annotation("consensus", 0).marks[Wave.V].status is Status.PRESENT
     assert project.result("Simulated Ä", 0).readings[Wave.V].component.latency_ms == pytest.approx(5.4852367)
     assert project.annotation("truth", 2).marks[Wave.I].peak_ms is not None
+
+
+def test_format_1_keeps_its_model_and_its_numbers_under_a_new_name(tmp_path):
+    path = shutil.copy(FIXTURES / "format-1.h5", tmp_path)
+    before = api.table(path)
+    assert {row["fit_mode"] for row in before} >= {"auto-0.1"}
+    assert "pass --protocol auto." in api.fit(path)
+    assert "new model" not in api.fit(path)
+    for old, new in zip(before, api.table(path), strict=True):
+        if old["source"] != "auto":
+            assert new["fit_amplitude_uv"] == pytest.approx(old["fit_amplitude_uv"], abs=1e-5)
+    api.fit(path, "auto")
+    assert all(row["fit_amplitude_uv"] for row in api.table(path, source="auto")[1:6:2])
+
+
+def test_a_journal_of_format_1_replays(tmp_path):
+    path = Path(shutil.copy(FIXTURES / "format-1.h5", tmp_path))
+    recovery_folder(path).mkdir()
+    shutil.copy(FIXTURES / "format-1.journal", recovery_folder(path) / "journal")
+    project = Store.read(path).project
+    review = project.annotation("Simulated C", 1)
+    assert (review.note, review.mode, review.frames[1].floor_uv) == ("unsaved", "auto-0.1", -0.2)
+    assert (project.settings.protocol.name, project.settings.protocol.delay_ms) == ("auto-0.1", 0.3)
+    assert project.traces[1].fields.rate_hz == 21
+    refresh_all(project)
+    assert project.result("Simulated C", 1).fits[1].floor_uv == -0.2
+
+
+def test_format_2_opens_whole():
+    project = Store.read(FIXTURES / "format-2.h5").project
+    review, result = project.annotation("Simulated Ä", 0), project.result("Simulated Ä", 0)
+    assert review.marks[Wave.V].knots == (None, (6.3, -0.25))
+    assert review.frames[Complex.WHOLE].window_ms == (0.1, 7.5)
+    assert result.readings[Wave.V].knots[1] == pytest.approx((6.3, -0.25))
+    assert result.fits[Complex.WHOLE].icc > 0.9
 
 
 def test_a_hundred_kills_lose_no_finished_edit(path):

@@ -17,7 +17,7 @@ from abrviewer.io.readers.dispatch import read_file
 from abrviewer.model.errors import Cancelled, FileError, Question
 from abrviewer.model.review import Frame, Threshold
 from abrviewer.model.trace import Buffers
-from abrviewer.model.waves import Span, Status, Wave
+from abrviewer.model.waves import Knot, Span, Status, Wave
 from tests.io.test_readers import AS_SAVED, TABLES_AS_SAVED
 from tests.samples import ear, mark, placed, project_of, read_csv, study, work_of
 
@@ -38,7 +38,8 @@ def project():
     )
     made = project_of([paired, ear(1, 60, subject="=Zoë"), ear(2)])
     corrected = {Wave.V: replace(placed(5.4, 6.2), bounds_ms=Span(5.1, 5.7))}
-    frames = (Frame(floor_uv=-0.1), Frame(Span(4.2, 7.5)))
+    corrected[Wave.III] = replace(placed(3.6, 4.2), knots=(None, Knot(4.1, -0.1)))
+    frames = (Frame(), Frame(), Frame(Span(0.2, 7.5)))
     mark(
         made,
         "A",
@@ -49,7 +50,7 @@ def project():
         baseline_uv=0.02,
         threshold=Threshold.HERE,
     )
-    mark(made, "A", 1, mode="hancock-2021-ap")
+    mark(made, "A", 1, mode="hancock-2021-ap", frames=(Frame(floor_uv=-0.1), Frame(), Frame()))
     mark(made, "B", 1)
     refresh_all(made)
     return made
@@ -111,9 +112,9 @@ def test_every_table_is_written_in_every_format_and_text_stays_text(project, tmp
     variables = loadmat(export(project, tmp_path / "all.mat", *TABLES), simplify_cells=True)
     assert variables["waves"]["peak_ms"][12] == 5.4
     assert variables["growth"]["wave"].tolist()[:2] == ["I", "V"]
-    for row in read_csv(export(project, tmp_path / "c.csv", "curves"))[:50]:
+    for row in read_csv(export(project, tmp_path / "c.csv", "curves"))[:250]:
         assert float(row["fitted_uv"]) == pytest.approx(
-            sum(float(row[name] or 0) for name in ("floor_uv", "SP_uv", "I_uv", "IV_uv", "V_uv", "VI_uv")),
+            sum(float(row[name] or 0) for name in ("floor_uv", *(f"{wave.name}_uv" for wave in Wave))),
             abs=1e-5,
         )
 

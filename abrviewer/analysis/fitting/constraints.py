@@ -1,9 +1,10 @@
-"""From a protocol's rule and an examiner's marks to the problem that the solver is given."""
+"""From a complex's rule and an examiner's marks to the problem that the solver is given."""
 
 import math
 
 from msgspec import Struct
 
+from abrviewer.analysis.fitting.modes import complex_rule
 from abrviewer.analysis.waveform import Waveform, baseline_span
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import ComplexRule, ComponentRule, Floor, Parameter, Placement
@@ -31,14 +32,8 @@ class Setup(Struct, frozen=True, gc=False):
     flags: dict[Wave, int] = {}
 
 
-def rule_for(settings: Settings, annotation: Annotation, group: Complex) -> ComplexRule | None:
-    """A fit mode that says nothing of a complex leaves it to the study's protocol."""
-    mode = settings.library.get(annotation.mode)
-    return (mode and mode.rule(group)) or settings.protocol.rule(group)
-
-
 def constrain(waveform: Waveform, annotation: Annotation, group: Complex, settings: Settings) -> Setup:
-    rule = rule_for(settings, annotation, group)
+    rule = complex_rule(settings, annotation.mode, group)
     if rule is None or not waveform.usable or waveform.trace.hump:
         return Setup()
     if any(annotation.marks[wave].status is Status.OPEN for wave in group.waves):
@@ -84,7 +79,7 @@ def constrain(waveform: Waveform, annotation: Annotation, group: Complex, settin
 
 def _origin_ms(annotation: Annotation, wave: Wave, rule: ComplexRule) -> float | None:
     """What a wave's latencies are counted from, or None if it has no component."""
-    if annotation.marks[wave].struck_out:
+    if annotation.marks[wave].status > Status.PRESENT:
         return None
     if rule.placement is Placement.FIXED:
         return 0.0

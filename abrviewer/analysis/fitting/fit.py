@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from msgspec import Struct
 
+from abrviewer.analysis.fitting.closeness import closeness
 from abrviewer.analysis.fitting.constraints import Problem
 from abrviewer.analysis.fitting.solver import Box, Samples, descend, linearise
 from abrviewer.analysis.fitting.starts import grid_starts, revived, swapped
@@ -13,9 +14,10 @@ from abrviewer.analysis.fitting.uncertainty import standard_errors
 from abrviewer.analysis.noise import Noise
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.review import Component, Fit
-from abrviewer.model.waves import Floats, Ints, or_none
+from abrviewer.model.waves import Floats, Ints, Wave, or_none
 
 _NARROW_MS = 0.7
+_SEARCH_BINS = 40
 
 
 class Solution(Struct, frozen=True, gc=False):
@@ -41,9 +43,11 @@ def solve(problems: Sequence[Problem], waveforms: Sequence[Waveform], noise: Noi
 def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Noise) -> list[Solution]:
     samples, counts = _gather(problems, waveforms)
     start, low, high = np.array([problem.parameters for problem in problems]).transpose(2, 0, 1)
-    box, coarse = Box(low, high), samples.binned(counts)
-    found, _ = descend(samples, _search(coarse, start, box), box, steps=16, tolerance=3e-5, damping=1e-4)
-    icc, nrmse = _quality(samples, found)
+    box, coarse = Box(low, high), samples.binned(counts, _SEARCH_BINS)
+    found, errors = descend(samples, _search(coarse, start, box), box, steps=16, tolerance=3e-5, damping=1e-4)
+    _revive_main_waves(problems, samples, box, found, errors)
+    residual = linearise(samples, found)[:, -1]
+    icc, nrmse = closeness((samples.value_uv - found[:, -1:]) * samples.weight, residual, samples.weight)
 
     size = found.shape[1] // 3
     free = (found > low) & (found < high)
@@ -56,6 +60,19 @@ def _solve_alike(problems: list[Problem], waveforms: list[Waveform], noise: Nois
         Solution(Fit(problem.window_ms, *row[-3:]), tuple(Component(*row[k:-3:size]) for k in range(size)))
         for problem, row in zip(problems, rows, strict=True)
     ]
+
+
+def _revive_main_waves(
+    problems: list[Problem], samples: Samples, box: Box, found: Floats, errors: Floats
+) -> None:
+    """A main wave can live on a flaw of the binning during the search, and vanish only in the polish."""
+    is_main = np.array([[wave in (Wave.I, Wave.V) for wave in problem.waves] for problem in problems])
+    lost = np.flatnonzero((is_main & (found[:, : is_main.shape[1]] == 0)).any(axis=1))
+    useful, restarts = revived(samples.rows(lost), found[lost], box.rows(lost))
+    if len(again := lost[useful]):
+        ends, reached = descend(samples.rows(again), restarts, box.rows(again), 30, 3e-5, 1e-2)
+        better = reached < errors[again]
+        found[again[better]] = ends[better]
 
 
 def _gather(problems: list[Problem], waveforms: list[Waveform]) -> tuple[Samples, Ints]:
@@ -100,20 +117,3 @@ def _search(coarse: Samples, start: Floats, box: Box) -> Floats:
     if len(again):
         keep_best(again, *descend(coarse.rows(again), restarts, box.rows(again), 8, 3e-4, 1e-2))
     return found
-
-
-def _quality(samples: Samples, found: Floats) -> tuple[Floats, Floats]:
-    """ICC(A,1) between recorded and fitted samples, and the RMS residual over the largest height."""
-    weight, residual = samples.weight, linearise(samples, found)[:, -1]
-    count = weight.sum(axis=1)
-    height = (samples.value_uv - found[:, -1:]) * weight
-
-    def half_variance(values: Floats) -> Floats:
-        centred = (values - (values.sum(axis=1) / count)[:, None]) * weight
-        return np.asarray((centred**2).sum(axis=1) / (count - 1) / 2)
-
-    between, error = half_variance(2 * height - residual), half_variance(residual)
-    offset = residual.sum(axis=1) ** 2 / count / 2
-    with np.errstate(invalid="ignore", divide="ignore"):
-        icc = (between - error) / (between + error + 2 * (offset - error) / count)
-        return icc, np.sqrt((residual**2).sum(axis=1) / count) / np.abs(height).max(axis=1)

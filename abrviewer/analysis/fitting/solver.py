@@ -1,16 +1,23 @@
 """Bounded Levenberg–Marquardt for sums of Gaussians, many fits at a time.
 
-A row of parameters holds the amplitudes, the latencies, the widths, and last the floor. Rows never
-influence one another, so a fit is the same alone or in a batch.
+Rows never influence one another, so a fit is the same alone or in a batch. For a complex, a row of
+parameters holds the amplitudes, the latencies, the widths, and last the floor.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from abrviewer.model.waves import Floats, Ints
 
-_BINS = 40
+
+class Objective(Protocol):
+    """A squared error to be made small, for each of many rows."""
+
+    def rows(self, which: np.ndarray) -> Self: ...
+
+    def products(self, parameters: Floats) -> Floats:
+        """Rows × (parameters + 1)²: the normal equations, bordered by the gradient and the squared error."""
 
 
 class Samples(NamedTuple):
@@ -23,9 +30,13 @@ class Samples(NamedTuple):
     def rows(self, which: np.ndarray) -> "Samples":
         return Samples(*(part[which] for part in self))
 
-    def binned(self, counts: Ints) -> "Samples":
+    def products(self, parameters: Floats) -> Floats:
+        linear = linearise(self, parameters)
+        return linear @ linear.transpose(0, 2, 1)
+
+    def binned(self, counts: Ints, bins: int) -> "Samples":
         """Means of neighbouring samples: the same minima at a fraction of the cost."""
-        edges = counts[:, None] * np.arange(_BINS + 1) // _BINS
+        edges = counts[:, None] * np.arange(bins + 1) // bins
         totals = np.zeros((3, len(counts), self.weight.shape[1] + 1))
         parts = np.array([self.time_ms * self.weight, self.value_uv * self.weight, self.weight])
         np.cumsum(parts, axis=2, out=totals[..., 1:])
@@ -63,17 +74,22 @@ def linearise(samples: Samples, parameters: Floats) -> Floats:
 
 
 def descend(
-    samples: Samples, start: Floats, box: Box, steps: Ints | int, tolerance: float, damping: Floats | float
+    objective: Objective,
+    start: Floats,
+    box: Box,
+    steps: Ints | int,
+    tolerance: float,
+    damping: Floats | float,
 ) -> tuple[Floats, Floats]:
     """The parameters and squared errors reached when a step gains less than `tolerance` of the error."""
     at = box.clip(start)
-    products = _products(samples, at)
+    products = objective.products(at)
     found, errors = at.copy(), products[:, -1, -1].copy()
     rows, caution = np.arange(len(at)), np.full(len(at), damping)
     limits = np.broadcast_to(steps, len(at))
     for step in range(1, limits.max() + 1):
         trial = _step(products, at, box, caution)
-        tried = _products(samples, trial)
+        tried = objective.products(trial)
         gain = products[:, -1, -1] - tried[:, -1, -1]
         better = gain > 0
         at[better], products[better] = trial[better], tried[better]
@@ -85,14 +101,8 @@ def descend(
             if not going.any():
                 break
             rows, at, products, caution = rows[going], at[going], products[going], caution[going]
-            samples, box = samples.rows(going), box.rows(going)
+            objective, box = objective.rows(going), box.rows(going)
     return found, errors
-
-
-def _products(samples: Samples, parameters: Floats) -> Floats:
-    """One matrix product gives the normal equations, the gradient and the squared error."""
-    linear = linearise(samples, parameters)
-    return linear @ linear.transpose(0, 2, 1)
 
 
 def _step(products: Floats, at: Floats, box: Box, caution: Floats) -> Floats:

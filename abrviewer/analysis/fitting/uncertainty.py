@@ -8,7 +8,7 @@ import numpy as np
 
 from abrviewer.analysis.fitting.solver import Samples, linearise
 from abrviewer.analysis.noise import BAND_HZ, Noise
-from abrviewer.model.waves import Bools, Floats
+from abrviewer.model.waves import Bools, Floats, or_zero
 
 _BANDS = 24  # to 3 kHz; a component is too smooth to feel faster noise
 _RADIANS_PER_MS = 2e-3 * np.pi * BAND_HZ[:_BANDS]
@@ -25,15 +25,20 @@ def standard_errors(
     diagonal = normal.diagonal(axis1=1, axis2=2)
     normal.reshape(len(normal), -1)[:, :: normal.shape[1] + 1] += np.where(diagonal > 0, 1e-10 * diagonal, 1)
     sensitivity = np.linalg.solve(normal, jacobian) * samples.weight[:, None]
+    variance = noise_variance(sensitivity, samples.time_ms, floor_from_ms, noise)
+    determined = free & (variance < _UNDETERMINED**2)
+    return np.where(determined, np.sqrt(variance), np.nan)
 
+
+def noise_variance(sensitivity: Floats, time_ms: Floats, floor_from_ms: Floats, noise: Noise) -> Floats:
+    """Rows × parameters, from how far each moves for a µV at each time (rows × parameters × times)."""
     # Noise in a floor that was read off the record shifts every sample of the window.
     centre_ms, length_ms = floor_from_ms.mean(axis=1)[:, None], np.diff(floor_from_ms, axis=1)
-    shared = np.nan_to_num(np.sinc(length_ms * _RADIANS_PER_MS / (2 * np.pi)))
-    angle = ((samples.time_ms - np.nan_to_num(centre_ms))[..., None] * _RADIANS_PER_MS).astype(np.float32)
+    shared = or_zero(np.sinc(length_ms * _RADIANS_PER_MS / (2 * np.pi)))
+    angle = ((time_ms - or_zero(centre_ms))[..., None] * _RADIANS_PER_MS).astype(np.float32)
     response = (sensitivity @ (np.cos(angle) - shared[:, None])) ** 2 + (sensitivity @ np.sin(angle)) ** 2
-    variance = (response @ noise.power_uv2[:, :_BANDS, None])[..., 0]
+    variance = (response @ noise.with_drift_uv2()[:, :_BANDS, None])[..., 0]
 
     # The spectrum is itself an estimate. Widen the errors as Student's t would widen an interval.
     freedom = np.maximum(_FREEDOM_PER_MS * noise.measured_ms, 3)[:, None]
-    determined = free & (variance < _UNDETERMINED**2)
-    return np.where(determined, np.sqrt(variance) * (1 + 1.2 / freedom + 1.9 / freedom**2), np.nan)
+    return np.asarray(variance * (1 + 1.2 / freedom + 1.9 / freedom**2) ** 2)

@@ -69,9 +69,9 @@ def find_candidates(samples_uv: Floats, recorded: Bools, smoothing_ms: float = S
 def stretch(values: Floats, at: Ints, duration_ms: float) -> Floats:
     """The values that follow each index, or that precede it, nearest first."""
     count = grid.points(abs(duration_ms))
-    if at.size == 1:  # during a drag, where padding would cost more than the work
+    if len(values) == 1:  # during a drag, where padding would cost more than the work
         steps = np.arange(1, count + 1) * (1 if duration_ms > 0 else -1)
-        return values[0].take(at.item() + steps, mode="clip")[None, None]
+        return np.asarray(values[0].take(at[..., None] + steps, mode="clip"))
     padded = np.pad(values, ((0, 0), (count, count)), mode="edge")
     windows = np.lib.stride_tricks.sliding_window_view(padded, count, axis=1)
     rows = np.arange(len(values))[:, None]

@@ -6,10 +6,11 @@ from abrviewer.analysis import grid
 from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, TIME_MS
 from abrviewer.analysis.picking.candidates import stretch
-from abrviewer.analysis.waveform import Waveform
-from abrviewer.model.waves import Floats, Wave
+from abrviewer.analysis.stack import Stack
+from abrviewer.model.waves import Bools, Floats, Wave, or_zero
 
 _LONGEST_FALL_MS, _LEAST_FALL_UV = 3.0, 0.005
+_SETTLING_MS = 0.12
 _SP_LEAD_MS = (0.3, 1.15)
 _CREST_LEAD_MS = 0.85  # a peak further ahead of the AP is microphonic or artefact
 
@@ -21,7 +22,7 @@ def fall_reach_ms(wave: Wave, peak_ms: Floats) -> Floats | float:
 
 def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_uv: Floats) -> Floats:
     """The lowest point before the waveform turns up in earnest, or before `until_ms`; else NaN."""
-    at = grid.index(np.nan_to_num(peak_ms))[:, None]
+    at = grid.index(or_zero(peak_ms))[:, None]
     after = stretch(smoothed_uv, at, _LONGEST_FALL_MS)[:, 0]
     time_ms = TIME_MS[at] + STEP_MS * np.arange(1, after.shape[1] + 1)
     lowest = np.minimum.accumulate(after, axis=1)
@@ -41,7 +42,7 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
 def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
     """The last inflection before the AP's rise: a small peak, a shoulder, or else the rise's foot."""
     slope = np.gradient(smooth(samples_uv, STEP_MS, 0.04), axis=1)
-    at = grid.index(np.nan_to_num(ap_ms))[:, None]
+    at = grid.index(or_zero(ap_ms))[:, None]
     back = stretch(slope, at, -_SP_LEAD_MS[1] - STEP_MS)[:, 0]
     lead_ms = STEP_MS * np.arange(1, back.shape[1] + 1)
     steepest = np.where(lead_ms <= 0.55, back, -np.inf).argmax(axis=1)[:, None]
@@ -60,17 +61,18 @@ def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
     return np.asarray(ap_ms - lead_ms[chosen])
 
 
-def settle(waveform: Waveform, time_ms: float, sign: int) -> float:
+def settle(stack: Stack, time_ms: Floats, sign: int) -> Floats:
     """The sample of the peak (sign 1) or trough (−1) within 0.12 ms; on a slope, the nearest sample."""
-    centre, reach = waveform.index(time_ms), max(round(0.12 / waveform.step_ms), 1) + 1
-    first = max(centre - reach, 0)
-    near = waveform.samples_uv[first : centre + reach + 1]
-    best = int(near.argmax() if sign > 0 else near.argmin())
-    index = first + best if 0 < best < len(near) - 1 else centre
-    return round(waveform.start_ms + waveform.step_ms * index, 9)
+    centre = stack.index_of(time_ms)
+    reach = np.maximum(np.rint(_SETTLING_MS / stack.step_ms).astype(np.intp), 1) + 1
+    first, last = np.maximum(centre - reach, 0), np.minimum(centre + reach, stack.last)
+    near = np.minimum(first[..., None] + np.arange(2 * reach.max() + 1), last[..., None])
+    levels = sign * stack.sample(near.reshape(len(near), -1)).reshape(near.shape)
+    best = np.minimum(first + levels.argmax(axis=2), last)
+    index = np.where((best > first) & (best < last), best, centre)
+    return np.where(np.isnan(time_ms), np.nan, stack.time_of(index))
 
 
-def falls_to(waveform: Waveform, peak_ms: float, trough_ms: float) -> bool:
+def falls_to(stack: Stack, peak_ms: Floats, trough_ms: Floats) -> Bools:
     """A shoulder has no trough of its own."""
-    high, low = waveform.at(peak_ms), waveform.at(trough_ms)
-    return trough_ms > peak_ms and high is not None and low is not None and high - low > _LEAST_FALL_UV
+    return np.asarray((trough_ms > peak_ms) & (stack.at(peak_ms) - stack.at(trough_ms) > _LEAST_FALL_UV))

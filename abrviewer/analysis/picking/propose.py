@@ -7,7 +7,6 @@ import numpy as np
 from abrviewer.analysis import grid
 from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, Gridded
-from abrviewer.analysis.noise import Noise
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS, stretch
 from abrviewer.analysis.picking.landmarks import (
     fall_reach_ms,
@@ -20,24 +19,20 @@ from abrviewer.analysis.picking.picks import Picks
 from abrviewer.analysis.picking.pooling import Pool, pool_levels
 from abrviewer.analysis.picking.rodent import RODENT_WAVES, pick_rodent
 from abrviewer.analysis.picking.verdicts import pick_human
+from abrviewer.analysis.prepared import Prepared
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.flags import Flag
-from abrviewer.model.protocol import Protocol, Species
-from abrviewer.model.review import Annotation, Mark
-from abrviewer.model.waves import WAVES, Floats, Span, Status, Wave
+from abrviewer.model.protocol import Placement, Protocol, Species
+from abrviewer.model.records import ANNOTATION, Rows, blank, pack_annotations
+from abrviewer.model.review import Annotation, Mark, State
+from abrviewer.model.waves import COMPLEXES, WAVES, Floats, Span, Status, Wave
 
 _LEAST_CORRELATION = 0.4
-_UNSCORABLE = Annotation(marks=(Mark(Status.UNSCORABLE),) * len(WAVES))
 
 
-def propose(
-    waveforms: Sequence[Waveform],
-    gridded: Gridded,
-    noise: Noise,
-    series: Sequence[Sequence[int]],
-    protocol: Protocol,
-) -> list[Annotation]:
-    """`series` lists the indices of each level series, highest level first."""
+def propose(prepared: Prepared, series: Sequence[Sequence[int]], protocol: Protocol) -> Rows:
+    """A row of marks per trace. `series` lists the indices of each level series, highest level first."""
+    waveforms, gridded, noise = prepared.waveforms, prepared.gridded, prepared.noise
     usable = [[row for row in members if waveforms[row].usable] for members in series]
     pool = pool_levels(gridded, noise.range_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], usable)
     human = protocol.species is Species.HUMAN
@@ -50,8 +45,15 @@ def propose(
         peak_ms[peak_ms[:, Wave.SP] < 0, Wave.SP] = np.nan
     _doubt_repeats(picks, pool, gridded)
     trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
-    rows = zip(waveforms, peak_ms.tolist(), trough_ms.tolist(), picks.doubts.tolist(), strict=False)
-    return [_annotation(*row, protocol) for row in rows]
+    own = slice(len(waveforms))
+    marks = _on_samples(prepared, peak_ms[own], trough_ms[own], picks.doubts[own], protocol)
+    _leave_to_the_protocol(marks, protocol)
+    marks[~prepared.usable] = pack_annotations([Annotation((Mark(Status.UNSCORABLE),) * len(WAVES))])
+    for row, waveform in enumerate(waveforms):
+        if waveform.trace.hump and waveform.usable:  # a model's single wave: there is nothing to choose
+            top = Mark(Status.PRESENT, waveform.nearest_ms(_maximum_ms(waveform, waveform.span_ms)))
+            marks[row] = pack_annotations([Annotation().with_mark(Wave[waveform.trace.hump], top)])[0]
+    return marks
 
 
 def _maximum_ms(waveform: Waveform, span: Span) -> float:
@@ -94,28 +96,34 @@ def _doubt_repeats(picks: Picks, pool: Pool, gridded: Gridded) -> None:
         picks.doubt(wave, Flag.UNREPEATED, unlike & picks.present(wave))
 
 
-def _annotation(
-    waveform: Waveform, peaks: list[float], troughs: list[float], doubts: list[int], protocol: Protocol
-) -> Annotation:
-    if waveform.trace.hump and waveform.usable:  # a model's single wave: there is nothing to choose
-        top_ms = waveform.nearest_ms(_maximum_ms(waveform, waveform.span_ms))
-        return Annotation().with_mark(Wave[waveform.trace.hump], Mark(Status.PRESENT, top_ms))
-    if not waveform.usable:
-        return _UNSCORABLE
-    marks = []
-    for wave, peak, trough, flags in zip(WAVES, peaks, troughs, doubts, strict=True):
-        if protocol.species is Species.RODENT and wave not in RODENT_WAVES:
-            marks.append(Mark())
-            continue
-        if peak != peak or peak < waveform.start_ms:
-            marks.append(Mark(Status.UNSCORABLE if flags & _TOO_SHORT else Status.ABSENT, doubts=flags))
-            continue
-        by_rule = wave is Wave.I and protocol.ap_search_ms  # which may not leave its stretch
-        peak_ms = waveform.nearest_ms(peak) if by_rule else settle(waveform, peak, 1)
-        trough_ms = settle(waveform, trough, -1) if trough == trough else peak_ms
-        falls = falls_to(waveform, peak_ms, trough_ms)
-        marks.append(Mark(Status.PRESENT, peak_ms, trough_ms if falls else None, doubts=flags))
-    return Annotation(marks=tuple(marks))
+def _on_samples(
+    prepared: Prepared, peak_ms: Floats, trough_ms: Floats, doubts: np.ndarray, protocol: Protocol
+) -> Rows:
+    """The marks, each moved from the common grid onto a sample of its own trace."""
+    stack, marks = prepared.stack, blank(ANNOTATION, len(peak_ms))
+    present = peak_ms >= stack.start_ms
+    settled_ms = settle(stack, peak_ms, 1)
+    if protocol.ap_search_ms:  # which wave I may not leave
+        settled_ms[:, Wave.I] = stack.time_of(stack.index_of(peak_ms))[:, Wave.I]
+    marks["peak_ms"] = np.where(present, settled_ms, np.nan)
+    trough_ms = settle(stack, trough_ms, -1)
+    marks["trough_ms"] = np.where(falls_to(stack, marks["peak_ms"], trough_ms), trough_ms, np.nan)
+    unseen = np.where(doubts & np.uint32(Flag.TOO_SHORT), Status.UNSCORABLE, Status.ABSENT)
+    marks["status"], marks["doubts"] = np.where(present, Status.PRESENT, unseen), doubts
+    if protocol.species is Species.RODENT:
+        marks["status"][:, ~np.isin(WAVES, RODENT_WAVES)] = Status.UNMARKED
+    marks["state"] = State.STARTED
+    return marks
 
 
-_TOO_SHORT = int(Flag.TOO_SHORT)
+def _leave_to_the_protocol(marks: Rows, protocol: Protocol) -> None:
+    """A published complex has all its Gaussians, whether or not each shows as a peak of its own.
+
+    Calling such a wave absent would take its Gaussian out, so it is left unmarked.
+    """
+    seen = (marks["status"] == Status.PRESENT).any(axis=1)
+    for group in COMPLEXES:
+        rule = protocol.rule(group)
+        if rule and rule.placement is not Placement.MARKS:
+            for wave in (wave for wave in group.waves if wave.name in rule.waves):
+                marks["status"][seen & (marks["status"][:, wave] == Status.ABSENT), wave] = Status.UNMARKED

@@ -30,7 +30,9 @@ ANALYSES = {
     "Spectra": Analysis(
         spectral.spectra, ("like", "by"), "Amplitude spectra, with the values at 120, 310 and 840 Hz"
     ),
-    "Clusters": Analysis(spectral.clusters, ("like", "rule"), "Two kinds of ear, from their spectra"),
+    "Clusters": Analysis(
+        spectral.clusters, ("like", "peaks_hz", "rule"), "Two kinds of ear, from their spectra"
+    ),
     "Growth": Analysis(levels.growth, (), "Waves I and V against level"),
     "Profile maps": Analysis(levels.profile_maps, (), "The growth ratio against wave I, V/I and I–V"),
 }

@@ -11,7 +11,8 @@ from abrviewer.analysis.measures import Measures, measure_titles
 from abrviewer.analysis.study.inference import pearson_r, student_t
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.model.errors import NotComputable
-from abrviewer.model.waves import Floats, Ints
+from abrviewer.model.records import floors_under_waves
+from abrviewer.model.waves import Floats, Ints, Wave
 
 MOST_GROUPS = 12
 _COMPARED = (
@@ -44,8 +45,8 @@ def sp_match(request: Request) -> list[Page]:
             f"This needs three traces with a marked and a fitted SP, and there are {len(at)}."
         )
     # The mark is measured from the baseline, so the Gaussian is too.
-    floor, baseline = (request.project.column(request.source, name) for name in ("floor_uv", "baseline_uv"))
-    fitted = fitted + floor[:, 0] - baseline
+    results = request.project.sources[request.source].results
+    fitted = fitted + floors_under_waves(results)[:, Wave.SP] - results["baseline_uv"]
     sd = float(marked[at].std(ddof=1))
     good = np.abs(fitted - marked)[at] <= sd
     groups = {"good match": at[good], "poor match": at[~good]}

@@ -36,6 +36,7 @@ class Request:
     x: str = ""
     y: str = ""
     rule: str = "ward"
+    peaks_hz: tuple[int, ...] = ()  # the spectral peaks to cluster by; none means the whole spectrum
 
     @cached_property
     def positions(self) -> Ints:

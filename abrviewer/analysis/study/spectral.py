@@ -46,13 +46,19 @@ def spectra(request: Request) -> list[Page]:
 
 def clusters(request: Request) -> list[Page]:
     found, usable = _spectra(request)
-    at = usable[np.isfinite(found.amplitude_uv[usable]).all(axis=1)]
-    labels, tree = two_clusters(found.amplitude_uv[at], request.rule)
+    features_uv, basis = found.amplitude_uv, RULES[request.rule]
+    if request.peaks_hz:
+        features_uv = np.array([found.at(hz) for hz in request.peaks_hz]).T
+        basis = (
+            f"By the amplitude at {peaks_title(request.peaks_hz)}: {basis.replace('Spearman', 'Euclidean')}"
+        )
+    at = usable[np.isfinite(features_uv[usable]).all(axis=1)]
+    labels, tree = two_clusters(features_uv[at], request.rule)
     groups = {f"cluster {k + 1}": at[labels == k] for k in (0, 1)}
     left_out = len(request.positions) - len(at)
-    remark = f"{RULES[request.rule]}, cut into two. " + f"{left_out} traces are too short or faulty. " * bool(
-        left_out
-    )
+    remark = f"{basis}, cut into two. "
+    if left_out:
+        remark += f"{left_out} traces are too short or faulty. "
     return [
         Page(_dendrogram(tree, labels, at), *_trace_rows(request, found, groups), remark),
         group_page(request, groups, "Mean waveform of each cluster", remark),
@@ -63,6 +69,10 @@ def clusters(request: Request) -> list[Page]:
             remark + "The clusters were made from these spectra, so p only describes them. ",
         ),
     ]
+
+
+def peaks_title(peaks_hz: tuple[int, ...]) -> str:
+    return f"{' and '.join(map(str, peaks_hz))} Hz" if peaks_hz else "the whole spectrum"
 
 
 def _spectra(request: Request) -> tuple[Spectra, Ints]:

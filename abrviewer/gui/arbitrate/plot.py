@@ -12,7 +12,7 @@ from abrviewer.gui.plots.handles import Marker
 from abrviewer.gui.plots.marks import extent_uv
 from abrviewer.gui.theme import Theme, translucent
 from abrviewer.model.review import Result
-from abrviewer.model.waves import COMPLEX_OF, Landmark, Span, Wave
+from abrviewer.model.waves import Complex, Landmark, Span, Wave
 
 
 class Claim(NamedTuple):
@@ -52,14 +52,9 @@ class DisputePlot(Canvas):
                 curve := add_curve(self.plot, pen(colour, 2, DOTTED if tier % 2 else DASHED), 3)
             )
             self._legend.addItem(curve, html.escape(claim.words))
-            group = COMPLEX_OF.get(wave)
-            if (
-                claim.result
-                and group is not None
-                and claim.result.components(group)
-                and (window := claim.result.fits[group].window_ms)
-            ):
-                time_ms = np.linspace(window.low, window.high, 150)
+            group = claim.result.group_of(wave) if claim.result else Complex.WHOLE
+            if claim.result and (window := claim.result.fitted_window_ms(group)):
+                time_ms = np.linspace(window.low, window.high, 300)
                 curve.setData(time_ms, claim.result.fitted_curve(group, time_ms))
             if claim.time_ms is not None:
                 self._drawn.append(

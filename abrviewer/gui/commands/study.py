@@ -6,13 +6,15 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from abrviewer.gui import prompts
+from abrviewer.gui import preferences, prompts
+from abrviewer.gui.bars import Banner
 from abrviewer.gui.desk import Desk
 from abrviewer.gui.dialogs.fields import FieldsDialog
 from abrviewer.gui.dialogs.norms import NormsDialog
 from abrviewer.gui.dialogs.options import OptionsDialog
 from abrviewer.gui.dialogs.protocol import ProtocolDialog
 from abrviewer.io.covariates import read_dpoae, read_subjects
+from abrviewer.io.project.offer import WHAT_CHANGES, new_model_on_offer
 from abrviewer.model.edits import SetFields, SetSettings
 from abrviewer.model.project import Project
 
@@ -22,6 +24,22 @@ def edit_protocol(desk: Desk) -> None:
     change = ProtocolDialog(desk.window, desk.project.settings, max(record.high - record.low, 0.1)).ask()
     if change.protocol and change.protocol != desk.project.settings.protocol:
         desk.do(f"Use the protocol {change.protocol.summary()}", [change])
+
+
+def offer_new_model(desk: Desk, banner: Banner, attempt: Callable[[Callable[[], object]], None]) -> None:
+    """That it was offered is noted on this computer, since looking at a project must not rewrite its file."""
+    key = f"offered/{desk.project.study_id}"
+    if desk.store.refusal or preferences.text(key) or not new_model_on_offer(desk.project):
+        return
+    preferences.remember(key, "yes")
+
+    def adopt() -> None:
+        change = new_model_on_offer(desk.project)  # the study's filter or delay may have changed meanwhile
+        if change and change.protocol:
+            desk.do(f"Use the protocol {change.protocol.summary()}", [change])
+
+    text = f"{WHAT_CHANGES} You can also choose it later, under Study > Protocol."
+    banner.offer(text, "Use the new model", lambda: attempt(adopt))
 
 
 def edit_options(desk: Desk) -> None:

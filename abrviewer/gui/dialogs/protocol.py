@@ -17,6 +17,12 @@ _BASELINES = {
     Baseline.ONSET: "Mean around the onset (±0.25 ms; Kamerer)",
     Baseline.HANCOCK: "First sample 2 SD above that before the stimulus (Hancock)",
 }
+_PUBLISHED_FILTERS = {  # the high-pass and low-pass cut-offs in Hz, with 0 for none
+    "None": (0, 0),
+    "10–3000 Hz (Hancock 2021)": (10, 3000),
+    "300–3000 Hz (Hancock 2021; makes the SP a peak, and smaller)": (300, 3000),
+    "60–1500 Hz (Kamerer 2024)": (60, 1500),
+}
 
 
 class ProtocolDialog(Form[SetSettings]):
@@ -26,6 +32,7 @@ class ProtocolDialog(Form[SetSettings]):
         self._settings, self._record_ms, now = settings, record_ms, settings.protocol
         self._known = built_in() | settings.library | {now.name: now}
         self.protocol = Choice("Protocol")
+        self.band = Choice("Filter", [*_PUBLISHED_FILTERS.items(), ("Other cut-offs", None)])
         self.high_pass, self.low_pass = (
             number(name, 0, 1e5, unit="Hz", decimals=0) for name in ("High-pass", "Low-pass")
         )
@@ -45,6 +52,7 @@ class ProtocolDialog(Form[SetSettings]):
             "Protocol", row((self.protocol, 1), button("From a file…", "Load a protocol in TOML", self._load))
         )
         for title, field in (
+            ("Filter", self.band),
             ("High-pass", self.high_pass),
             ("Low-pass", self.low_pass),
             ("Delay", self.delay),
@@ -56,7 +64,8 @@ class ProtocolDialog(Form[SetSettings]):
         for edge in (self.high_pass, self.low_pass):
             edge.setSpecialValueText("none")
             edge.setSingleStep(10)
-        self.high_pass.valueChanged.connect(self._advise)
+            edge.valueChanged.connect(self._advise)
+        self.band.on_change(self._take_band)
         self.protocol.on_change(self._show_protocol)
         self._offer(now)
 
@@ -97,7 +106,14 @@ class ProtocolDialog(Form[SetSettings]):
         self.inverted.setChecked(chosen.inverted or self.inverted.isChecked())
         self._advise()
 
+    def _take_band(self) -> None:
+        if cut_offs_hz := self.band.value:
+            self.high_pass.setValue(cut_offs_hz[0])
+            self.low_pass.setValue(cut_offs_hz[1])
+
     def _advise(self) -> None:
+        cut_offs_hz = (self.high_pass.value(), self.low_pass.value())
+        self.band.choose(cut_offs_hz if cut_offs_hz in _PUBLISHED_FILTERS.values() else None)
         words = "Everyone's marks keep their places on the waveforms. Proposals and fits are made again."
         if 0 < self.high_pass.value() < 1000 / self._record_ms:
             words += (

@@ -95,12 +95,14 @@ class Marker(_InPixels):
             self.prepareGeometryChange()
             self._look = (confirmed, selected, doubtful, tier)
             self.setZValue(20 + selected)
+            self.update()
         self.show()
 
     def retitle(self, text: str) -> None:
         if text != self._text:
             self.prepareGeometryChange()
             self._text = text
+            self.update()
 
     def boundingRect(self) -> QRectF:
         reach, half = (29 if self._text else 16) + 28 * self._look[3], max(9, 4 * len(self._text) + 4)
@@ -147,6 +149,29 @@ class Knob(_InPixels):
     def paint(self, painter: QPainter, *_: object) -> None:
         width = 8 if self.hovered else 5
         painter.fillRect(QRectF(0, -7, width * self._outward, 14).normalized(), QColor(self._colour))
+
+
+class KnotHandle(_InPixels):
+    """A knot of the floor: hollow while the fit places it. It is wider than the trough marker beside it."""
+
+    def __init__(self, plot: pg.PlotItem, theme: Theme, tip: str) -> None:
+        self._theme, self._held = theme, False
+        super().__init__(plot, tip, Qt.CursorShape.SizeAllCursor, 19)
+
+    def place(self, x: float, y: float, held: bool) -> None:
+        self.setPos(x, y)
+        if held != self._held:
+            self._held = held
+            self.update()
+        self.show()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(-14, -6, 28, 11)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        painter.setPen(pen(self._theme.ink if self.hovered else self._theme.muted))
+        painter.setBrush(QColor(self._theme.ink) if self._held else translucent(self._theme.paper, 0.7))
+        painter.drawRect(QRectF(-11, -2, 22, 4))
 
 
 class Line(Handle):

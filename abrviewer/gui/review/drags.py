@@ -12,7 +12,7 @@ from abrviewer.gui.editor import Gesture, Shown
 from abrviewer.gui.plots.handles import Handle
 from abrviewer.gui.review.plot import ReviewPlot
 from abrviewer.gui.workspace import Context
-from abrviewer.model.waves import Complex, Landmark, Span, Wave
+from abrviewer.model.waves import Complex, Knot, Landmark, Side, Span, Wave
 
 Meaning = Callable[[float, float, bool], tuple[str, Gesture]]
 
@@ -32,6 +32,8 @@ class Drags:
             self._connect(edge, partial(self._edge, group, end))
         for group, floor in plot.floors.items():
             self._connect(floor, partial(self._floor, group))
+        for (wave, side), knot in plot.knots.items():
+            self._connect(knot, partial(self._knot, wave, side))
         self._connect(
             plot.baseline, lambda _x, y, _free: ("Move the baseline", partial(replace, baseline_uv=y))
         )
@@ -78,12 +80,15 @@ class Drags:
         window = _with_end(
             self._start.result.fits[group].window_ms or record, end, x, marking.LEAST_WINDOW_MS
         )
-        return f"Move the window of complex {group.name}", lambda old: marking.set_window(
-            old, group, window, record
-        )
+        return f"Move the window of {group.title}", lambda old: marking.set_window(old, group, window, record)
 
     def _floor(self, group: Complex, _x: float, y: float, _free: bool) -> tuple[str, Gesture]:
         return f"Move the floor of complex {group.name}", lambda old: marking.set_floor(old, group, y)
+
+    def _knot(self, wave: Wave, side: Side, x: float, y: float, _free: bool) -> tuple[str, Gesture]:
+        knot = Knot(self._start.waveform.span_ms.clip(round(x, 3)), y)
+        action = f"Move the floor {side.name.lower()} {wave.title}"
+        return action, lambda old: marking.set_knot(old, wave, side, knot)
 
 
 def _with_end(span: Span, end: int, time_ms: float, least_ms: float) -> Span:

@@ -7,15 +7,15 @@ from abrviewer.gui.editor import Shown
 from abrviewer.gui.plots.canvas import add_curve, pen
 from abrviewer.gui.plots.handles import Knob, Line
 from abrviewer.gui.theme import Theme, translucent
-from abrviewer.model.waves import COMPLEX_OF
+from abrviewer.model.waves import WAVES
 
 
 class Lanes:
     def __init__(self, plot: pg.PlotItem, theme: Theme) -> None:
         self.plot = plot
-        self._heights = {wave: -float(lane) for lane, wave in enumerate(COMPLEX_OF)}
-        plot.setFixedHeight(17 * len(COMPLEX_OF) + 42)
-        plot.setYRange(0.5 - len(COMPLEX_OF), 0.5, padding=0)
+        self._heights = {wave: -float(lane) for lane, wave in enumerate(WAVES)}
+        plot.setFixedHeight(15 * len(WAVES) + 42)
+        plot.setYRange(0.5 - len(WAVES), 0.5, padding=0)
         plot.getAxis("left").setTicks([[(height, wave.name) for wave, height in self._heights.items()]])
         plot.getAxis("left").setStyle(textFillLimits=[(0, 1.5)])
         self.bars, self.knobs, self._ticks = {}, {}, {}
@@ -33,7 +33,7 @@ class Lanes:
 
     def show(self, shown: Shown) -> None:
         for wave, height in self._heights.items():
-            reading = shown.result.readings[wave]
+            reading = shown.reading(wave)
             for item in (self.bars[wave], self.knobs[wave, 0], self.knobs[wave, 1]):
                 item.setVisible(reading.bounds_ms is not None)
             if reading.bounds_ms:

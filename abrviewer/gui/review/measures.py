@@ -63,7 +63,7 @@ class MeasuresPane(QWidget):
         if floor_uv is not None and baseline_uv is not None and floor_uv < baseline_uv:
             lines.append(
                 f"The Gaussians of SP and I stand {baseline_uv - floor_uv:.2f} µV below the baseline, which "
-                "inflates the fitted SP. For SP/AP from fits, use the AP-constrained mode."
+                "inflates the fitted SP. For SP/AP from fits, use the Automatic mode."
             )
         outside = []
         for name, title in measure_titles(fitted=False).items():

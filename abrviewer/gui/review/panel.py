@@ -13,7 +13,7 @@ from abrviewer.gui.review.note import Note
 from abrviewer.gui.widgets import Choice, column, label, number, row, yielding
 from abrviewer.gui.workspace import Context
 from abrviewer.io.protocols import built_in
-from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, WAVES, Landmark, Span, Wave
+from abrviewer.model.waves import WAVES, Complex, Landmark, Span, Wave
 
 _MODE_TIP = (
     "Where this trace's windows and bounds come from (M). The filter stays the study's: to follow a paper "
@@ -32,8 +32,8 @@ class Panel(QWidget):
         tip = "The marks. Height is from the baseline, and fall is from peak to trough."
         self.marks = Figures(theme, "Marks", tip, titles, WAVES)
         titles = ("Latency\nms", "Height\nµV", "Width\nms", "Area\nµV·ms", "Onset\nms")
-        tip = "The fitted Gaussians. Height is from the complex's floor, and width is the standard deviation."
-        self.fits = Figures(theme, "Fits", tip, titles, tuple(COMPLEX_OF))
+        tip = "The fitted Gaussians. Height is from the floor, and width is the standard deviation."
+        self.fits = Figures(theme, "Fits", tip, titles, WAVES)
         self.quality = yielding(label())
         self.quality.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self.quality.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -80,15 +80,14 @@ class Panel(QWidget):
         settings, wave = self._desk.project.settings, self._desk.wave
         waves, result = settings.options.waves, shown.result
         self.marks.fill({each: wording.mark_cells(shown, each, each in waves) for each in WAVES}, wave)
-        self.fits.fill({each: wording.fit_cells(shown, each) for each in COMPLEX_OF}, wave)
-        lines = [wording.quality(group, result.fits[group]) for group in COMPLEXES]
-        self.quality.setText("\n".join([*lines, wording.errors(shown, wave)]))
+        self.fits.fill({each: wording.fit_cells(shown, each) for each in WAVES}, wave)
+        self.quality.setText("\n".join([*wording.qualities(shown), wording.errors(shown, wave)]))
         self.doubts.setText(wording.doubts(shown, waves))
-        group = COMPLEX_OF.get(wave)
+        group = result.group_of(wave)
         self._bounds_title.setText(f"Bounds of {wave.name}")
-        self._window_title.setText("Window" if group is None else f"Window {group.name}")
-        _show_span(self.bounds, result.readings[wave].bounds_ms)
-        _show_span(self.window_edges, None if group is None else result.fits[group].window_ms)
+        self._window_title.setText("Window" if group is Complex.WHOLE else f"Window {group.name}")
+        _show_span(self.bounds, shown.reading(wave).bounds_ms)
+        _show_span(self.window_edges, result.fits[group].window_ms)
         self.note.show_note(self._desk.position, shown.annotation.note)
         own = settings.protocol
         modes = {"": own} | {name: each for name, each in settings.library.items() if name != own.name}
@@ -120,10 +119,11 @@ class Panel(QWidget):
         )
 
     def _edge_typed(self, end: int, value: float) -> None:
-        shown, group = self._context.editor.shown(), COMPLEX_OF[self._desk.wave]
+        shown = self._context.editor.shown()
+        group = shown.result.group_of(self._desk.wave)
         window, record = _with(shown.result.fits[group].window_ms, end, value), shown.waveform.span_ms
         self._edit(
-            f"Type the window of complex {group.name}",
+            f"Type the window of {group.title}",
             lambda old: marking.set_window(old, group, window, record),
         )
 

@@ -12,14 +12,15 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.gui.editor import Shown
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
-from abrviewer.gui.plots.handles import Line
+from abrviewer.gui.plots.handles import KnotHandle, Line
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
 from abrviewer.gui.review.lanes import Lanes
 from abrviewer.gui.theme import LIGHT, Theme, translucent
-from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, Complex, Floats, Landmark, Span, Wave
+from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Floats, Landmark, Side, Span, Wave
 
 Companion = tuple[str, Floats, Floats]  # a label, times and values
-_CURVE_POINTS = 90
+_CURVE_POINTS = 130
+_FILL_POINTS, _FILL_WIDTHS = 27, 3.2  # a fill ends where its Gaussian is under a hundredth of its height
 
 
 class ReviewPlot(Canvas):
@@ -34,10 +35,11 @@ class ReviewPlot(Canvas):
             plot.setXLink(self.main)
         self._halves = [add_curve(self.main, pen(theme.rule), 1) for _ in range(2)]
         self._trace = add_curve(self.main, pen(theme.ink, 2), 5)
-        self._sums = {group: add_curve(self.main, pen(theme.ink, 1, DASHED), 6) for group in COMPLEXES}
-        self._residuals = {group: add_curve(self._strip, pen(theme.ink)) for group in COMPLEXES}
+        self._sums = {group: add_curve(self.main, pen(theme.ink, 1, DASHED), 6) for group in Complex}
+        self._residuals = {group: add_curve(self._strip, pen(theme.ink)) for group in Complex}
         self._strip.addItem(pg.InfiniteLine(0, 0, pen(theme.rule)))
-        self._fills = {wave: self._fill(theme.wave(wave)) for wave in COMPLEX_OF}
+        self._fills = {wave: self._fill(theme.wave(wave)) for wave in WAVES}
+        self._floor = add_curve(self.main, pen(theme.muted, 1), 4)
         self._extras: list[pg.GraphicsObject] = []
         self._legend = self.add_legend(self.main)
         self._residual_uv = 1.0
@@ -47,10 +49,12 @@ class ReviewPlot(Canvas):
         self.baseline = Line(self.main, pen(theme.muted, 1, DOTTED), False, tip)
         tip = "What this complex's Gaussians stand on. Drag it; R resets it."
         self.floors = {group: Line(self.main, pen(theme.muted, 2), False, tip, 9) for group in COMPLEXES}
+        tip = "A knot of the floor that the Gaussians stand on. Drag it to hold it there; R resets it."
+        self.knots = {(wave, side): KnotHandle(self.main, theme, tip) for wave in WAVES for side in Side}
         tip = "An edge of the window that is fitted. Drag it; R resets it."
         self.edges = {
             (group, end): Line(self.main, pen(theme.wave(group.main), 1, DASHED), True, tip, 11)
-            for group in COMPLEXES
+            for group in Complex
             for end in (0, 1)
         }
 
@@ -70,7 +74,8 @@ class ReviewPlot(Canvas):
             for plot in (self.main, self._strip, self.lanes.plot)
             for side in ("left", "bottom")
         )
-        for item in (self._trace, *self._halves, *axes):
+        handles = (*self.marks.markers.values(), *self.knots.values(), *self.lanes.knobs.values())
+        for item in (self._trace, *self._halves, *axes, *handles):
             item.setCacheMode(item.CacheMode.DeviceCoordinateCache)
 
     @property
@@ -111,11 +116,18 @@ class ReviewPlot(Canvas):
         self, shown: Shown, waves: Collection[Wave], selected: tuple[Wave, Landmark] | None = None
     ) -> None:
         result = shown.result
-        doubtful = [wave for wave in waves if result.readings[wave].flags]
+        doubtful = [wave for wave in waves if shown.reading(wave).flags]
         self.marks.place(shown.waveform, shown.annotation, waves, selected, doubtful)
         self.baseline.place(shown.waveform.baseline_uv if result.baseline_uv is None else result.baseline_uv)
         self.lanes.show(shown)
-        for group in COMPLEXES:
+        for (wave, side), handle in self.knots.items():
+            if knot := shown.reading(wave).knots[side]:
+                handle.place(*knot, held=shown.annotation.marks[wave].knots[side] is not None)
+            else:
+                handle.hide()
+        for wave, fill in self._fills.items():
+            fill.setVisible(shown.reading(wave).component is not None)
+        for group in Complex:
             if self._drawn.get(group) != (now := (result.fits[group], result.components(group))):
                 self._drawn[group] = now
                 self._show_fit(shown, group)
@@ -142,8 +154,8 @@ class ReviewPlot(Canvas):
 
     def _fill(self, colour: str) -> QGraphicsPathItem:
         item = QGraphicsPathItem()
-        item.setPen(pen(translucent(colour, 0.8)))
-        item.setBrush(translucent(colour, 0.25))
+        item.setPen(QPen(Qt.PenStyle.NoPen))  # an outline would take longer to paint than the refit does
+        item.setBrush(translucent(colour, 0.33))
         self.main.addItem(item, ignoreBounds=True)
         return item
 
@@ -153,19 +165,28 @@ class ReviewPlot(Canvas):
             self.edges[group, end].setVisible(fit.window_ms is not None)
             if fit.window_ms:
                 self.edges[group, end].place(fit.window_ms[end])
-        for item in (self._sums[group], self._residuals[group], self.floors[group]):
-            item.setVisible(bool(parts))
-        for wave in group.waves:
-            self._fills[wave].setVisible(wave in parts)
-        if not parts or fit.window_ms is None or fit.floor_uv is None:
+        window_ms = shown.result.fitted_window_ms(group)
+        floor = self._floor if group is Complex.WHOLE else self.floors[group]
+        for item in (self._sums[group], self._residuals[group], floor):
+            item.setVisible(window_ms is not None)
+        if window_ms is None:
             return
-        time_ms = np.linspace(fit.window_ms.low, fit.window_ms.high, _CURVE_POINTS)
-        self._sums[group].setData(time_ms, shown.result.fitted_curve(group, time_ms))
-        self.floors[group].place(fit.floor_uv, fit.window_ms)
+        time_ms = np.linspace(window_ms.low, window_ms.high, _CURVE_POINTS)
+        floor_uv = shown.result.floor_curve(group, time_ms)
+        self._sums[group].setData(time_ms, sum((part.curve(time_ms) for part in parts.values()), floor_uv))
+        if group is Complex.WHOLE:
+            self._floor.setData(time_ms, floor_uv)
+        else:
+            self.floors[group].place(floor_uv[0], window_ms)
         for wave, part in parts.items():
-            outline = np.pad(time_ms, 1, "edge"), fit.floor_uv + np.pad(part.curve(time_ms), 1)
-            self._fills[wave].setPath(pg.arrayToQPath(*outline))
-        inside = waveform.within(fit.window_ms)
+            ends_ms = (
+                window_ms.clip(part.latency_ms + way * _FILL_WIDTHS * part.width_ms) for way in (-1, 1)
+            )
+            along_ms = np.linspace(next(ends_ms), next(ends_ms), _FILL_POINTS)
+            under_uv = np.interp(along_ms, time_ms, floor_uv)
+            outline_uv = np.concatenate([under_uv + part.curve(along_ms), under_uv[::-1]])
+            self._fills[wave].setPath(pg.arrayToQPath(np.concatenate([along_ms, along_ms[::-1]]), outline_uv))
+        inside = waveform.within(window_ms)
         fitted_uv = shown.result.fitted_curve(group, waveform.time_ms[inside])
         residual_uv = waveform.recorded_uv[inside] - fitted_uv
         self._residuals[group].setData(waveform.time_ms[inside], residual_uv)

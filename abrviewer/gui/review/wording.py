@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 
 from abrviewer.gui.editor import Shown
-from abrviewer.model.flags import reasons
+from abrviewer.model.fit_verdict import fit_verdict
+from abrviewer.model.flags import COMPONENT_FAULTS, Flag, reasons
 from abrviewer.model.protocol import Placement, Protocol
-from abrviewer.model.review import SUCCESS_ICC, Fit
-from abrviewer.model.waves import COMPLEXES, Complex, Status, Wave
+from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Origin, Status, Wave
 
 
 def figure(value: float | None, decimals: int = 2) -> str:
@@ -21,18 +21,21 @@ def mark_cells(shown: Shown, wave: Wave, asked: bool) -> Sequence[str]:
     mark, reading = shown.annotation.marks[wave], shown.result.readings[wave]
     if not asked:
         return ("not marked in this study",)
+    if mark.status is Status.UNMARKED:
+        return ("no mark",)
     if mark.status is not Status.PRESENT:
-        proposed = mark.status is not Status.UNMARKED and not mark.origin
-        return (mark.status.name.lower() + " (proposed)" * proposed,)
+        word = mark.status.name.lower()
+        return (f"{word} (proposed)" if mark.origin is Origin.PROPOSED else word,)
     high, low = reading.peak_uv, reading.trough_uv
     fall = None if high is None or low is None else high - low
     return figure(mark.peak_ms), figure(high, 3), figure(mark.trough_ms), figure(fall, 3)
 
 
 def fit_cells(shown: Shown, wave: Wave) -> Sequence[str]:
-    part = shown.result.readings[wave].component
+    reading = shown.reading(wave)
+    part = reading.component
     if part is None:
-        return ("not fitted",)
+        return ("no height",) if reading.flags & Flag.NO_HEIGHT else ("not fitted",)
     return (
         figure(part.latency_ms),
         figure(part.amplitude_uv, 3),
@@ -43,25 +46,39 @@ def fit_cells(shown: Shown, wave: Wave) -> Sequence[str]:
 
 
 def errors(shown: Shown, wave: Wave) -> str:
-    part = shown.result.readings[wave].component
+    part = shown.reading(wave).component
     if part is None:
         return ""
-    return (
-        f"{wave.name} standard errors: {figure(part.latency_se_ms)} ms, {figure(part.amplitude_se_uv, 3)} µV"
-    )
+    kind = "SE with priors" if shown.result.group_of(wave) is Complex.WHOLE else "standard errors"
+    return f"{wave.name} {kind}: {figure(part.latency_se_ms)} ms, {figure(part.amplitude_se_uv, 3)} µV"
 
 
-def quality(group: Complex, fit: Fit) -> str:
-    if fit.icc is None:
-        return f"Complex {group.name}: not fitted"
-    word = "poor" if fit.icc < SUCCESS_ICC else "good" if fit.icc < 0.9 else "excellent"
-    return f"Complex {group.name}: {word}, ICC {fit.icc:.3f}, NRMSE {figure(fit.nrmse)}"
+def qualities(shown: Shown) -> list[str]:
+    """A line for each fit, and one on which of its Gaussians stand in the way of a better word."""
+    result = shown.result
+    groups = [group for group in Complex if result.fits[group].icc is not None]
+    lines, faulty = [], []
+    for group in groups:
+        fit, flags = result.fits[group], 0
+        for wave in (wave for wave in WAVES if result.group_of(wave) is group):
+            flags |= shown.reading(wave).flags
+            if shown.reading(wave).flags & COMPONENT_FAULTS:
+                faulty.append(wave.name)
+        name = f"Complex {group.name}"
+        if group is Complex.WHOLE:
+            name = "Fit" if len(groups) == 1 else "The rest"
+        lines.append(
+            f"{name}: {fit_verdict(fit.icc or 0, flags)}, ICC {figure(fit.icc, 3)}, NRMSE {figure(fit.nrmse)}"
+        )
+    if len(groups) == 1 and faulty:
+        lines.append(f"Gaussians to check: {', '.join(faulty)}")
+    return lines or ["Not fitted"]
 
 
 def doubts(shown: Shown, waves: Collection[Wave]) -> str:
     by_reason: dict[str, list[str]] = {}
     for wave in sorted(waves):
-        for reason in reasons(shown.result.readings[wave].flags):
+        for reason in reasons(shown.reading(wave).flags):
             by_reason.setdefault(reason, []).append(wave.name)
     return "\n".join(
         f"? {'All waves' if len(names) == len(waves) > 2 else ', '.join(names)}: {reason}"
@@ -71,6 +88,8 @@ def doubts(shown: Shown, waves: Collection[Wave]) -> str:
 
 def mode_name(protocol: Protocol, built_in: bool) -> str:
     placements = {rule.placement for group in COMPLEXES if (rule := protocol.rule(group))}
+    if protocol.whole:
+        placements.add(protocol.whole.placement)
     if Placement.AP in placements:
         return f"AP-constrained ({protocol.name})"
     if Placement.MARKS in placements:

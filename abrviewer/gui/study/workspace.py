@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from abrviewer.analysis.factors import FIELDS, factor_names, is_numeric
 from abrviewer.analysis.measures import measure_titles
-from abrviewer.analysis.spectra import RULES
+from abrviewer.analysis.spectra import PEAK_SETS_HZ, RULES
 from abrviewer.analysis.study.catalogue import ANALYSES
 from abrviewer.analysis.study.request import Page, Request, conditions_in
+from abrviewer.analysis.study.spectral import peaks_title
 from abrviewer.analysis.values import source_names
 from abrviewer.gui import prompts
 from abrviewer.gui.grid import Grid
@@ -28,6 +29,7 @@ _TITLES = {
     "by": "Group by",
     "x": "Covariate (x)",
     "y": "Measure (y)",
+    "peaks_hz": "Cluster by",
     "rule": "Rule",
 }
 
@@ -90,6 +92,7 @@ class StudyWorkspace(ResultsWorkspace):
             ]
         )
         choices["y"].offer([*measures, *covariates])
+        choices["peaks_hz"].offer((peaks_title(peaks), peaks) for peaks in ((), *PEAK_SETS_HZ))
         choices["rule"].offer((title, name) for name, title in RULES.items())
         if first:
             choices["by"].choose(

@@ -8,7 +8,7 @@ import numpy as np
 from abrviewer.agreement.disputes import Opinions
 from abrviewer.analysis.factors import FIELDS, as_number, factor_names, factor_texts, is_numeric
 from abrviewer.analysis.growth import growth_of
-from abrviewer.analysis.measures import DERIVED, MARKS_ONLY, Measures
+from abrviewer.analysis.measures import DERIVED, Measures
 from abrviewer.analysis.study.levels import GROWTH_COLUMNS, growth_cells
 from abrviewer.analysis.threshold import proposed_threshold, set_threshold
 from abrviewer.io.export.table import (
@@ -30,27 +30,46 @@ _EAR = {name: IDENTITY[name] for name in ("subject", "ear")}
 _STIMULUS = {name: IDENTITY[name] for name in ("stimulus", "frequency_hz", "rate_hz")} | CONDITIONS
 
 
+_FITTED_MEASURES = ("sp_ap_amplitude_ratio", "sp_ap_area_ratio", "i_v_ms", "v_i_ratio", "interaural_v_ms")
+_FITTED_WITH_III = ("i_iii_ms", "iii_v_ms")
+
+
 def measures_table(selection: Selection) -> Table:
-    project, fitted_names = selection.project, [name for name in DERIVED if name not in MARKS_ONLY]
+    project = selection.project
+
+    def from_fits(names: tuple[str, ...]) -> dict[str, str]:
+        return {
+            f"fit_{name}": f"{name}, from the Gaussians, whose heights count from their floor."
+            for name in names
+        }
+
     columns = IDENTITY | _SOURCE | {name: words[1] for name, words in DERIVED.items()}
-    columns |= {
-        f"fit_{name}": f"{name}, from the Gaussians, whose heights count from their floor."
-        for name in fitted_names
-    }
-    columns |= {"missing": "What the empty measures from marks would need."} | CONDITIONS
+    columns |= from_fits(_FITTED_MEASURES) | {"missing": "What the empty measures from marks would need."}
+    columns |= CONDITIONS | from_fits(_FITTED_WITH_III)
 
     def rows() -> Iterator[Cells]:
         for source, mask in selection.sources.items():
             marks, fits = (Measures.of_source(project, source, fitted) for fitted in (False, True))
-            table = np.array([*(marks[name] for name in DERIVED), *(fits[name] for name in fitted_names)]).T
-            for position, cells in zip(np.flatnonzero(mask).tolist(), cells_of(table[mask]), strict=True):
+            parts = ((marks, DERIVED), (fits, _FITTED_MEASURES), (fits, _FITTED_WITH_III))
+            tables = (cells_of(np.array([basis[name] for name in names]).T[mask]) for basis, names in parts)
+            for position, marked, fitted, with_iii in zip(
+                np.flatnonzero(mask).tolist(), *tables, strict=True
+            ):
                 needs = (
                     f"{name} needs {words[2]}"
-                    for (name, words), cell in zip(DERIVED.items(), cells, strict=False)
+                    for (name, words), cell in zip(DERIVED.items(), marked, strict=True)
                     if cell is None
                 )
                 trace = selection.traces[position]
-                yield (*identity(trace), source, *cells, "; ".join(needs), *conditions(trace))
+                yield (
+                    *identity(trace),
+                    source,
+                    *marked,
+                    *fitted,
+                    "; ".join(needs),
+                    *conditions(trace),
+                    *with_iii,
+                )
 
     return Table("measures", columns, rows(), sum(int(mask.sum()) for mask in selection.sources.values()))
 

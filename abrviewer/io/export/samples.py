@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.waveform import Waveform, prepare
 from abrviewer.io.export.table import CONDITIONS, IDENTITY, Cells, Selection, Table, cells_of
 from abrviewer.model.errors import AbrError
 from abrviewer.model.records import unpack_results
+from abrviewer.model.review import Result
 from abrviewer.model.trace import Buffers
-from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, or_none
+from abrviewer.model.waves import Complex, Side, Wave, or_none
 
 _TRACES = {
     **{name: IDENTITY[name] for name in ("trace", "subject", "ear", "level_db")},
@@ -26,16 +27,17 @@ _TRACES = {
     "simulation": "For a simulated trace, its settings and seed.",
     "hump": "For a model's separate hump, the wave that it is.",
 }
+_CURVE_WAVES = (Wave.SP, Wave.I, Wave.IV, Wave.V, Wave.VI, Wave.II, Wave.III)  # new columns go last
 _CURVES = {
     "trace": IDENTITY["trace"],
     "source": "Whose fit this is.",
-    "complex": "I or V.",
-    "time_ms": "The latency of a sample in the complex's window.",
+    "complex": "I or V. In a fit of the whole waveform, I runs to the trough of wave I, and V from there on.",
+    "time_ms": "The latency of a sample in the fit's window.",
     "recorded_uv": "The waveform under the protocol, from the baseline.",
     "fitted_uv": "The floor and the Gaussians together, from the baseline.",
     "residual_uv": "recorded_uv less fitted_uv.",
     "floor_uv": "What the Gaussians stand on, from the baseline.",
-    **{f"{wave.name}_uv": f"The Gaussian of {wave.title} alone, from the floor." for wave in COMPLEX_OF},
+    **{f"{wave.name}_uv": f"The Gaussian of {wave.title} alone, from the floor." for wave in _CURVE_WAVES},
 }
 
 
@@ -107,19 +109,29 @@ def _curve_rows(selection: Selection) -> Iterator[Cells]:
         waveforms = prepare([project.traces[position] for position in block], project.settings.protocol)
         results = {name: unpack_results(project.current_results(name, block)) for name in selection.sources}
         for k, (position, waveform) in enumerate(zip(block.tolist(), waveforms, strict=True)):
-            for name, group in ((name, group) for name in results for group in COMPLEXES):
-                result = results[name][k]
-                fit, parts = result.fits[group], result.components(group)
-                if not (selection.sources[name][position] and fit.window_ms and fit.floor_uv is not None):
-                    continue
-                inside, baseline = waveform.within(fit.window_ms), result.baseline_uv or 0.0
-                time_ms, recorded = waveform.time_ms[inside], waveform.recorded_uv[inside] - baseline
-                fitted = result.fitted_curve(group, time_ms) - baseline
-                curves = [
-                    parts[wave].curve(time_ms) if wave in parts else time_ms * np.nan for wave in COMPLEX_OF
-                ]
-                floor = np.full(len(time_ms), fit.floor_uv - baseline)
-                for cells in cells_of(
-                    np.array([time_ms, recorded, fitted, recorded - fitted, floor, *curves]).T
-                ):
-                    yield (selection.traces[position].name, name, group.name, *cells)
+            for source, group in ((source, group) for source in results for group in Complex):
+                if selection.sources[source][position]:
+                    for cells in _curve(waveform, results[source][k], group):
+                        yield (selection.traces[position].name, source, *cells)
+
+
+def _curve(waveform: Waveform, result: Result, group: Complex) -> Iterator[Cells]:
+    window_ms = result.fitted_window_ms(group)
+    if window_ms is None:
+        return
+    inside, baseline_uv, parts = (
+        waveform.within(window_ms),
+        result.baseline_uv or 0.0,
+        result.components(group),
+    )
+    time_ms, recorded_uv = waveform.time_ms[inside], waveform.recorded_uv[inside] - baseline_uv
+    fitted_uv = result.fitted_curve(group, time_ms) - baseline_uv
+    floor_uv = result.floor_curve(group, time_ms) - baseline_uv
+    curves = [parts[wave].curve(time_ms) if wave in parts else time_ms * np.nan for wave in _CURVE_WAVES]
+    trough = result.readings[Wave.I].knots[Side.AFTER]
+    table = np.array([time_ms, recorded_uv, fitted_uv, recorded_uv - fitted_uv, floor_uv, *curves]).T
+    for at_ms, cells in zip(time_ms.tolist(), cells_of(table), strict=True):
+        part = group
+        if group is Complex.WHOLE:
+            part = Complex.I if trough and at_ms <= trough.time_ms + 1e-9 else Complex.V
+        yield (part.name, *cells)

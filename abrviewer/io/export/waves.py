@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from abrviewer.io.export.table import (
     conditions,
     identity,
 )
-from abrviewer.model.flags import Flag, reasons
+from abrviewer.model.fit_verdict import fit_verdict
+from abrviewer.model.flags import Flag, raise_flag, reasons
+from abrviewer.model.records import KNOT_LEVELS, KNOT_TIMES, Rows, floors_under_waves, of_own_fit, own_fits
 from abrviewer.model.review import AREA_FACTOR, FWHM_WIDTHS, ONSET_WIDTHS, THRESHOLD_WORDS, State
 from abrviewer.model.source import RESERVED
-from abrviewer.model.waves import COMPLEX_OF, WAVES, Ints, Origin, Status
+from abrviewer.model.waves import WAVES, Ints, Origin, Status, Wave
 
 _WAVE = {
     "source": "auto, an examiner, consensus, or truth for a simulated trace.",
@@ -29,11 +32,11 @@ _WAVE = {
     "trough_ms": "The latency of the trough mark.",
     "trough_uv": "The waveform at the trough mark, from the baseline.",
     "peak_to_trough_uv": "peak_uv less trough_uv.",
-    "fit_latency_ms": "The centre of the wave's Gaussian.",
-    "fit_amplitude_uv": "The height of the Gaussian above its complex's floor.",
+    "fit_latency_ms": "The Gaussian's centre. Empty, like its width and onset, if it has no height.",
+    "fit_amplitude_uv": "The height of the Gaussian above the floor. Under auto, an SP's can be negative.",
     "fit_width_ms": "The standard deviation of the Gaussian.",
-    "fit_icc": "ICC(A,1) between the fitted and recorded samples of the wave's complex.",
-    "fit_nrmse": "The complex's RMS residual over its largest height above the floor.",
+    "fit_icc": "ICC(A,1) between the fitted and recorded samples of the fit that the wave is part of.",
+    "fit_nrmse": "That fit's RMS residual over its largest height above the baseline or a level floor.",
     "flags": "The reasons to look at this wave, separated by semicolons.",
 }
 _DETAIL = {
@@ -42,15 +45,15 @@ _DETAIL = {
     "fit_area_uv_ms": "The area under the Gaussian.",
     "fit_fwhm_ms": "Its full width at half its height.",
     "fit_onset_ms": "When it reaches a tenth of its height.",
-    "fit_latency_se_ms": "The standard error of fit_latency_ms; empty at a bound.",
-    "fit_amplitude_se_uv": "The standard error of fit_amplitude_uv; empty at a bound.",
-    "fit_width_se_ms": "The standard error of fit_width_ms; empty at a bound.",
+    "fit_latency_se_ms": "The standard error of fit_latency_ms, with the priors if any; empty at a bound.",
+    "fit_amplitude_se_uv": "The same for fit_amplitude_uv.",
+    "fit_width_se_ms": "The same for fit_width_ms.",
     "bound_low_ms": "The earliest latency that the fit was allowed.",
     "bound_high_ms": "The latest latency that the fit was allowed.",
     "window_start_ms": "The start of the samples that were fitted.",
     "window_end_ms": "The end of the samples that were fitted.",
-    "floor_uv": "What the complex's Gaussians stand on, from the baseline.",
-    "corrected": "What the examiner set by hand: any of bounds, window, floor and baseline.",
+    "floor_uv": "What the Gaussian's centre stands on, from the baseline.",
+    "corrected": "What was set by hand: any of bounds, window, floor, baseline, knot_before, knot_after.",
 }
 _REVIEW = {
     "reviewed": "1 if the source has finished with this trace, else 0.",
@@ -60,124 +63,149 @@ _REVIEW = {
     "threshold": "The examiner's verdict on the level series, if it was given on this trace.",
     "note": "The examiner's note on the trace.",
 }
+_KNOTS = {
+    "fit_verdict": "excellent, good or poor by the ICC; doubtful if the wave's own Gaussian has a flag.",
+    "knot_before_ms": "The time of the floor's knot before the wave, where it has one of its own.",
+    "knot_before_uv": "The level of that knot, from the baseline.",
+    "knot_after_ms": "The time of the floor's knot after the wave.",
+    "knot_after_uv": "The level of that knot, from the baseline.",
+}
+_PER_WAVE = {
+    name: words for name, words in (_WAVE | _DETAIL | _KNOTS).items() if name not in ("source", "wave")
+}
+_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _KNOTS
 _STATUS = ["" if status is Status.UNMARKED else status.name.lower() for status in Status]
 _ORIGIN = [origin.name.lower() for origin in Origin]
-_CORRECTED = [
-    " ".join(word for bit, word in enumerate(("bounds", "window", "floor", "baseline")) if code >> bit & 1)
-    for code in range(16)
-]
-_COMPLEX = np.array([COMPLEX_OF.get(wave, 0) for wave in WAVES])
-_FITTED = np.array([wave in COMPLEX_OF for wave in WAVES])
+_TIME_DECIMALS = 9  # so that a mark comes back on the very sample that it was put on
+
+Columns = dict[str, list[Any]]
 
 
 def waves_table(selection: Selection) -> Table:
     count = len(WAVES) * sum(int(mask.sum()) for mask in selection.sources.values())
-    return Table("waves", IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS, _rows(selection), count)
+    return Table("waves", _COLUMNS, _rows(selection), count)
 
 
 def wide_waves_table(selection: Selection) -> Table:
     """A row per trace and source, with each wave's columns side by side."""
-    long, per_wave = (
-        waves_table(selection),
-        {k: v for k, v in (_WAVE | _DETAIL).items() if k not in ("source", "wave")},
-    )
-    first, last = len(IDENTITY) + 2, len(IDENTITY) + 2 + len(per_wave)
-    columns = IDENTITY | {"source": _WAVE["source"]} | _REVIEW | CONDITIONS
-    columns |= {
-        f"{wave.name}_{name}": f"{wave.name}: {words}" for wave in WAVES for name, words in per_wave.items()
-    }
+    long, place = waves_table(selection), {name: k for k, name in enumerate(_COLUMNS)}
+    shared = IDENTITY | {"source": _WAVE["source"]} | _REVIEW | CONDITIONS
+    # Each column's wave, its name in the long table, and its meaning. Newer ones follow all the older.
+    cells = {name: (Wave.SP, name, words) for name, words in shared.items()}
+    for names in ([name for name in _PER_WAVE if name not in _KNOTS], _KNOTS):
+        cells |= {
+            f"{wave.name}_{name}": (wave, name, f"{wave.name}: {_PER_WAVE[name]}")
+            for wave in WAVES
+            for name in names
+        }
 
     def rows() -> Iterator[Cells]:
-        for _, group in groupby(long.rows, lambda row: (row[0], row[first - 2])):
+        for _, group in groupby(long.rows, lambda row: (row[place["trace"]], row[place["source"]])):
             members = list(group)
-            yield [
-                *members[0][: first - 1],
-                *members[0][last:],
-                *(cell for row in members for cell in row[first:last]),
-            ]
+            yield [members[wave][place[name]] for wave, name, _ in cells.values()]
 
-    return Table("waves", columns, rows(), long.count // len(WAVES))
+    return Table(
+        "waves", {name: words for name, (_, _, words) in cells.items()}, rows(), long.count // len(WAVES)
+    )
 
 
 def _rows(selection: Selection) -> Iterator[Cells]:
     for block in selection.blocks():
-        reviews = {
-            name: _reviews(selection, name, block[mask[block]]) for name, mask in selection.sources.items()
-        }
+        reviews = [_reviews(selection, name, block[mask[block]]) for name, mask in selection.sources.items()]
         for position in block.tolist():
-            trace = selection.traces[position]
-            before, after = identity(trace), conditions(trace)
-            for name, found in reviews.items():
-                for cells in found.get(position, ()):
-                    yield (*before, name, *cells, *after)
+            for found in reviews:
+                yield from found.get(position, ())
 
 
 def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cells]]:
+    """The rows of one source, by trace."""
     project = selection.project
     marks = project.shown(project.sources[source].annotations[at], at)
     results = project.current_results(source, at)
-    amplitude, latency, width = (
-        results[f"fit_{name}"] for name in ("amplitude_uv", "latency_ms", "width_ms")
-    )
+    traces = [selection.traces[position] for position in at.tolist()]
+    per_review = {
+        "source": [source] * len(at),
+        "reviewed": (marks["state"] == State.REVIEWED).astype(int).tolist(),
+        "fit_mode": [mode or project.settings.protocol.name for mode in marks["mode"]],
+        "delay_ms": project.delays_ms[at].tolist(),
+        "baseline_uv": cells_of(results["baseline_uv"]),
+        "threshold": [THRESHOLD_WORDS[code] for code in marks["threshold"]],
+        "note": ["" if selection.anonymous else note for note in marks["note"]],
+    }
+    described = [(*identity(trace), *conditions(trace)) for trace in traces]
+    per_review |= {name: [cells[k] for cells in described] for k, name in enumerate(IDENTITY | CONDITIONS)}
+    columns = {name: [cell for cell in cells for _ in WAVES] for name, cells in per_review.items()}
+    columns |= _mark_columns(source, marks, results) | _fit_columns(marks, results)
+    rows: list[Cells] = list(zip(*(columns[name] for name in _COLUMNS), strict=True))
+    return {position: rows[k * len(WAVES) : (k + 1) * len(WAVES)] for k, position in enumerate(at.tolist())}
+
+
+def _mark_columns(source: str, marks: Rows, results: Rows) -> Columns:
     present, marked = marks["status"] == Status.PRESENT, marks["status"] != Status.UNMARKED
-    has_trough = present & ~np.isnan(marks["trough_ms"])
-
-    def of_complex(values: np.ndarray) -> np.ndarray:
-        return np.where(np.isnan(amplitude), np.nan, values[:, _COMPLEX])
-
-    def words(names: list[str], codes: np.ndarray, shown: np.ndarray) -> list[str]:
-        return list(np.where(shown, np.array(names, object)[codes], "").ravel())
-
     flags = results["flags"]
     if source not in RESERVED:
-        flags = flags | np.uint32(Flag.UNCONFIRMED) * (marked & (marks["origin"] == Origin.PROPOSED))
-    by_hand = (
-        1 * ~np.isnan(marks["set_bound_low_ms"])
-        + 2 * (~np.isnan(marks["set_window_start_ms"])[:, _COMPLEX] & _FITTED)
-        + 4 * (~np.isnan(marks["set_floor_uv"])[:, _COMPLEX] & _FITTED)
-        + 8 * ~np.isnan(marks["set_baseline_uv"])[:, None]
+        flags = raise_flag(flags, Flag.UNCONFIRMED, marked & (marks["origin"] == Origin.PROPOSED))
+    return {
+        "wave": [wave.name for wave in WAVES] * len(marks),
+        "status": _words(_STATUS, marks["status"], marked),
+        "peak_ms": cells_of(np.where(present, marks["peak_ms"], np.nan).ravel(), _TIME_DECIMALS),
+        "peak_uv": cells_of(results["peak_uv"].ravel()),
+        "trough_ms": cells_of(np.where(present, marks["trough_ms"], np.nan).ravel(), _TIME_DECIMALS),
+        "trough_uv": cells_of(results["trough_uv"].ravel()),
+        "peak_to_trough_uv": cells_of((results["peak_uv"] - results["trough_uv"]).ravel()),
+        "flags": ["; ".join(reasons(value)) for value in flags.ravel().tolist()],
+        "origin": _words(_ORIGIN, marks["origin"], marked),
+        "trough_origin": _words(_ORIGIN, marks["trough_origin"], present & ~np.isnan(marks["trough_ms"])),
+        "corrected": _corrections(marks, results),
+    }
+
+
+def _fit_columns(marks: Rows, results: Rows) -> Columns:
+    height_uv, latency_ms, width_ms = (
+        results[f"fit_{name}"] for name in ("amplitude_uv", "latency_ms", "width_ms")
     )
-    measured = [
-        results["peak_uv"] - results["trough_uv"],
-        latency,
-        amplitude,
-        width,
-        of_complex(results["fit_icc"]),
-        of_complex(results["fit_nrmse"]),
-    ]
-    details = [
-        amplitude * width * AREA_FACTOR,
-        width * FWHM_WIDTHS,
-        latency - ONSET_WIDTHS * width,
-        *(results[f"fit_{name}"] for name in ("latency_se_ms", "amplitude_se_uv", "width_se_ms")),
-        results["bound_low_ms"],
-        results["bound_high_ms"],
-        of_complex(results["window_start_ms"]),
-        of_complex(results["window_end_ms"]),
-        of_complex(results["floor_uv"]) - results["baseline_uv"][:, None],
-    ]
-    per_review = [
-        (marks["state"] == State.REVIEWED).astype(int),
-        np.where(marks["mode"] == "", project.settings.protocol.name, marks["mode"]),
-        project.delays_ms[at],
-        np.array(cells_of(results["baseline_uv"]), object),
-        np.array(THRESHOLD_WORDS)[marks["threshold"]],
-        np.where(selection.anonymous, "", marks["note"]),
-    ]
-    columns = [
-        [wave.name for wave in WAVES] * len(at),
-        words(_STATUS, marks["status"], marked),
-        cells_of(np.where(present, marks["peak_ms"], np.nan).ravel(), 9),
-        cells_of(results["peak_uv"].ravel()),
-        cells_of(np.where(present, marks["trough_ms"], np.nan).ravel(), 9),
-        cells_of(results["trough_uv"].ravel()),
-        *(cells_of(values.ravel()) for values in measured),
-        ["; ".join(reasons(value)) for value in flags.ravel().tolist()],
-        words(_ORIGIN, marks["origin"], marked),
-        words(_ORIGIN, marks["trough_origin"], has_trough),
-        *(cells_of(values.ravel()) for values in details),
-        words(_CORRECTED, by_hand, by_hand > 0),
-        *(np.repeat(values, len(WAVES)).tolist() for values in per_review),
-    ]
-    rows: list[Cells] = list(zip(*columns, strict=True))
-    return {position: rows[k * len(WAVES) : (k + 1) * len(WAVES)] for k, position in enumerate(at.tolist())}
+    baseline_uv = results["baseline_uv"][:, None]
+    fitted = ~np.isnan(height_uv) & (marks["status"] != Status.OPEN)
+    of_gaussians = {
+        "fit_latency_ms": latency_ms,
+        "fit_amplitude_uv": height_uv,
+        "fit_width_ms": width_ms,
+        "fit_area_uv_ms": np.where(height_uv == 0, 0, height_uv * width_ms * AREA_FACTOR),
+        "fit_fwhm_ms": width_ms * FWHM_WIDTHS,
+        "fit_onset_ms": latency_ms - ONSET_WIDTHS * width_ms,
+        "floor_uv": floors_under_waves(results) - baseline_uv,
+        **{name: results[name] for name in ("fit_latency_se_ms", "fit_amplitude_se_uv", "fit_width_se_ms")},
+        **{
+            name: of_own_fit(results, name)
+            for name in ("fit_icc", "fit_nrmse", "window_start_ms", "window_end_ms")
+        },
+    }
+    numbers = {name: np.where(fitted, values, np.nan) for name, values in of_gaussians.items()}
+    numbers |= {name: results[name] for name in ("bound_low_ms", "bound_high_ms", *KNOT_TIMES)}
+    numbers |= {name: results[name] - baseline_uv for name in KNOT_LEVELS}
+    judged = zip(
+        *(each.ravel().tolist() for each in (fitted, numbers["fit_icc"], results["flags"])), strict=True
+    )
+    verdicts = [fit_verdict(icc, flags) if has_fit else "" for has_fit, icc, flags in judged]
+    return {name: cells_of(values.ravel()) for name, values in numbers.items()} | {"fit_verdict": verdicts}
+
+
+def _corrections(marks: Rows, results: Rows) -> list[str]:
+    groups = own_fits(results)
+    in_a_fit = ~np.isnan(np.take_along_axis(results["window_start_ms"], groups, axis=1))
+    by_hand = {
+        "bounds": ~np.isnan(marks["set_bound_low_ms"]),
+        "window": in_a_fit & ~np.isnan(np.take_along_axis(marks["set_window_start_ms"], groups, axis=1)),
+        "floor": in_a_fit & ~np.isnan(np.take_along_axis(marks["set_floor_uv"], groups, axis=1)),
+        "baseline": ~np.isnan(marks["set_baseline_uv"])[:, None],
+        "knot_before": ~np.isnan(marks["set_knot_before_ms"]),
+        "knot_after": ~np.isnan(marks["set_knot_after_ms"]),
+    }
+    said = np.full(groups.shape, "", object)
+    for word, corrected in by_hand.items():
+        said[np.broadcast_to(corrected, said.shape)] += f" {word}"
+    return [words.strip() for words in said.ravel()]
+
+
+def _words(names: list[str], codes: np.ndarray, shown: np.ndarray) -> list[str]:
+    return list(np.where(shown, np.array(names, object)[codes], "").ravel())

@@ -11,7 +11,7 @@ import numpy as np
 from abrviewer.model.flags import Flag
 from abrviewer.model.records import Rows, blank, columns_of
 from abrviewer.model.review import State, Threshold
-from abrviewer.model.waves import COMPLEXES, WAVES, Origin, Status
+from abrviewer.model.waves import WAVES, Complex, Origin, Status
 
 S = TypeVar("S", bound=msgspec.Struct)
 
@@ -92,7 +92,7 @@ def write_rows(group: h5py.Group, rows: Rows) -> None:
         else:
             dataset = write_numbers(group, name, np.ascontiguousarray(values))
             if values.ndim == 2:
-                names = WAVES if values.shape[1] == len(WAVES) else COMPLEXES
+                names = WAVES if values.shape[1] == len(WAVES) else tuple(Complex)
                 label(dataset, "columns", ", ".join(each.name for each in names))
             if name in _CODES:
                 label(

@@ -9,9 +9,17 @@ from typing import NamedTuple
 import msgspec
 
 from abrviewer.io.files import explained, sync_folder
+from abrviewer.io.project import format_1
+from abrviewer.io.project.layout import FORMAT_VERSION
 from abrviewer.model.edits import Edit
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
+
+
+class _Record(NamedTuple):
+    study_id: str
+    edit: Edit
+    version: int = 1  # of the format, whose first version did not write it
 
 
 class Replayed(NamedTuple):
@@ -21,7 +29,7 @@ class Replayed(NamedTuple):
 
 def append(path: Path, study_id: str, edit: Edit) -> None:
     """On return, the edit survives a crash or a power cut."""
-    body = base64.b64encode(msgspec.msgpack.encode((study_id, edit)))
+    body = base64.b64encode(msgspec.msgpack.encode(_Record(study_id, edit, FORMAT_VERSION)))
     with explained(path, "written"):
         new = not path.exists()
         with path.open("ab", buffering=0) as file:
@@ -51,9 +59,11 @@ def replay(records: list[bytes], project: Project) -> Replayed:
             checksum, body = record.split(b" ")
             if int(checksum, 16) != zlib.crc32(body):
                 raise ValueError
-            study_id, edit = msgspec.msgpack.decode(base64.b64decode(body), type=tuple[str, Edit])
-            if study_id != project.study_id:
+            study_id, edit, version = msgspec.msgpack.decode(base64.b64decode(body), type=_Record)
+            if study_id != project.study_id or version > FORMAT_VERSION:
                 raise ValueError
+            if version == 1:
+                edit = format_1.upgraded_edit(edit)
             if edit.id not in known:
                 project.apply(edit)
                 known.add(edit.id)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import h5py
 import msgspec
@@ -10,7 +11,7 @@ import numpy as np
 
 from abrviewer import __version__
 from abrviewer.io.files import DeferringFile, explained
-from abrviewer.io.project import columns
+from abrviewer.io.project import columns, format_1
 from abrviewer.io.project.columns import Malformed, label, label_of, member
 from abrviewer.model.decisions import Decision
 from abrviewer.model.edits import LogEntry
@@ -18,14 +19,14 @@ from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
-from abrviewer.model.records import ANNOTATION, RESULT
+from abrviewer.model.records import ANNOTATION, RESULT, Rows
 from abrviewer.model.settings import Fact, Norm, Options, Settings
 from abrviewer.model.source import Source
 from abrviewer.model.trace import Buffers, Fields, Trace
 from abrviewer.model.waves import Floats
 
 FORMAT = "abrviewer project"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _BLOCK = 32 * columns.CHUNK
 
@@ -76,17 +77,19 @@ def read_project(path: Path, progress: Progress = silent) -> tuple[Project, str]
         project = Project(_read_settings(member(file, "settings")), label_of(file, "study"))
         project.traces = _read_traces(file, progress)
         project.positions = {trace.id: position for position, trace in enumerate(project.traces)}
-        sources = member(file, "sources")
+        version, sources = int(file.attrs["format_version"]), member(file, "sources")
         for group in (member(sources, number) for number in sources):
             marks, earlier = (
-                columns.read_rows(member(group, n), ANNOTATION) for n in ("marks", "earlier_marks")
+                _read_rows(member(group, n), ANNOTATION, version) for n in ("marks", "earlier_marks")
             )
-            results = columns.read_rows(member(group, "results"), RESULT)
+            results = _read_rows(member(group, "results"), RESULT, version)
             if not len(marks) == len(results) == len(project.positions):
                 raise Malformed(f"{group.name} does not have a row per trace")
             project.sources[label_of(group, "name")] = Source(marks, results, earlier)
         project.decide(columns.read_structs(member(file, "decisions"), Decision))
         project.log = columns.read_structs(member(file, "log"), LogEntry)
+        if version == 1:
+            format_1.upgrade_project(project)
         return project, label_of(file, "revision")
 
 
@@ -123,6 +126,12 @@ def _opened(path: Path) -> Iterator[h5py.File]:
             OverflowError,
         ) as error:
             raise Damaged(path, f"the project is damaged or incomplete ({error})") from error
+
+
+def _read_rows(group: h5py.Group, dtype: np.dtype[Any], version: int) -> Rows:
+    if version == 1:
+        return format_1.upgraded_rows(columns.read_rows(group, format_1.old_dtype(dtype)), dtype)
+    return columns.read_rows(group, dtype)
 
 
 def _write_settings(group: h5py.Group, settings: Settings) -> None:

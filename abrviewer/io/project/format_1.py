@@ -1,0 +1,85 @@
+"""Bringing the projects and journals of format version 1 (abrviewer 0.1) up to date. No number changes."""
+
+from typing import Any
+
+import numpy as np
+from msgspec.structs import replace
+
+from abrviewer.analysis.fitting.faults import judge_components
+from abrviewer.io.protocols import RENAMED_SINCE_0_1, built_in
+from abrviewer.model.edits import Change, Edit, SetAnnotation, SetSettings
+from abrviewer.model.project import Project
+from abrviewer.model.protocol import Protocol
+from abrviewer.model.records import Rows, blank, columns_of
+from abrviewer.model.review import Frame
+from abrviewer.model.source import TRUTH
+from abrviewer.model.waves import COMPLEXES, Complex
+
+_NEW_COLUMNS = ("knot_", "set_knot_")
+
+
+def old_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Version 1 had no knots, and no place for the whole waveform beside the two complexes."""
+
+    def shape(name: str) -> tuple[int, ...]:
+        return (len(COMPLEXES),) if dtype[name].shape == (len(Complex),) else dtype[name].shape
+
+    kept = (name for name in columns_of(dtype) if not name.startswith(_NEW_COLUMNS))
+    return np.dtype([(name, dtype[name].base, shape(name)) for name in kept])
+
+
+def upgraded_rows(old: Rows, dtype: np.dtype[Any]) -> Rows:
+    rows = blank(dtype, len(old))
+    for name in columns_of(old.dtype):
+        if old[name].shape == rows[name].shape:
+            rows[name] = old[name]
+        else:
+            rows[name][:, : len(COMPLEXES)] = old[name]
+    if "mode" in columns_of(dtype):
+        rows["mode"] = [_renamed(mode) for mode in rows["mode"]]
+    return rows
+
+
+def upgrade_project(project: Project) -> None:
+    """Rename its protocols, and give its fits the flags that they would get today."""
+    settings = project.settings
+    project.settings = replace(
+        settings, protocol=_protocol(settings.protocol), library=_library(settings.library)
+    )
+    for name, source in project.sources.items():
+        at = np.flatnonzero(source.results["current"])
+        if name != TRUTH and len(at):
+            results = project.shown(source.results[at], at)
+            judge_components(project.shown(source.annotations[at], at), results)
+            source.results[at] = project.stored(results, at)
+
+
+def upgraded_edit(edit: Edit) -> Edit:
+    return replace(edit, changes=tuple(map(_change, edit.changes)))
+
+
+def _change(change: Change) -> Change:
+    if isinstance(change, SetAnnotation):
+        old = change.annotation
+        return replace(
+            change, annotation=replace(old, frames=(*old.frames, Frame()), mode=_renamed(old.mode))
+        )
+    if isinstance(change, SetSettings):
+        protocol = change.protocol and _protocol(change.protocol)
+        return replace(change, protocol=protocol, library=change.library and _library(change.library))
+    return change
+
+
+def _renamed(name: str) -> str:
+    return RENAMED_SINCE_0_1.get(name, name)
+
+
+def _protocol(old: Protocol) -> Protocol:
+    if old.name not in RENAMED_SINCE_0_1:
+        return old
+    return replace(old, name=_renamed(old.name), description=built_in()[_renamed(old.name)].description)
+
+
+def _library(old: dict[str, Protocol]) -> dict[str, Protocol]:
+    successors = {name: built_in()[name] for name in RENAMED_SINCE_0_1}
+    return successors | {protocol.name: protocol for protocol in map(_protocol, old.values())}
