@@ -17,10 +17,11 @@ from abrviewer.analysis.prepared import Prepared
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.records import Rows
+from abrviewer.model.response import Response
 from abrviewer.model.settings import Settings
 from abrviewer.model.source import AUTO, TRUTH
 from abrviewer.model.trace import Trace
-from abrviewer.model.waves import Ints
+from abrviewer.model.waves import Ints, Status
 
 BATCH_TRACES = 400
 _BATCH_SAMPLES = 2_000_000
@@ -44,7 +45,10 @@ class Batch:
         if self.marks is not None:
             return evaluate(prepared, self.marks, self.settings), None
         proposals = propose(prepared, self.series, self.settings.protocol)
-        return evaluate(prepared, proposals, self.settings), proposals
+        results = evaluate(prepared, proposals, self.settings)
+        responds = (proposals["status"] == Status.PRESENT).any(axis=1)
+        results["response"] = np.where(responds, Response.CLEAR, Response.ABSENT)
+        return results, proposals
 
     def deliver(self, project: Project, outcome: Outcome) -> None:
         """Keep what still applies: the protocol or the marks may have changed meanwhile."""

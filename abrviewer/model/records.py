@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from abrviewer.model.floor import floor_through
+from abrviewer.model.response import Detection, Response
 from abrviewer.model.review import (
     Annotation,
     Component,
@@ -32,6 +33,15 @@ _PER_WAVE, _PER_COMPLEX = (len(WAVES),), (len(Complex),)
 KNOT_TIMES, KNOT_LEVELS = ("knot_before_ms", "knot_after_ms"), ("knot_before_uv", "knot_after_uv")
 SET_KNOT_TIMES = ("set_knot_before_ms", "set_knot_after_ms")
 SET_KNOT_LEVELS = ("set_knot_before_uv", "set_knot_after_uv")
+_DETECTION_NUMBERS = (
+    "response_p",
+    "residual_noise_uv",
+    "response_size_uv",
+    "replicate_gap_uv",
+    "fmp",
+    "expected_v_ms",
+)
+DETECTION_COLUMNS = ("response", "response_evidence", *_DETECTION_NUMBERS)
 
 ANNOTATION = np.dtype(
     [
@@ -80,6 +90,9 @@ RESULT = np.dtype(
         ("fit_nrmse", "f8", _PER_COMPLEX),
         ("baseline_uv", "f8"),
         ("noise_uv", "f8"),
+        ("response", "u1"),
+        ("response_evidence", "u1"),
+        *((name, "f8") for name in _DETECTION_NUMBERS),
         ("current", "u1"),
     ]
 )
@@ -88,7 +101,7 @@ TIMES = frozenset(
     [
         *("peak_ms", "trough_ms", "set_bound_low_ms", "set_bound_high_ms", "set_window_start_ms"),
         *("set_window_end_ms", "bound_low_ms", "bound_high_ms", "fit_latency_ms"),
-        *("window_start_ms", "window_end_ms", *KNOT_TIMES, *SET_KNOT_TIMES),
+        *("window_start_ms", "window_end_ms", "expected_v_ms", *KNOT_TIMES, *SET_KNOT_TIMES),
     ]
 )
 _LEVELS = frozenset(["set_floor_uv", "set_baseline_uv", *SET_KNOT_LEVELS])
@@ -180,6 +193,8 @@ def pack_results(results: Sequence[Result]) -> Rows:
         _fill(rows, f"fit_{name}", [getattr(fit, name) for fit in fits])
     for name in ("baseline_uv", "noise_uv"):
         _fill(rows, name, [getattr(result, name) for result in results])
+    for name in DETECTION_COLUMNS:
+        _fill(rows, name, [getattr(result.detection, name) for result in results])
     rows["current"] = 1
     return rows
 
@@ -246,6 +261,11 @@ def unpack_results(rows: Rows) -> list[Result]:
             fits=tuple(fit(row, group) for group in Complex),
             baseline_uv=_known(row["baseline_uv"]),
             noise_uv=_known(row["noise_uv"]),
+            detection=Detection(
+                response=Response(row["response"]),
+                response_evidence=row["response_evidence"],
+                **{name: _known(row[name]) for name in _DETECTION_NUMBERS},
+            ),
         )
         for row in _as_dicts(rows)
     ]

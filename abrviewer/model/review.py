@@ -12,6 +12,7 @@ from msgspec.structs import replace
 
 from abrviewer.model.flags import Flag
 from abrviewer.model.floor import floor_through
+from abrviewer.model.response import Detection
 from abrviewer.model.waves import (
     COMPLEX_OF,
     WAVES,
@@ -156,6 +157,7 @@ class Result(Struct, frozen=True, gc=False):
     fits: tuple[Fit, ...] = (Fit(),) * len(Complex)
     baseline_uv: float | None = None
     noise_uv: float | None = None
+    detection: Detection = Detection()  # in the results of `auto` alone, and true for every source
 
     def group_of(self, wave: Wave) -> Complex:
         """The fit that a wave belongs to."""

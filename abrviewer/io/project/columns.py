@@ -10,6 +10,7 @@ import numpy as np
 
 from abrviewer.model.flags import Flag
 from abrviewer.model.records import Rows, blank, columns_of
+from abrviewer.model.response import Response
 from abrviewer.model.review import State, Threshold
 from abrviewer.model.waves import WAVES, Complex, Origin, Status
 
@@ -23,6 +24,7 @@ _CODES: dict[str, type[IntEnum]] = {
     "trough_origin": Origin,
     "state": State,
     "threshold": Threshold,
+    "response": Response,
 }
 
 

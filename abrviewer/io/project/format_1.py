@@ -10,16 +10,16 @@ from abrviewer.io.protocols import RENAMED_SINCE_0_1, built_in
 from abrviewer.model.edits import Change, Edit, SetAnnotation, SetSettings
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
-from abrviewer.model.records import Rows, blank, columns_of
+from abrviewer.model.records import DETECTION_COLUMNS, Rows, blank, columns_of
 from abrviewer.model.review import Frame
 from abrviewer.model.source import TRUTH
 from abrviewer.model.waves import COMPLEXES, Complex
 
-_NEW_COLUMNS = ("knot_", "set_knot_")
+_NEW_COLUMNS = ("knot_", "set_knot_", *DETECTION_COLUMNS)
 
 
 def old_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
-    """Version 1 had no knots, and no place for the whole waveform beside the two complexes."""
+    """Version 1 had no knots, no detection, and no place for the whole waveform beside the two complexes."""
 
     def shape(name: str) -> tuple[int, ...]:
         return (len(COMPLEXES),) if dtype[name].shape == (len(Complex),) else dtype[name].shape
