@@ -18,6 +18,18 @@ from abrviewer.simulation.ronne.stimuli import STIMULI
 from abrviewer.simulation.verhulst.profiles import GAIN_LOSSES, SYNAPTOPATHIES, parse_audiogram
 
 _COMMANDS = ("import", "fit", "import-marks", "merge", "agreement", "export", "simulate")
+_PRINTED_OF_THRESHOLDS = (
+    "a",
+    "b",
+    "group",
+    "series",
+    "exact_share",
+    "within_5_db_share",
+    "within_10_db_share",
+    "n",
+    "icc",
+    "bias",
+)
 _PRINTED = (
     "a",
     "b",
@@ -65,16 +77,22 @@ def _agreement(project: str, as_json: bool, by: str | None, report: str | None, 
     tables = api.agreement(project, by=by, report=report, progress=progress)
     if as_json:
         return json.dumps(tables, allow_nan=False)
-    if not tables["pairs"]:
+    if not tables["pairs"] and not tables["thresholds"]:
         return "There are no two sources with marks on the same traces."
-    names = [name for name in _PRINTED if name in tables["pairs"][0]]
-    lines = [names, *([readable(row[name]) for name in names] for row in tables["pairs"])]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    table = "\n".join("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in lines)
+    table = _aligned(tables["pairs"], _PRINTED) if tables["pairs"] else ""
+    if tables["thresholds"]:
+        table += f"\n\nThresholds (dB)\n{_aligned(tables['thresholds'], _PRINTED_OF_THRESHOLDS)}"
     return (
         f"{table}\n{len(tables['disputes'])} disputes, of which "
         f"{sum(d['open'] for d in tables['disputes'])} are open."
     )
+
+
+def _aligned(rows: list[dict[str, Any]], wanted: tuple[str, ...]) -> str:
+    names = [name for name in wanted if name in rows[0]]
+    lines = [names, *([readable(row[name]) for name in names] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, cells, widths)).rstrip() for cells in lines)
 
 
 def _simulate(call: Callable[..., dict[str, Any]], as_json: bool, **given: object) -> str:

@@ -103,7 +103,7 @@ class Agreement:
                         "not_marked": int((~marked).sum()),
                         "no_value": int(marked.sum()) - len(at),
                     }
-                    head = self._head(sides, group) | {"wave": wave.name, "measure": measure} | counts
+                    head = self.head(sides, group) | {"wave": wave.name, "measure": measure} | counts
                     rows.append(head | self._figures(sides, measure, wave, ratings, at))
         return rows
 
@@ -126,9 +126,9 @@ class Agreement:
                 "all_present": int(present.all(axis=1).sum()),
                 "all_absent": int((~present).all(axis=1).sum()),
                 "statistic": "Cohen" if len(sides.sources) == 2 else "Fleiss",
-                "kappa": _tried(partial(kappa, present), "kappa", notes),
+                "kappa": tried(partial(kappa, present), "kappa", notes),
             }
-            rows.append(self._head(sides, group) | {"wave": wave.name} | figures | {"note": "; ".join(notes)})
+            rows.append(self.head(sides, group) | {"wave": wave.name} | figures | {"note": "; ".join(notes)})
         return rows
 
     def fits(self) -> list[Row]:
@@ -184,36 +184,36 @@ class Agreement:
     def _group(self, group: str) -> Row:
         return {"group": group} if self.by else {}
 
-    def _head(self, sides: Sides, group: str) -> Row:
+    def head(self, sides: Sides, group: str) -> Row:
         names = sides.sources
         return {"a": names[0], "b": ", ".join(names[1:] or names)} | self._group(group)
 
     def _figures(self, sides: Sides, measure: str, wave: Wave, ratings: Floats, at: Ints) -> Row:
         notes: list[str] = []
-        icc = _tried(lambda: statistics.icc(ratings), "ICC", notes)
-        row: Row = _named(("icc", "icc_low", "icc_high", "f", "df1", "df2", "p"), icc)
+        icc = tried(lambda: statistics.icc(ratings), "ICC", notes)
+        row: Row = named(("icc", "icc_low", "icc_high", "f", "df1", "df2", "p"), icc)
         row |= {"icc_floored": icc and max(icc.value, 0.0), "rating": icc.rating if icc else ""}
         if icc and icc.f is None:
             notes.append("F: infinite, since the sides differ by a constant at most")
         if ratings.shape[1] == 2:
             kept = self.well_fitted(sides, measure, wave, at)
             (a, b), at = ratings[kept].T, at[kept]
-            limits = _tried(lambda: statistics.bland_altman(a, b), "Bland–Altman", notes)
-            row |= _named(("bias", "sd", "loa_low", "loa_high", "within_subject_sd"), limits)
+            limits = tried(lambda: statistics.bland_altman(a, b), "Bland–Altman", notes)
+            row |= named(("bias", "sd", "loa_low", "loa_high", "within_subject_sd"), limits)
             spread = None
             if measure.split()[0].endswith("_ms") and "width" not in measure:
                 column = "fit_amplitude_uv" if measure.startswith("fit") else "peak_uv"
                 size = np.mean([self._of(name, column)[wave][at] for name in sides.sources], axis=0)
                 known = np.isfinite(size)
-                spread = _tried(
+                spread = tried(
                     lambda: statistics.breusch_pagan((a - b)[known], size[known]), "Breusch–Pagan", notes
                 )
-            row |= _named(("breusch_pagan", "breusch_pagan_p"), spread)
+            row |= named(("breusch_pagan", "breusch_pagan_p"), spread)
             return row | {"note": "; ".join(notes), "failed_fits": int((~kept).sum())}
         return row | {"note": "; ".join(notes)}
 
 
-def _tried(compute: Callable[[], T], name: str, notes: list[str]) -> T | None:
+def tried(compute: Callable[[], T], name: str, notes: list[str]) -> T | None:
     try:
         return compute()
     except NotComputable as why:
@@ -221,5 +221,5 @@ def _tried(compute: Callable[[], T], name: str, notes: list[str]) -> T | None:
         return None
 
 
-def _named(names: tuple[str, ...], values: tuple[Any, ...] | None) -> Row:
+def named(names: tuple[str, ...], values: tuple[Any, ...] | None) -> Row:
     return dict(zip(names, values or (None,) * len(names), strict=True))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from abrviewer.agreement.disputes import Opinions
+from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.batch import refresh
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
@@ -32,6 +33,7 @@ def update_consensus(project: Project, positions: Ints | None = None) -> None:
         return
     opinions = Opinions(project, positions)
     rows, source, at = _marks(opinions), project.source(CONSENSUS), opinions.positions
+    rows["threshold"] = _thresholds(project)[at]
     changed = np.zeros(len(at), bool)
     for name in columns_of(ANNOTATION):
         new, old = rows[name], source.annotations[name][at]
@@ -40,6 +42,15 @@ def update_consensus(project: Project, positions: Ints | None = None) -> None:
         source.annotations[at[changed]] = rows[changed]
         source.results["current"][at[changed]] = 0
         project.epoch += 1
+
+
+def _thresholds(project: Project) -> Ints:
+    """For each trace, the verdict that the examiners agreed on or an arbiter decided, if it is kept there."""
+    kinds = np.zeros(len(project.traces), np.intp)
+    for opinions in Thresholds(project).compared.values():
+        if verdict := opinions.agreed(project) or opinions.decided(project):
+            kinds[opinions.carrier(project, verdict)] = verdict.kind
+    return kinds
 
 
 def _marks(opinions: Opinions) -> Rows:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abrviewer.model.decisions import Decision
+from abrviewer.model.decisions import Decision, Topic
 from abrviewer.model.project import Project
 from abrviewer.model.waves import WAVES, Floats, Ints, Landmark, Origin, Status, Wave
 
@@ -97,7 +97,7 @@ class Opinions:
 
     def decision(self, dispute: Dispute) -> Decision | None:
         """None while it is open, as it is again once an examiner has changed the mark that was decided on."""
-        key = self.project.traces[dispute.position].id, dispute.wave, dispute.landmark
+        key = self.project.traces[dispute.position].id, dispute.wave, Topic(dispute.landmark)
         decision = self.project.standing_decisions.get(key)
         return decision if decision and decision.status and decision.basis == self.basis(dispute) else None
 
@@ -114,7 +114,7 @@ class Opinions:
 
     def decide(self, dispute: Dispute, opinion: Opinion, reason: str = "") -> Decision:
         """An arbiter's own mark is an opinion with no examiner."""
-        key = self.project.traces[dispute.position].id, dispute.wave, dispute.landmark
+        key = self.project.traces[dispute.position].id, dispute.wave, Topic(dispute.landmark)
         return Decision(
             *key, opinion.status, opinion.record_ms, opinion.examiner, reason, self.basis(dispute)
         )

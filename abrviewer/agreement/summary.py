@@ -7,6 +7,8 @@ import numpy as np
 from abrviewer import __version__
 from abrviewer.agreement.comparison import Agreement, Row, all_sides
 from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
+from abrviewer.agreement.threshold_statistics import ThresholdAgreement
+from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.waveform import LEAST_PRESTIMULUS_MS
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
@@ -21,15 +23,18 @@ TITLES = {
     "fits": "Quality of the fits",
     "acceptance": "Accepted proposals",
     "disputes": "Disputes",
+    "thresholds": "Thresholds (dB)",
 }
 
 
 def summarise(agreement: Agreement) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = {name: [] for name in TITLES}
+    thresholds = ThresholdAgreement(agreement)
     for sides in all_sides(agreement.project):
         name = {1: "marks_against_fits", 2: "pairs"}.get(len(sides.sources), "all_examiners")
         tables[name] += agreement.measured(sides)
         tables["presence"] += agreement.presence(sides)
+        tables["thresholds"] += thresholds.rows(sides)
     tables["fits"], tables["acceptance"] = agreement.fits(), agreement.acceptance()
     opinions, traces = Opinions(agreement.project), agreement.project.traces
     tables["disputes"] = [
@@ -40,6 +45,15 @@ def summarise(agreement: Agreement) -> dict[str, list[Row]]:
             "open": not opinions.settled_by(d),
         }
         for d in opinions.disputes()
+    ]
+    tables["disputes"] += [
+        {
+            "trace": traces[d.series[0]].name,
+            "wave": "",
+            "landmark": "threshold",
+            "open": not d.decision(agreement.project),
+        }
+        for d in Thresholds(agreement.project).disputes()
     ]
     return tables
 
@@ -107,6 +121,7 @@ def methods_paragraph(project: Project) -> str:
             f"they affected {dispute_counts(opinions, disputes)[0]}.",
             tolerance_warning(project),
             f"Of {len(disputes)} disputes, {len(decided)} were decided{f' by {arbiters}' * bool(decided)}.",
+            _threshold_sentence(project),
         ]
     sentences.append(
         "Agreement is ICC(A,1) (two-way, absolute agreement, single measure; McGraw and Wong 1996) with "
@@ -114,10 +129,23 @@ def methods_paragraph(project: Project) -> str:
         "0.5, moderate below 0.75, good below 0.9 and else excellent. Bland–Altman limits are the bias ± "
         "1.96 SD, with failed fits left out. Koenker's Breusch–Pagan test relates the spread of latency "
         "differences to amplitude. "
-        "Presence is compared by Cohen's or Fleiss' kappa. Each trace counts as one observation, and only "
-        "marks that an examiner confirmed are used."
+        "Presence is compared by Cohen's or Fleiss' kappa. Each trace counts as one observation, or "
+        "for thresholds each level series, and only marks that an examiner confirmed are used."
     )
     return " ".join(filter(None, sentences))
+
+
+def _threshold_sentence(project: Project) -> str:
+    thresholds = Thresholds(project)
+    if not thresholds.compared:
+        return ""
+    disputes = thresholds.disputes()
+    decided = sum(bool(dispute.decision(project)) for dispute in disputes)
+    return (
+        f"Thresholds of different kinds or more than {project.settings.options.tolerance_db:g} dB apart were "
+        f"disputes: {len(disputes)} of the {len(thresholds.compared)} series in which one was set, and "
+        f"{decided} of those were decided."
+    )
 
 
 def _fitting_sentence(protocol: Protocol) -> str:

@@ -1,18 +1,45 @@
-"""What an arbiter decided about a disputed landmark."""
+"""What an arbiter decided about a disputed landmark or threshold."""
+
+from enum import IntEnum
 
 from msgspec import Struct
 
-from abrviewer.model.waves import Landmark, Status, Wave
+from abrviewer.model.review import Threshold
+from abrviewer.model.waves import Status, Wave
 
-DisputeKey = tuple[str, Wave, Landmark]  # starts with the trace's id
+
+class Topic(IntEnum):
+    """A landmark, by the value that `Landmark` gives it, or a verdict on the trace's level series."""
+
+    PEAK = 0
+    TROUGH = 1
+    THRESHOLD_HERE = 2
+    NO_RESPONSE = 3
+    ALL_RESPOND = 4
+    THRESHOLD_AT_MOST = 5
+    INCONCLUSIVE = 6
+
+
+VERDICT_TOPICS = {
+    Threshold.HERE: Topic.THRESHOLD_HERE,
+    Threshold.NO_RESPONSE: Topic.NO_RESPONSE,
+    Threshold.ALL_RESPOND: Topic.ALL_RESPOND,
+    Threshold.AT_MOST: Topic.THRESHOLD_AT_MOST,
+    Threshold.INCONCLUSIVE: Topic.INCONCLUSIVE,
+}
+
+DisputeKey = tuple[str, Wave, Topic]  # starts with the trace's id
 
 
 class Decision(Struct, frozen=True, gc=False, tag=True):
-    """The status UNMARKED withdraws an earlier decision. The last three fields come from the edit."""
+    """The status UNMARKED withdraws an earlier decision. The last three fields come from the edit.
+
+    A verdict on a series is kept under wave V, with the status PRESENT for as long as it stands.
+    """
 
     trace: str
     wave: Wave
-    landmark: Landmark
+    landmark: Topic
     status: Status = Status.UNMARKED
     record_ms: float | None = None  # no delay taken off
     taken_from: str = ""  # the examiner whose mark was chosen, if any

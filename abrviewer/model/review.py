@@ -44,9 +44,11 @@ class Threshold(IntEnum):
     HERE = 1
     NO_RESPONSE = 2
     ALL_RESPOND = 3
+    AT_MOST = 4  # this level responds, and nothing below it could be judged
+    INCONCLUSIVE = 5
 
 
-THRESHOLD_WORDS = ("", "here", "no response", "all respond")
+THRESHOLD_WORDS = ("", "here", "no response", "all respond", "at most", "inconclusive")
 
 
 class Mark(Struct, frozen=True, gc=False):

@@ -15,6 +15,7 @@ class Options(Struct, frozen=True):
     withhold_proposals: bool = False
     blind_arbitration: bool = True
     tolerance_ms: float = 0.02
+    tolerance_db: float = 0.0  # between thresholds
 
 
 class Fact(Struct, frozen=True, gc=False):

@@ -3,6 +3,7 @@ import pytest
 
 from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.study.catalogue import ANALYSES
+from abrviewer.analysis.threshold import detected_threshold
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Landmark, Origin, Wave
 from tests.gui.test_review import choose
@@ -12,7 +13,8 @@ from tests.samples import ear, project_of, read_csv, study
 def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     user.open(project_of([ear(1, level) for level in (80, 70, 60, 40, 20, 0)]))
     space = user.tab(2)
-    assert space.threshold.text() == "Threshold: 20 dB (proposed)"
+    detected = detected_threshold(user.project, list(range(6)))
+    assert space.threshold.text() == f"Threshold: {detected} (proposed)"
     before = [user.desk.review(position).marks[Wave.III].peak_ms for position in range(3)]
     user.drag(space.waterfall, space.waterfall.mark_sets[1].markers[Wave.III, Landmark.PEAK], -1.0)
     user.press("U")
@@ -28,7 +30,8 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
         lambda dialog: dialog.tables["thresholds"].setChecked(True),
         paths=[user.folder / "x.csv"],
     )
-    assert [row["threshold_db"] for row in read_csv(user.folder / "x-thresholds.csv")] == ["20.0", "40.0"]
+    rows = read_csv(user.folder / "x-thresholds.csv")
+    assert [float(row["threshold_db"]) for row in rows] == [detected.level_db, 40]
     user.press("Shift+T")
     assert "no response" in space.threshold.text()
     user.press("Ctrl+T")

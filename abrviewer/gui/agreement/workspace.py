@@ -6,6 +6,7 @@ from abrviewer.agreement.comparison import Agreement, Row, Sides, all_sides
 from abrviewer.agreement.meanings import MEANINGS
 from abrviewer.agreement.plots import agreement_figures
 from abrviewer.agreement.summary import summarise
+from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.analysis.factors import factor_names
 from abrviewer.gui import prompts
 from abrviewer.gui.grid import Grid
@@ -18,9 +19,11 @@ from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Wave
 
+_THRESHOLDS = "Thresholds"
 _TABLES: dict[str, Callable[[Agreement, Sides], list[Row]]] = {
     "Latencies and amplitudes": Agreement.measured,
     "Present or absent": Agreement.presence,
+    _THRESHOLDS: lambda agreement, sides: ThresholdAgreement(agreement).rows(sides),
     "Quality of the fits": lambda agreement, _: agreement.fits(),
     "Accepted proposals": lambda agreement, _: agreement.acceptance(),
 }
@@ -31,6 +34,10 @@ _LEADING = (
     "wave",
     "complex",
     "measure",
+    "series",
+    "exact_share",
+    "within_5_db_share",
+    "within_10_db_share",
     "n",
     "icc",
     "icc_low",
@@ -40,9 +47,13 @@ _LEADING = (
     "loa_low",
     "loa_high",
 )
+_THRESHOLD_KEY = (
+    "The shares count every series with a verdict from each side. The plots, the ICC and the bias, in dB, "
+    "count the n in which each found a threshold."
+)
 _NOTHING = (
     "Nothing to compare here yet. Review some traces, merge another examiner's copy, or import marks "
-    "(Study menu). Presence needs two sources."
+    "(Study menu). Presence needs two sources, and thresholds need level series that both have finished."
 )
 
 
@@ -101,7 +112,7 @@ class AgreementWorkspace(ResultsWorkspace):
             names, [[each[name] for name in names] for each in self.rows], [MEANINGS[name] for name in names]
         )
         self.chart.show_figures(())
-        self.chart.setVisible(self.table.currentIndex() == 0)
+        self.chart.setVisible(self.table.currentIndex() == 0 or self.table.value == _THRESHOLDS)
         self.remark.setText("")
         if "measure" in names:
             cells = [(each["wave"], each["measure"]) for each in self.rows]
@@ -109,6 +120,9 @@ class AgreementWorkspace(ResultsWorkspace):
             chosen = cells.index(self._plotted) if self._plotted in cells else same_wave
             self.grid.choose(chosen)
             self._plot(chosen)
+        elif "series" in names:
+            self.grid.choose(0)
+            self._plot(0)
 
     def _plot(self, index: int) -> None:
         chosen = self.rows[index]
@@ -117,6 +131,10 @@ class AgreementWorkspace(ResultsWorkspace):
             cell = chosen["measure"], Wave[chosen["wave"]], chosen.get("group", "all")
             self.chart.show_figures(agreement_figures(self._agreement, self.sides.value, *cell))
             self.remark.setText(chosen["note"] or f"A click on a point opens its trace. {KEY}")
+        elif self._agreement and "series" in chosen:
+            thresholds = ThresholdAgreement(self._agreement)
+            self.chart.show_figures(thresholds.figures(self.sides.value, chosen.get("group", "all")))
+            self.remark.setText(chosen["note"] or _THRESHOLD_KEY)
 
     def _report(self) -> None:
         study, by = self.desk.store.path.stem, self.by.value

@@ -28,10 +28,14 @@ class OptionsDialog(Form[Options]):
         self.tolerance = number(
             "Marks further apart than this are a dispute", 0, 5, options.tolerance_ms, "ms", 3
         )
+        self.threshold_tolerance = number(
+            "Thresholds further apart than this are a dispute", 0, 40, options.tolerance_db, "dB", 0
+        )
         self.form.addRow("Waves to mark", row(*self.waves.values()))
         for switch in self.switches.values():
             self.form.addRow("", switch)
         self.form.addRow("Tolerance", self.tolerance)
+        self.form.addRow("Tolerance of thresholds", self.threshold_tolerance)
 
     def values(self) -> Options:
         if not (waves := tuple(wave for wave, box in self.waves.items() if box.isChecked())):
@@ -39,5 +43,6 @@ class OptionsDialog(Form[Options]):
         return Options(
             waves,
             tolerance_ms=self.tolerance.value(),
+            tolerance_db=self.threshold_tolerance.value(),
             **{name: box.isChecked() for name, box in self.switches.items()},
         )

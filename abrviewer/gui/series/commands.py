@@ -3,7 +3,7 @@
 from functools import partial
 
 from abrviewer.analysis.carry import carry_down
-from abrviewer.analysis.threshold import set_threshold, with_threshold
+from abrviewer.analysis.threshold import level_of, set_threshold, with_threshold
 from abrviewer.analysis.waveform import prepare
 from abrviewer.gui.editor import Editor
 from abrviewer.gui.workspace import Commands
@@ -50,7 +50,9 @@ def give_verdict(editor: Editor, kind: Threshold) -> None:
     reviews = {position: desk.review(position) for position in series}
     before = set_threshold(desk.project, desk.examiner, series)
     again = (
-        before and before.kind is kind and (kind is not Threshold.HERE or reviews[desk.position].threshold)
+        before
+        and before.kind is kind
+        and before.threshold_db in (None, level_of(desk.project, desk.position))
     )
     editor.commit(
         "Set the threshold", with_threshold(reviews, desk.position, Threshold.NONE if again else kind)

@@ -5,17 +5,38 @@ from itertools import groupby
 
 import numpy as np
 
+from abrviewer.analysis.batch import refresh_traces
 from abrviewer.analysis.figure import Figure, Kind, Layer
 from abrviewer.analysis.norms import norm_for
-from abrviewer.analysis.threshold import Verdict, proposed_threshold, set_threshold
+from abrviewer.analysis.threshold import (
+    detected_answers,
+    is_finished,
+    level_of,
+    marked_answers,
+    marked_threshold,
+    provisional_threshold,
+    set_threshold,
+)
+from abrviewer.analysis.threshold import level_series as level_series
+from abrviewer.analysis.threshold_rule import Verdict
 from abrviewer.analysis.waveform import prepare
 from abrviewer.gui.desk import Desk
 from abrviewer.gui.series.waterfall import Rung, Waterfall
 from abrviewer.gui.theme import LIGHT, WAVE_COLOURS
 from abrviewer.model.project import Project
-from abrviewer.model.review import Annotation, Threshold
+from abrviewer.model.response import Detection, Response
+from abrviewer.model.review import Annotation
+from abrviewer.model.source import AUTO
 from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import Status, Wave
+
+_ANSWER_WORDS = {
+    Response.CLEAR: "● clear",
+    Response.ABSENT: "○ absent",
+    Response.INCONCLUSIVE: "? inconclusive",
+}
+_ANSWER_COLOURS = {Response.CLEAR: 2, Response.ABSENT: None, Response.INCONCLUSIVE: 1}
+_SMALLEST_P = 1e-6  # stronger evidence is drawn at this height, so that the levels near threshold stay apart
 
 
 @dataclass(frozen=True)
@@ -23,16 +44,23 @@ class SeriesView:
     desk: Desk
     members: list[int]
     reviews: list[Annotation]
+    detections: dict[int, Detection]  # by position; none where the study withholds the proposals
 
     @classmethod
     def of(cls, desk: Desk, members: list[int]) -> "SeriesView":
-        return cls(desk, members, [desk.review(position) for position in members])
+        detections = {}
+        if members and not desk.project.settings.options.withhold_proposals:
+            refresh_traces(desk.project, AUTO, members)
+            results = {position: desk.project.result(AUTO, position) for position in members}
+            detections = {position: result.detection for position, result in results.items() if result}
+        return cls(desk, members, [desk.review(position) for position in members], detections)
 
     def rungs(self) -> list[Rung]:
         project, rungs = self.desk.project, []
         waveforms = prepare(
             [project.traces[position] for position in self.members], project.settings.protocol
         )
+        captions = self._captions()
         described = zip(self.members, waveforms, self.reviews, strict=True)
         for level_db, group in groupby(described, lambda each: each[1].trace.fields.level_db):
             repeats = sorted(
@@ -45,6 +73,8 @@ class SeriesView:
                     [each[0] for each in repeats],
                     [each[1] for each in repeats],
                     repeats[0][2],
+                    captions[level_db or 0.0],
+                    self._expected_v_ms(repeats[0][0]),
                 )
             )
         return rungs
@@ -53,10 +83,45 @@ class SeriesView:
         project = self.desk.project
         if own := set_threshold(project, self.desk.examiner, self.members):
             return own, f"Threshold: {own} (set by you)"
-        if project.settings.options.withhold_proposals:
-            return Verdict(Threshold.NONE), "Threshold: not set"
-        proposed = proposed_threshold(project, self.members, self.reviews)
+        withheld = project.settings.options.withhold_proposals
+        if withheld or is_finished(project, self.desk.examiner, self.members):
+            marked = marked_threshold(project, self.desk.examiner, self.members)
+            return marked, f"Threshold: {marked} (from your marks)" if marked.kind else "Threshold: not set"
+        proposed = provisional_threshold(project, self.desk.examiner, self.members)
         return proposed, f"Threshold: {proposed} (proposed)"
+
+    def evidence(self) -> Figure | None:
+        """Each answer has a shape of its own, and the captions of the waterfall name them."""
+        tested = {at: found for at, found in self.detections.items() if found.response_p is not None}
+        if not tested:
+            return None
+        at, answers = np.array(list(tested)), np.array([found.response for found in tested.values()])
+        levels = np.array([level_of(self.desk.project, position) for position in tested])
+        p_values = np.array([found.response_p for found in tested.values()], float)
+        strength = -np.log10(np.maximum(p_values, _SMALLEST_P))
+        layers = [
+            Layer(Kind.GUIDE, levels[[0, -1]], np.zeros(2), colour=None),
+            Layer(Kind.LINE, levels, strength, colour=None, hollow=True),
+        ]
+        for answer, colour in _ANSWER_COLOURS.items():
+            own, hollow = answers == answer, answer is Response.ABSENT
+            layers.append(Layer(Kind.POINTS, levels[own], strength[own], "", colour, at[own], hollow=hollow))
+        return Figure("Evidence of a response", "Level (dB)", "−log₁₀ p", layers)
+
+    def _captions(self) -> dict[float, str]:
+        """The program's answer at each level, and under it the examiner's once they have confirmed one."""
+        project, captions = self.desk.project, {}
+        detected = detected_answers(project, self.members) if self.detections else {}
+        for level_db, own in marked_answers(project, self.desk.examiner, self.members).items():
+            lines = [_ANSWER_WORDS[detected[level_db]]] if detected.get(level_db) else []
+            if own:
+                lines.append(f"you: {own.word}")
+            captions[level_db] = "\n".join(lines)
+        return captions
+
+    def _expected_v_ms(self, position: int) -> float | None:
+        found = self.detections.get(position)
+        return found.expected_v_ms if found and found.response is Response.INCONCLUSIVE else None
 
     def latencies(self) -> Figure:
         project, layers = self.desk.project, []
@@ -88,16 +153,6 @@ class SeriesView:
         name = series_name(project, self.members)
         plot.entitle(plot.plot, name + " (simulated)" * bool(project.traces[self.members[0]].simulation))
         return plot, name
-
-
-def level_series(project: Project) -> list[list[int]]:
-    """Those with more than one level."""
-    traces = project.traces
-    return [
-        each
-        for each in project.all_series.values()
-        if traces[each[0]].fields.level_db != traces[each[-1]].fields.level_db
-    ]
 
 
 def series_name(project: Project, members: list[int]) -> str:

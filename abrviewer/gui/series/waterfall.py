@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtGui import QColor
 
-from abrviewer.analysis.threshold import Verdict
+from abrviewer.analysis.threshold_rule import Verdict
 from abrviewer.analysis.waveform import Waveform
-from abrviewer.gui.plots.canvas import DASHED, Canvas, add_curve, pen
+from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
 from abrviewer.gui.theme import Theme, translucent
 from abrviewer.model.review import Annotation, Threshold
@@ -23,6 +24,8 @@ class Rung:
     positions: list[int]
     waveforms: list[Waveform]
     review: Annotation
+    caption: str = ""  # whether the level responds
+    expected_v_ms: float | None = None
     gain: float = 1.0
     offset: float = 0.0
 
@@ -34,22 +37,30 @@ class Waterfall(Canvas):
         self.rungs: list[Rung] = []
         self.mark_sets: list[MarkSet] = []
         self.wire: Callable[[int, MarkSet], None] = lambda index, marks: None
-        self._curves: list[pg.PlotCurveItem] = []
+        self._drawn: list[pg.GraphicsObject] = []
+        self.plot.showAxis("right")
+        captions = self.plot.getAxis("right")
+        captions.setPen(theme.paper)
+        captions.setTextPen(theme.ink)
+        captions.setStyle(tickLength=0, hideOverlappingLabels=False)
+        captions.setWidth(captions_width := self.fontMetrics().horizontalAdvance("you: inconclusive  "))
+        captions.setStyle(tickTextWidth=captions_width)
         self._threshold = add_curve(self.plot, pen(theme.warning, 1, DASHED))
 
     def show_rungs(
         self, rungs: Sequence[Rung], current: int, normalised: bool, zoom: float, reframe: bool
     ) -> None:
         self.rungs = list(rungs)
-        for curve in self._curves:
-            self.plot.removeItem(curve)
-        self._curves.clear()
+        for item in self._drawn:
+            self.plot.removeItem(item)
+        self._drawn.clear()
         while len(self.mark_sets) < len(rungs):
             self.mark_sets.append(MarkSet(self.plot, self.theme))
             self.wire(len(self.mark_sets) - 1, self.mark_sets[-1])
         for marks in self.mark_sets[len(rungs) :]:
             marks.hide()
         self.plot.getAxis("left").setTicks([[(-k, f"{rung.level_db:g}") for k, rung in enumerate(rungs)]])
+        self.plot.getAxis("right").setTicks([[(-k, rung.caption) for k, rung in enumerate(rungs)]])
         if not rungs:
             return
         view = usual_view_ms(rungs[0].waveforms[0])
@@ -68,13 +79,16 @@ class Waterfall(Canvas):
                     if first
                     else pen(translucent(colour, 0.2))
                 )
-                self._curves.append(add_curve(self.plot, line, first))
+                self._drawn.append(curve := add_curve(self.plot, line, first))
                 inside = slice(None) if first else waveform.within(view)
-                self._curves[-1].setData(
+                curve.setData(
                     waveform.time_ms[inside],
                     rung.offset + rung.gain * waveform.recorded_uv[inside],
                     antialias=first,
                 )
+            self._show_replicates(rung, translucent(colour, 0.35))
+            if rung.expected_v_ms is not None:
+                self._show_expected(rung.expected_v_ms, -k)
         self.plot.setYRange(0.2 - len(rungs), 1.2 + 0.07 * len(rungs), padding=0)
         if reframe:
             self.plot.setXRange(*view, padding=0)
@@ -98,11 +112,31 @@ class Waterfall(Canvas):
         )
 
     def show_threshold(self, verdict: Verdict) -> None:
-        """The line lies under the lowest level that responds."""
-        levels = [rung.level_db for rung in self.rungs]
-        self._threshold.setVisible(bool(verdict.kind and levels))
-        if verdict.kind and levels:
-            height = (
-                1.0 if verdict.kind is Threshold.NO_RESPONSE else -0.5 - levels.index(verdict.level_db or 0.0)
-            )
+        self._threshold.setVisible(False)
+        if (height := self.height_of(verdict)) is not None:
             self._threshold.setData(list(self.rungs[0].waveforms[0].span_ms), [height, height])
+            self._threshold.setVisible(True)
+
+    def height_of(self, verdict: Verdict) -> float | None:
+        """A verdict's line lies under the lowest level that responds. An inconclusive one has none."""
+        levels = [rung.level_db for rung in self.rungs]
+        if levels and verdict.kind is Threshold.NO_RESPONSE:
+            return 1.0
+        return -0.5 - levels.index(verdict.level_db) if verdict.level_db in levels else None
+
+    def rung_at(self, height: float) -> int:
+        return min(max(round(-height), 0), len(self.rungs) - 1)
+
+    def _show_replicates(self, rung: Rung, colour: QColor) -> None:
+        waveform = rung.waveforms[0]
+        for half_uv in () if waveform.halves_uv is None else waveform.halves_uv:
+            self._drawn.append(curve := add_curve(self.plot, pen(colour)))
+            curve.setData(waveform.time_ms, rung.offset + rung.gain * half_uv, antialias=False)
+
+    def _show_expected(self, time_ms: float, height: float) -> None:
+        line = add_curve(self.plot, pen(self.theme.ink, 1, DOTTED), 2)
+        line.setData([time_ms, time_ms], [height - 0.3, height + 0.3])
+        text = pg.TextItem("V?", self.theme.ink, anchor=(0, 0.5))
+        text.setPos(time_ms, height + 0.3)
+        self.plot.addItem(text, ignoreBounds=True)
+        self._drawn += [line, text]

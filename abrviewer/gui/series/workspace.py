@@ -5,18 +5,20 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QPushButton
 
+from abrviewer.analysis.threshold import level_series
 from abrviewer.gui.grid import Grid
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.chart import Chart
 from abrviewer.gui.plots.marks import MarkSet
-from abrviewer.gui.series.commands import NO_SERIES, series_commands
-from abrviewer.gui.series.view import SeriesView, level_series, series_name
+from abrviewer.gui.series.commands import NO_SERIES, give_verdict, series_commands
+from abrviewer.gui.series.view import SeriesView, series_name
 from abrviewer.gui.series.waterfall import Waterfall
 from abrviewer.gui.widgets import button, column, holding, label, row, splitter, yielding
 from abrviewer.gui.workspace import Commands, Context, Workspace
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.review import State
+from abrviewer.model.review import State, Threshold
 from abrviewer.model.waves import Landmark, Wave
 
 
@@ -26,6 +28,8 @@ class SeriesWorkspace(Workspace):
         self.editor = editor = context.editor
         self.grid, self.waterfall = Grid("Level series"), Waterfall(self.theme)
         self.chart = Chart(self.theme, "Latency against level")
+        self.evidence = Chart(self.theme, "Evidence of a response against level")
+        self.flags = label(wrap=True, colour=self.theme.warning)
         self.title, self.threshold = yielding(label(bold=True)), label(wrap=True, bold=True)
         self._series: list[list[int]] = []
         self._rows: dict[int, int] = {}
@@ -35,7 +39,8 @@ class SeriesWorkspace(Workspace):
         self.waterfall.wire = self._wire
         self._lay_out()
         self.grid.chosen.connect(lambda index: self.desk.go_to(self._series[index][0]))
-        self.chart.opened.connect(self.desk.go_to)
+        for chart in (self.chart, self.evidence):
+            chart.opened.connect(self.desk.go_to)
         self.waterfall.scene().sigMouseClicked.connect(self._clicked)
         for signal in (self.desk.moved, self.desk.pointed):
             signal.connect(self.redraw_if_visible)
@@ -72,6 +77,11 @@ class SeriesWorkspace(Workspace):
         verdict, words = view.verdict()
         self.waterfall.show_threshold(verdict)
         self.chart.show_figures([view.latencies()] if members else [])
+        evidence = view.evidence()
+        self.evidence.show_figures([evidence] if evidence else [])
+        self.evidence.setVisible(evidence is not None)
+        self.flags.setText("\n".join(f"⚠ {flag[0].upper()}{flag[1:]}." for flag in verdict.flags))
+        self.flags.setVisible(bool(verdict.flags))
         done = sum(review.state is State.REVIEWED for review in view.reviews)
         self.title.setText(
             f"{series_name(project, members)}: {done} of {len(members)} reviewed" if members else ""
@@ -112,11 +122,25 @@ class SeriesWorkspace(Workspace):
             action("no_response", "No response"),
             action("all_respond", "All respond"),
         )
+        doubts = row(
+            self._verdict_button(
+                "At most this", "This level responds, and none below can be judged", Threshold.AT_MOST
+            ),
+            self._verdict_button("Inconclusive", "The series supports no threshold", Threshold.INCONCLUSIVE),
+        )
         centre = holding(column(self.title, (self.waterfall, 1), buttons, margin=6))
-        right = holding(column(self.threshold, verdicts, (self.chart, 1), margin=6))
+        right = holding(
+            column(
+                self.threshold, self.flags, verdicts, doubts, (self.evidence, 2), (self.chart, 3), margin=6
+            )
+        )
         self.setLayout(
             row(splitter("series", (holding(column(self.grid, margin=6)), 250), (centre, 750), (right, 360)))
         )
+
+    def _verdict_button(self, text: str, tip: str, kind: Threshold) -> QPushButton:
+        give = partial(self._if_shown, partial(give_verdict, self.editor, kind))
+        return button(text, tip, lambda: self.context.attempt(give))
 
     def _if_shown(self, command: Callable[[], object]) -> None:
         if not self._members:
@@ -154,7 +178,7 @@ class SeriesWorkspace(Workspace):
         view, rungs = self.waterfall.plot.vb, self.waterfall.rungs
         if rungs and not event.isAccepted() and view.sceneBoundingRect().contains(event.scenePos()):
             at = view.mapSceneToView(event.scenePos())
-            self.desk.go_to(rungs[min(max(round(-at.y()), 0), len(rungs) - 1)].positions[0])
+            self.desk.go_to(rungs[self.waterfall.rung_at(at.y())].positions[0])
             if event.double():
                 self.context.attempt(
                     lambda: self.editor.edit(

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 
+from abrviewer.io.export.decisions import decisions_table
 from abrviewer.io.export.derived import (
-    decisions_table,
     growth_table,
     measures_table,
     subjects_table,
-    thresholds_table,
 )
 from abrviewer.io.export.samples import curves_table, traces_table, wide_traces_table
 from abrviewer.io.export.table import Selection, Table
+from abrviewer.io.export.thresholds import thresholds_table
 from abrviewer.io.export.waves import waves_table, wide_waves_table
 from abrviewer.model.errors import AbrError
 

@@ -10,6 +10,7 @@ from abrviewer.agreement.disputes import Opinions
 from abrviewer.agreement.meanings import MEANINGS
 from abrviewer.agreement.plots import agreement_figures
 from abrviewer.agreement.summary import TITLES, dispute_counts, methods_paragraph, summarise
+from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.io.export.svg import to_svg
 from abrviewer.io.export.table import Table, readable
 from abrviewer.io.files import replacing
@@ -56,16 +57,22 @@ def write_report(path: Path, agreement: Agreement, study: str) -> None:
                 parts += [f"<p>The first {_MOST_DISPUTES} are listed.</p>"] * (len(rows) > _MOST_DISPUTES)
                 rows = rows[:_MOST_DISPUTES]
             parts.append(_table(rows))
+    thresholds = ThresholdAgreement(agreement)
     for sides in all_sides(project):
         if CONSENSUS in sides.sources:
             continue
         measures = [name for name in sides.measures() if name.split()[0] in ("peak_ms", "peak_uv")]
         cells = [(m, wave, group) for wave in _PLOTTED_WAVES for m in measures for group in agreement.groups]
-        drawn = (
+        drawn = [
             agreement_figures(agreement, sides, *cell)
             for cell in cells
             if len(agreement.ratings(sides, *cell)[1]) > 2
-        )
+        ]
+        drawn += [
+            thresholds.figures(sides, row.get("group", "all"))
+            for row in thresholds.rows(sides)
+            if row["n"] > 2
+        ]
         if plots := [f"<div>{''.join(map(to_svg, figures))}</div>" for figures in drawn]:
             parts += [f"<h2>Plots: {escape(sides.title)}</h2>", *plots]
     with replacing(path) as temporary:

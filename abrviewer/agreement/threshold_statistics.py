@@ -1,0 +1,89 @@
+"""How well the sources' thresholds agree. Each level series is one observation."""
+
+import numpy as np
+
+from abrviewer.agreement import statistics
+from abrviewer.agreement.comparison import Agreement, Row, Sides, named, tried
+from abrviewer.agreement.plots import paired_figures, pooled_figures
+from abrviewer.agreement.thresholds import Thresholds
+from abrviewer.analysis.figure import Figure
+from abrviewer.analysis.threshold import level_series
+from abrviewer.analysis.threshold_rule import Verdict
+from abrviewer.model.review import Threshold
+from abrviewer.model.waves import Floats, Ints
+
+_MARGINS_DB = {"exact_share": 0, "within_5_db_share": 5, "within_10_db_share": 10}
+
+
+class ThresholdAgreement:
+    def __init__(self, agreement: Agreement) -> None:
+        self._agreement, self._thresholds = agreement, Thresholds(agreement.project)
+        self._series = level_series(agreement.project)
+        self._verdicts: dict[str, dict[int, Verdict]] = {}
+
+    def rows(self, sides: Sides) -> list[Row]:
+        rows = []
+        for group, members in self._agreement.groups.items() if len(sides.sources) > 1 else ():
+            if not (given := self._given(sides, group)):
+                continue
+            apart_db = np.array([_apart_db(verdicts) for verdicts in given.values()])
+            levels_db, notes = self._levels(sides, group)[0], list[str]()
+            total = int(np.isin([series[0] for series in self._series], members).sum())
+            row = self._agreement.head(sides, group) | {
+                "series": len(given),
+                "unfinished": total - len(given),
+            }
+            row |= {name: float((apart_db <= margin).mean()) for name, margin in _MARGINS_DB.items()}
+            rows.append(row | _statistics(levels_db, notes) | {"note": "; ".join(notes)})
+        return rows
+
+    def figures(self, sides: Sides, group: str) -> list[Figure]:
+        levels_db, at = self._levels(sides, group)
+        title = f"Thresholds, {group}" if self._agreement.by else "Thresholds"
+        title += f" (n = {len(at)})"
+        if len(sides.sources) > 2:
+            return pooled_figures(title, sides.sources, "Threshold (dB)", levels_db, at)
+        names = [f"{source}: threshold (dB)" for source in sides.sources]
+        return paired_figures(title, names, levels_db, at, np.ones(len(at), bool))
+
+    def _given(self, sides: Sides, group: str) -> dict[int, list[Verdict]]:
+        """By the first trace of each series on which every side has its final word."""
+        each = [self._of(source) for source in sides.sources]
+        shared = set(self._agreement.groups[group].tolist()).intersection(*each)
+        return {first: [verdicts[first] for verdicts in each] for first in sorted(shared)}
+
+    def _levels(self, sides: Sides, group: str) -> tuple[Floats, Ints]:
+        """Series × sides, where every side found a threshold. A bound is no measurement."""
+        found = {
+            first: [verdict.level_db for verdict in verdicts]
+            for first, verdicts in self._given(sides, group).items()
+            if all(verdict.kind is Threshold.HERE for verdict in verdicts)
+        }
+        levels_db = np.array(list(found.values()), float).reshape(-1, len(sides.sources))
+        return levels_db, np.array(list(found), np.intp)
+
+    def _of(self, source: str) -> dict[int, Verdict]:
+        if source not in self._verdicts:
+            findings = {series[0]: self._thresholds.of(source, series) for series in self._series}
+            self._verdicts[source] = {
+                at: each.verdict for at, each in findings.items() if each and each.final
+            }
+        return self._verdicts[source]
+
+
+def _statistics(levels_db: Floats, notes: list[str]) -> Row:
+    icc = tried(lambda: statistics.icc(levels_db), "ICC", notes)
+    limits = None
+    if levels_db.shape[1] == 2:
+        limits = tried(lambda: statistics.bland_altman(*levels_db.T), "Bland–Altman", notes)
+    notes[:] = [note.replace("traces", "series") for note in notes]
+    row: Row = {"n": len(levels_db)} | named(("icc", "icc_low", "icc_high", "f", "df1", "df2", "p"), icc)
+    row["rating"] = icc.rating if icc else ""
+    return row | named(("bias", "sd", "loa_low", "loa_high", "within_subject_sd"), limits)
+
+
+def _apart_db(verdicts: list[Verdict]) -> float:
+    """Verdicts of different kinds are apart by more than any margin."""
+    if len({verdict.kind for verdict in verdicts}) > 1:
+        return np.inf
+    return round(float(np.ptp([verdict.level_db or 0.0 for verdict in verdicts])), 6)

@@ -1,0 +1,70 @@
+from msgspec.structs import replace
+
+from abrviewer.agreement.comparison import Sides
+from abrviewer.analysis.batch import refresh
+from abrviewer.model.response import Response
+from abrviewer.model.settings import Options
+from tests.agreement.test_thresholds import ANSWERS, consensus, disputed, ears
+from tests.gui.test_review import choose
+
+
+def answered(project, signs="++++?---"):
+    refresh(project)
+    results = project.sources["auto"].results
+    results["response"] = [ANSWERS[sign] for sign in signs]
+    results["response_p"] = [{"+": 1e-4, "?": 0.05, "-": 0.5}[sign] for sign in signs]
+    results["expected_v_ms"][results["response"] == Response.INCONCLUSIVE] = 7.0
+    return project
+
+
+def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
+    user.open(answered(ears()))
+    space = user.tab(2)
+    rungs = space.waterfall.rungs
+    assert [rung.caption for rung in rungs[3:6]] == ["● clear", "? inconclusive", "○ absent"]
+    assert [rung.expected_v_ms for rung in rungs[3:6]] == [None, 7.0, None]
+    assert [len(points.data) for points in space.evidence.scatters] == [4, 3, 1]
+    assert space.threshold.text() == "Threshold: 50 dB (proposed)"
+    assert "Could not be judged at 40 dB" in space.flags.text()
+    user.press("Down", "Down", "Down", "Del")
+    assert space.waterfall.rungs[3].caption == "● clear\nyou: absent"
+    assert space.threshold.text() == "Threshold: 60 dB (proposed)"
+    user.press("T")
+    assert "Contradicts the absence marked at 50 dB" in space.flags.text()
+
+
+def test_withheld_proposals_hide_the_programs_answers(user):
+    project = answered(ears())
+    project.settings = replace(project.settings, options=Options(withhold_proposals=True))
+    user.open(project)
+    space = user.tab(2)
+    assert {(rung.caption, rung.expected_v_ms) for rung in space.waterfall.rungs} == {("", None)}
+    assert not space.evidence.isVisible()
+    assert (space.threshold.text(), space.flags.text()) == ("Threshold: not set", "")
+
+
+def test_a_threshold_is_settled_on_the_waterfall(user):
+    user.open(disputed())
+    space = user.tab(3)
+    assert [row[1:] for row in space.queue] == [("threshold", "open")]
+    assert space.thresholds.plot.isVisible()
+    taken = list(space.queue.threshold_claims(space.queue.disputes[0]).values())[1][1]
+    user.press("B")
+    assert consensus(user.project) == ("threshold", taken.level_db, "decided")
+    user.press("Left", "Return")
+    assert consensus(user.project)[1] == taken.level_db - 10
+    user.press("Del")
+    assert space.queue[0][2] == "no response"
+    user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    assert space.queue.open == [True]
+    user.press("Ctrl+Shift+Z")
+    assert consensus(user.project)[1] == taken.level_db
+    user.menu("export_figure", paths=[user.folder / "dispute.png"])
+    assert (user.folder / "dispute.png").exists()
+
+    space = user.tab(4)
+    choose(space.sides, Sides(("A", "B")))
+    choose(space.table, "Thresholds")
+    user.settle()
+    assert (space.rows[0]["exact_share"], space.rows[0]["within_10_db_share"]) == (0, 1)
+    assert space.chart.figures[0].title == "Thresholds (n = 1)"
