@@ -14,6 +14,7 @@ from abrviewer.analysis.threshold import (
     marked_answers,
     marked_threshold,
     set_threshold,
+    stated_threshold,
     telling_waves,
     verdict_at,
 )
@@ -122,8 +123,14 @@ class Thresholds:
         return finding if finding.verdict.kind else None
 
     def _final_verdicts(self, series: list[int]) -> dict[str, Verdict]:
-        findings = {name: self.of(name, series) for name in self._examiners}
-        return {name: finding.verdict for name, finding in findings.items() if finding and finding.final}
+        verdicts = {}
+        for name in self._examiners:
+            verdict = stated_threshold(self.project, name, series)
+            if verdict is None and is_finished(self.project, name, series):
+                verdict = marked_threshold(self.project, name, series)
+            if verdict and verdict.kind:
+                verdicts[name] = verdict
+        return verdicts
 
     def _consensus(self, series: list[int]) -> Finding:
         project, opinions = self.project, self.compared.get(series[0])

@@ -69,16 +69,23 @@ def provisional_threshold(project: Project, examiner: str, series: Sequence[int]
 
 
 def set_threshold(project: Project, source: str, series: Sequence[int]) -> Verdict | None:
-    """The source's own verdict. After a merge there can be several, and the latest stands."""
+    """The source's own verdict, flagged where their marks go against it."""
+    if verdict := stated_threshold(project, source, series):
+        return verdict.flagged(*doubts_about(verdict, marked_answers(project, source, series)))
+    return None
+
+
+def stated_threshold(project: Project, source: str, series: Sequence[int]) -> Verdict | None:
+    """The same without flags, which is quicker. After a merge there can be several, and the latest stands."""
     if source not in project.sources:
         return None
-    rows = project.sources[source].annotations[list(series)]
-    given = rows[(rows["threshold"] > 0) & (rows["state"] > 0)]
-    if not len(given):
+    rows = project.sources[source].annotations
+    kinds, states, times_us = rows["threshold"], rows["state"], rows["time_us"]
+    given = [position for position in series if kinds[position] and states[position]]
+    if not given:
         return None
-    latest = given[given["time_us"].argmax()]
-    verdict = verdict_at(project, series, int(latest["trace"]), Threshold(latest["threshold"]))
-    return verdict.flagged(*doubts_about(verdict, marked_answers(project, source, series)))
+    latest = max(given, key=lambda position: int(times_us[position]))
+    return verdict_at(project, series, latest, Threshold(kinds[latest]))
 
 
 def verdict_at(project: Project, series: Sequence[int], position: int, kind: Threshold) -> Verdict:

@@ -16,6 +16,7 @@ from abrviewer.model.settings import Settings
 from abrviewer.model.source import RESERVED
 from abrviewer.model.waves import WAVES, Complex, Knot, Origin, Span, Status, Wave
 
+_VERDICTS = dict(zip(THRESHOLD_WORDS, Threshold, strict=True))
 _WAVES = {wave.name.lower(): wave for wave in WAVES} | {str(int(w)): w for w in WAVES[1:]} | {"ap": Wave.I}
 _STATUSES = {status.name.lower(): status for status in Status} | {"open": Status.UNMARKED}
 _ORIGINS = {origin.name.lower(): origin for origin in Origin}
@@ -182,6 +183,6 @@ def _with_row(annotation: Annotation, record: Record, project: Project, position
         baseline_uv=baseline if "baseline" in corrected else annotation.baseline_uv,
         mode=mode,
         state=State.STARTED if own and record.text("reviewed") == "0" else State.REVIEWED,
-        threshold=Threshold(THRESHOLD_WORDS.index(verdict) if verdict in THRESHOLD_WORDS else 0),
+        threshold=_VERDICTS.get(verdict) or annotation.threshold,  # any one of a trace's rows can give it
         note=record.text("note") or annotation.note,
     )

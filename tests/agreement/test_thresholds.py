@@ -14,6 +14,7 @@ from abrviewer.analysis.threshold_rule import Verdict, verdict_of
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection
+from abrviewer.io.marks import import_marks
 from abrviewer.io.project.layout import write_project
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.merge import merge
@@ -220,6 +221,15 @@ def test_the_later_of_two_copies_decisions_stands_and_is_stored(tmp_path):
     (row,) = api.table(tmp_path / "study.h5", "decisions")
     assert (row["marks"], row["decision"], row["threshold_db"]) == ("A: 40 dB; B: 30 dB", "at most", 50)
     assert (row["arbiter"], row["reason"]) == ("Arbiter", "clearer")
+
+
+def test_an_imported_threshold_can_stand_on_any_row_of_its_trace(tmp_path):
+    project, path = ears(), tmp_path / "marks.csv"
+    path.write_text(
+        "trace,wave,status,peak_ms,threshold\nS00_R_40dB,V,present,6,at most\nS00_R_40dB,I,absent,,\n"
+    )
+    import_marks(project, path, "A")
+    assert str(set_threshold(project, "A", SERIES)) == "at most 40 dB"
 
 
 def test_agreement_on_thresholds(tmp_path):

@@ -1,4 +1,6 @@
 from msgspec.structs import replace
+from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QPushButton
 
 from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.batch import refresh
@@ -21,16 +23,27 @@ def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
     user.open(answered(ears()))
     space = user.tab(2)
     rungs = space.waterfall.rungs
-    assert [rung.caption for rung in rungs[3:6]] == ["● clear", "? inconclusive", "○ absent"]
+    assert [rung.caption for rung in rungs[3:6]] == ["▲ clear", "■ inconclusive", "○ absent"]
     assert [rung.expected_v_ms for rung in rungs[3:6]] == [None, 7.0, None]
     assert [len(points.data) for points in space.evidence.scatters] == [4, 3, 1]
     assert space.threshold.text() == "Threshold: 50 dB (proposed)"
     assert "Could not be judged at 40 dB" in space.flags.text()
     user.press("Down", "Down", "Down", "Del")
-    assert space.waterfall.rungs[3].caption == "● clear\nyou: absent"
+    assert space.waterfall.rungs[3].caption == "▲ clear\nyou: absent"
     assert space.threshold.text() == "Threshold: 60 dB (proposed)"
     user.press("T")
     assert "Contradicts the absence marked at 50 dB" in space.flags.text()
+
+
+def test_an_examiner_can_say_at_most_and_withdraw_it(user):
+    user.open(answered(ears()))
+    space = user.tab(2)
+    (at_most,) = (each for each in space.findChildren(QPushButton) if each.text() == "At most this")
+    user.press("Down")
+    at_most.click()
+    assert space.threshold.text() == "Threshold: at most 70 dB (set by you)"
+    at_most.click()
+    assert "proposed" in space.threshold.text()
 
 
 def test_withheld_proposals_hide_the_programs_answers(user):
@@ -53,6 +66,9 @@ def test_a_threshold_is_settled_on_the_waterfall(user):
     assert consensus(user.project) == ("threshold", taken.level_db, "decided")
     user.press("Left", "Return")
     assert consensus(user.project)[1] == taken.level_db - 10
+    plot = space.thresholds.plot
+    user.click(plot, plot.mapFromScene(plot.plot.vb.mapViewToScene(QPointF(4, -1))))
+    assert space.thresholds.own_db == 70
     user.press("Del")
     assert space.queue[0][2] == "no response"
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")

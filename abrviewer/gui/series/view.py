@@ -31,9 +31,9 @@ from abrviewer.model.trace import conditions_of
 from abrviewer.model.waves import Status, Wave
 
 _ANSWER_WORDS = {
-    Response.CLEAR: "● clear",
+    Response.CLEAR: "▲ clear",
     Response.ABSENT: "○ absent",
-    Response.INCONCLUSIVE: "? inconclusive",
+    Response.INCONCLUSIVE: "■ inconclusive",
 }
 _ANSWER_COLOURS = {Response.CLEAR: 2, Response.ABSENT: None, Response.INCONCLUSIVE: 1}
 _SMALLEST_P = 1e-6  # stronger evidence is drawn at this height, so that the levels near threshold stay apart
