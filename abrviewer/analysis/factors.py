@@ -29,7 +29,7 @@ _AUDIOGRAM = re.compile(
 
 def factor_names(project: Project) -> list[str]:
     """Those that tell some traces from others."""
-    traces = project.traces
+    traces = [project.traces[position] for position in np.flatnonzero(project.included).tolist()]
     fields = [n for n in FIELDS if any(getattr(t.fields, n) != getattr(traces[0].fields, n) for t in traces)]
     facts = [
         name for name in dict.fromkeys(fact.name for fact in project.settings.facts) if name not in FIELDS

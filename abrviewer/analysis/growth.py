@@ -64,7 +64,7 @@ def level_series(project: Project, positions: Ints) -> list[list[int]]:
     found = defaultdict(list)
     for position in positions.tolist():
         fields = project.traces[position].fields
-        if fields.in_series:
+        if fields.in_series and project.included[position]:
             found[fields.series].append((-(fields.level_db or 0), position))
     return [[p for _, p in sorted(each)] for each in found.values() if len({level for level, _ in each}) > 1]
 

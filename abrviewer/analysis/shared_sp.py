@@ -26,7 +26,7 @@ def other_conditions(project: Project, position: int, both_ears: bool) -> list[i
             own.channel,
         )
         same_condition = (f.rate_hz, f.masker, f.polarity) == (own.rate_hz, own.masker, own.polarity)
-        if alike and not f.excluded and (f.ear == own.ear or (both_ears and same_condition)):
+        if alike and project.included[other] and (f.ear == own.ear or (both_ears and same_condition)):
             found.setdefault((f.ear, f.rate_hz, f.masker, f.polarity), other)
     return list(found.values())[1:]
 

@@ -44,6 +44,13 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         _action("fields", "Edit the &fields of the selected traces…", "Ctrl+D"),
         _action("invert", "&Turn the selected traces over", "V", "For a recording that is upside down"),
         None,
+        _action("add_repeats", "A&dd the selected repeats…", "Ctrl+R", "One quieter trace in their place"),
+        _action(
+            "add_all_repeats", "Add the repeats of &every level…", "Ctrl+Shift+R", "In a series or the study"
+        ),
+        _action("polarities", "Su&m and difference of polarities…", "", "To see the cochlear microphonic"),
+        _action("take_apart", "Ta&ke the combined traces apart", "", "Their parents count again"),
+        None,
         _action("apply_bounds", "&Apply these bounds to the selected traces"),
         _action("save_bounds", "Save these bounds as a &protocol…"),
         _action("reset_bounds", "Reset &bounds, windows and baseline", "R"),

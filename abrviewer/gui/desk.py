@@ -16,7 +16,7 @@ from abrviewer.gui.jobs import run_job
 from abrviewer.gui.listing import Listing, states_of
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.store import Store
-from abrviewer.model.edits import Change, Edit, SetAnnotation, SetFields, SetSettings
+from abrviewer.model.edits import AddTrace, Change, Edit, SetAnnotation, SetFields, SetSettings
 from abrviewer.model.errors import Cancelled, EditRefused, FileError
 from abrviewer.model.progress import Progress
 from abrviewer.model.review import Annotation, Result, State
@@ -32,6 +32,10 @@ class Place(NamedTuple):
     position: int
     wave: Wave
     landmark: Landmark
+
+
+def _is_structural(changes: Sequence[Change]) -> bool:
+    return any(isinstance(change, SetFields | AddTrace | SetSettings) for change in changes)
 
 
 class Desk(QObject):
@@ -146,7 +150,7 @@ class Desk(QObject):
     # ---- What they see
 
     def proposal(self, position: int) -> Annotation:
-        if self.project.settings.options.withhold_proposals:
+        if not self._is_proposed(position):
             return Annotation()
         refresh_traces(self.project, AUTO, [position])
         return replace(self.project.annotation(AUTO, position) or Annotation(), state=State.STARTED)
@@ -157,7 +161,7 @@ class Desk(QObject):
 
     def result(self, position: int) -> Result:
         own = states_of(self.project, self.examiner, np.array([position]))[0]
-        if not own and self.project.settings.options.withhold_proposals:
+        if not own and not self._is_proposed(position):
             return Result()
         refresh_traces(self.project, self.examiner if own else AUTO, [position])
         return self.project.result(self.examiner if own else AUTO, position) or Result()
@@ -220,7 +224,9 @@ class Desk(QObject):
         self._perform(step.changes, work)
         if isinstance(step.place, Place) and step.place.position >= 0:
             position, self.wave, self.landmark = step.place
-            self.go_to(position)
+            if _is_structural(step.changes) and self._rows[position] < 0:
+                position = self.project.displaced.get(position, position)
+            self.go_to(self._existing(position))
         self.retraced = step.place
         self.returned.emit()
         self.hinted.emit(f"{word}: {step.action}")
@@ -233,7 +239,7 @@ class Desk(QObject):
             self.warned.emit(f"{error}. Your latest edits are only in memory: use File > Save as now.")
 
     def _perform(self, changes: Sequence[Change], work: Callable[[], None]) -> None:
-        structural = any(isinstance(change, SetFields | SetSettings) for change in changes)
+        structural = _is_structural(changes)
         if structural or len(changes) > AT_ONCE:
             self.run("Applying the change", lambda _: work(), cancellable=False)
         else:
@@ -253,6 +259,7 @@ class Desk(QObject):
         if self.position < 0 and self.project.traces:
             self.position = self._first()
             self.selection = [self.position]
+        self.position = self._existing(self.position)
         self.fitter.start()
         self.relisted.emit()
         self.rearranged.emit()
@@ -269,7 +276,7 @@ class Desk(QObject):
         self.wave = self.wave if self.wave in waves else waves[-1]
         self._list(self.listing)
         if not stay:
-            self.position = self._resumed()
+            self.position = self._existing(self._resumed())
             self.selection = [self.position] if self.position >= 0 else []
 
     def _resumed(self) -> int:
@@ -279,6 +286,18 @@ class Desk(QObject):
         if own is not None and own.covered.any() and (left_at is None or self.store.unsaved):
             return int(own.annotations["time_us"].argmax())
         return self._first() if left_at is None else left_at
+
+    def _is_proposed(self, position: int) -> bool:
+        """The microphonic in a difference of polarities would be taken for waves."""
+        withheld = self.project.settings.options.withhold_proposals
+        return not (withheld or self.project.traces[position].fields.is_difference)
+
+    def _existing(self, position: int) -> int:
+        """A removed trace is never on show: its first parent is, or else the top of the list."""
+        if position < 0 or not self.project.traces[position].fields.removed:
+            return position
+        parents = (p for p in self.project.parents(position) if not self.project.traces[p].fields.removed)
+        return next(parents, self._first())
 
     def _first(self) -> int:
         """A trace is on show even if the list is empty. Only a project without traces has none."""

@@ -26,6 +26,7 @@ class Show(Enum):
     RIGHT = "Right ears"
     LEFT = "Left ears"
     EXCLUDED = "Excluded"
+    PARENTS = "Parts of sums"
 
 
 _SEARCHED = ("ear", *CONDITION)
@@ -39,7 +40,7 @@ class Listing:
     doubtful_first: bool = False
 
     def positions(self, project: Project, examiner: str) -> Ints:
-        order = np.flatnonzero(self._shown(project, examiner))
+        order = _beside_parents(project, np.flatnonzero(self._shown(project, examiner)))
         for word in self.search.casefold().split():
             order = _matching(project, order, word)
         if project.settings.options.shuffle:
@@ -54,7 +55,10 @@ class Listing:
         every, included = np.arange(len(project.traces)), project.included
         match self.show:
             case Show.EXCLUDED:
-                return ~included
+                return np.array([t.fields.excluded and not t.fields.removed for t in project.traces], bool)
+            case Show.PARENTS:
+                kept = [p for p in project.displaced if not project.traces[p].fields.removed]
+                return np.isin(every, kept)
             case Show.TO_DO | Show.REVIEWED:
                 done = states_of(project, examiner, every) == State.REVIEWED
                 return np.asarray(included & (done == (self.show is Show.REVIEWED)))
@@ -64,10 +68,38 @@ class Listing:
                 own = project.sources.get(examiner)
                 return included & (own is not None and own.annotations["note"] != "")
             case Show.RIGHT | Show.LEFT:
-                return included & np.array(
+                return _in_view(project) & np.array(
                     [t.fields.ear == self.show.name.lower() for t in project.traces], bool
                 )
-        return included
+        return _in_view(project)
+
+
+def _in_view(project: Project) -> np.ndarray:
+    """A difference of polarities is there to be looked at, though it is not counted."""
+    shown = project.included.copy()
+    for position in np.flatnonzero(~shown).tolist():
+        fields = project.traces[position].fields
+        shown[position] = fields.is_difference and not (fields.excluded or fields.removed)
+    return shown
+
+
+def _beside_parents(project: Project, positions: Ints) -> Ints:
+    """A combined trace takes the place of its first recording, so a series stays in order."""
+    places = [min(project.lineage(p)) if project.traces[p].parents else p for p in positions.tolist()]
+    return positions[np.argsort(places, kind="stable")]
+
+
+def lineage_notes(project: Project, position: int) -> list[str]:
+    """What a trace was made from, and why it is not counted if that is due to combining."""
+    trace, notes = project.traces[position], []
+    if position in project.displaced:
+        notes.append(f"not counted: {trace_name(project, project.displaced[position])} stands in for it")
+    elif trace.fields.is_difference:
+        notes.append("not counted")
+    if trace.parents:
+        names = ", ".join(trace_name(project, parent) for parent in project.parents(position))
+        notes.append(f"made from {names} ({trace.method})")
+    return notes
 
 
 def states_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:

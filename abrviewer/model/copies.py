@@ -10,13 +10,20 @@ def copy_for(project: Project, examiner: str, share: float = 1.0) -> Project:
     """It holds that examiner's own work, and no one else's marks, decisions or known answers.
 
     The share is drawn by a digest of the study and the traces, so every examiner gets the same traces.
+    A sum takes its parents along, and a difference of polarities goes where its parents go.
     """
     name, included = project.spelled(examiner), np.flatnonzero(project.included)
     if not 0 < share <= 1 or not len(included):
         raise EditRefused("A copy needs at least one trace.")
     lots = np.random.default_rng(list(project.study_id.encode())).permutation(len(included))
     by_id = sorted(included.tolist(), key=lambda position: project.traces[position].id)
-    at = np.sort(np.array(by_id)[lots[: max(round(share * len(included)), 1)]])
+    drawn = np.array(by_id)[lots[: max(round(share * len(included)), 1)]]
+    held = {member for position in drawn.tolist() for member in project.lineage(position)}
+    for position, trace in enumerate(project.traces):
+        shown = trace.fields.is_difference and not (trace.fields.removed or trace.fields.excluded)
+        if shown and held.issuperset(project.parents(position)):
+            held.add(position)
+    at = np.array(sorted(held))
     copy = Project(project.settings, project.study_id)
     copy.add_traces(project.traces[position] for position in at)
     if name in project.sources:

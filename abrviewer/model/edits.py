@@ -1,12 +1,15 @@
 """The one way in which people change a project. Edits are plain data, so they can be journalled."""
 
+from typing import Self
+
+import numpy as np
 from msgspec import Struct
 
 from abrviewer.model.decisions import Decision
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.review import Annotation
 from abrviewer.model.settings import Fact, Norm, Options
-from abrviewer.model.trace import Fields
+from abrviewer.model.trace import Buffers, Fields, Trace
 
 
 class SetAnnotation(Struct, frozen=True, tag=True):
@@ -24,6 +27,56 @@ class SetFields(Struct, frozen=True, tag=True):
     fields: Fields
 
 
+class AddTrace(Struct, frozen=True, tag=True):
+    """A trace combined from others. It carries its samples, so a later release replays it unchanged."""
+
+    trace: str
+    name: str
+    start_ms: float
+    step_ms: float
+    samples_uv: list[float]
+    fields: Fields
+    buffers: Buffers
+    buffers_uv: list[list[float]] | None
+    simulation: str
+    parents: tuple[str, ...]
+    method: str
+
+    @classmethod
+    def of(cls, trace: Trace) -> Self:
+        return cls(
+            trace.id,
+            trace.name,
+            trace.start_ms,
+            trace.step_ms,
+            trace.samples_uv.tolist(),
+            trace.fields,
+            trace.buffers,
+            None if trace.buffers_uv is None else trace.buffers_uv.tolist(),
+            trace.simulation,
+            trace.parents,
+            trace.method,
+        )
+
+    def as_trace(self, time_us: int) -> Trace:
+        samples_uv = np.array(self.samples_uv)
+        samples_uv.flags.writeable = False
+        return Trace(
+            self.trace,
+            self.name,
+            self.start_ms,
+            self.step_ms,
+            samples_uv,
+            self.fields,
+            self.buffers,
+            None if self.buffers_uv is None else np.array(self.buffers_uv),
+            simulation=self.simulation,
+            fields_time_us=time_us,
+            parents=self.parents,
+            method=self.method,
+        )
+
+
 class SetSettings(Struct, frozen=True, tag=True):
     """Replaces the parts of `Settings` that are not None."""
 
@@ -34,7 +87,7 @@ class SetSettings(Struct, frozen=True, tag=True):
     norms: tuple[Norm, ...] | None = None
 
 
-Change = SetAnnotation | SetFields | SetSettings | Decision
+Change = SetAnnotation | SetFields | AddTrace | SetSettings | Decision
 
 
 class Edit(Struct, frozen=True):

@@ -47,7 +47,8 @@ class MergeReport:
 
 def merge(project: Project, other: Project) -> MergeReport:
     """`other` is left as it is."""
-    report = MergeReport(traces=len(project.add_traces(other.traces)))
+    counted = np.flatnonzero(project.included)
+    report = MergeReport(traces=_merge_traces(project, other))
     positions = np.array(project.positions_of(other.traces), np.intp)
     _merge_fields(project, other, positions, report)
     modes = _merge_settings(project, other, report)
@@ -77,7 +78,33 @@ def merge(project: Project, other: Project) -> MergeReport:
     project.decide(fresh)
     entries = {entry.id: entry for entry in other.log + project.log}
     project.log = sorted(entries.values(), key=lambda entry: (entry.time_us, entry.id))
+    _report_uncounted(project, np.union1d(counted, positions[other.included]), report)
     return report
+
+
+def _merge_traces(project: Project, other: Project) -> int:
+    """Returns how many are new. A recording may go by another id here, which its sums must then name."""
+    recordings = [trace for trace in other.traces if not trace.parents]
+    added = project.add_traces(recordings)
+    ids = {
+        trace.id: project.traces[position].id
+        for trace, position in zip(recordings, project.positions_of(recordings), strict=True)
+    }
+    added += project.add_traces(
+        replace(trace, parents=tuple(ids.get(parent, parent) for parent in trace.parents))
+        for trace in other.traces
+        if trace.parents
+    )
+    return sum(not project.traces[position].fields.removed for position in added)
+
+
+def _report_uncounted(project: Project, counted_before: Ints, report: MergeReport) -> None:
+    marked = counted_before[project.marked()[counted_before]].tolist()
+    if uncounted := sum(p in project.displaced or project.traces[p].fields.removed for p in marked):
+        report.differences.append(
+            f"Traces were combined or taken apart in one of the copies, so the marks on {uncounted} traces "
+            "are kept but not counted."
+        )
 
 
 def _keys(rows: Rows) -> list[tuple[int, int]]:

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from abrviewer.model import records
 from abrviewer.model.decisions import Decision, DisputeKey
-from abrviewer.model.edits import Change, Edit, LogEntry, SetAnnotation, SetFields, SetSettings
+from abrviewer.model.edits import AddTrace, Change, Edit, LogEntry, SetAnnotation, SetFields, SetSettings
 from abrviewer.model.errors import EditRefused
+from abrviewer.model.lineage import displacements, lineage
 from abrviewer.model.records import Rows
 from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
 from abrviewer.model.settings import Settings
@@ -22,7 +23,7 @@ from abrviewer.model.trace import Trace
 from abrviewer.model.waves import Bools, Floats, Ints
 
 MAX_TRACES = 1_000_000
-_DERIVED = ("delays_ms", "signs", "included", "all_series", "by_subject")
+_DERIVED = ("delays_ms", "signs", "displaced", "included", "all_series", "by_subject")
 
 
 def new_id() -> int:
@@ -63,13 +64,14 @@ class Project:
         if first + len(fresh) > MAX_TRACES:
             raise EditRefused(f"A project can hold at most {MAX_TRACES:,} traces.")
         if fresh:
+            displaced = self.displaced
             for source in self.sources.values():
                 source.grow(first + len(fresh))
             self.traces += fresh.values()
             self.positions.update(zip(fresh, range(first, len(self.traces)), strict=True))
             self._traces_changed()
             if first:
-                self._outdate_series(range(first, len(self.traces)))
+                self._outdate_series([*range(first, len(self.traces)), *displaced.keys() ^ self.displaced])
         return list(range(first, len(self.traces)))
 
     def positions_of(self, traces: Sequence[Trace]) -> list[int]:
@@ -80,11 +82,12 @@ class Project:
     def replace_traces(self, traces: Sequence[Trace]) -> None:
         """Take new descriptions of known traces. Their results and their series' proposals expire."""
         positions = [self.positions[trace.id] for trace in traces]
+        displaced = self.displaced
         self._outdate_series(positions)
         for position, trace in zip(positions, traces, strict=True):
             self.traces[position] = trace
         self._traces_changed()
-        self._outdate_series(positions)
+        self._outdate_series([*positions, *displaced.keys() ^ self.displaced])
         self.outdate(positions)
 
     @cached_property
@@ -97,14 +100,30 @@ class Project:
         return np.where(inverted != self.settings.protocol.inverted, -1, 1)
 
     @cached_property
+    def displaced(self) -> dict[int, int]:
+        """The traces that are counted through a sum, each with the position of that sum."""
+        return displacements(self.traces, self.positions)
+
+    @cached_property
     def included(self) -> Bools:
-        return np.array([not t.fields.excluded for t in self.traces], bool)
+        """The traces that count, in series, statistics and exports. Nothing else decides this."""
+        fields = (trace.fields for trace in self.traces)
+        counted = np.array([not (f.excluded or f.removed or f.is_difference) for f in fields], bool)
+        counted[list(self.displaced)] = False
+        return counted
+
+    def lineage(self, position: int) -> set[int]:
+        return lineage(self.traces, self.positions, position)
+
+    def parents(self, position: int) -> list[int]:
+        return [self.positions[parent] for parent in self.traces[position].parents]
 
     @cached_property
     def all_series(self) -> dict[object, list[int]]:
         """Level series from the highest level down. A trace with no subject or level is in none."""
         found = defaultdict(list)
-        for position, trace in enumerate(self.traces):
+        for position in np.flatnonzero(self.included).tolist():
+            trace = self.traces[position]
             fields = trace.fields
             if fields.in_series and not trace.hump:
                 found[fields.series].append((-(fields.level_db or 0), position))
@@ -131,6 +150,13 @@ class Project:
     @property
     def examiners(self) -> list[str]:
         return sorted(name for name, s in self.sources.items() if name not in RESERVED and s.covered.any())
+
+    def marked(self) -> Bools:
+        """The traces that any examiner has worked on."""
+        found = np.zeros(len(self.traces), bool)
+        for name in self.examiners:
+            found |= self.sources[name].covered
+        return found
 
     def spelled(self, typed: str) -> str:
         """A valid examiner's name, in the letter case that the project already knows."""
@@ -211,7 +237,7 @@ class Project:
             if isinstance(change, SetAnnotation) and change.source in self.sources:
                 standing = self.sources[change.source].annotations[self.positions[change.trace]]
                 time_us = max(time_us, int(standing["time_us"]) + 1)
-            elif isinstance(change, SetFields):
+            elif isinstance(change, SetFields | AddTrace) and change.trace in self.positions:
                 time_us = max(time_us, self.traces[self.positions[change.trace]].fields_time_us + 1)
             elif isinstance(change, Decision) and change.key in self.standing_decisions:
                 time_us = max(time_us, self.standing_decisions[change.key].time_us + 1)
@@ -233,8 +259,13 @@ class Project:
                 self.traces[self.positions[change.trace]], fields=change.fields, fields_time_us=edit.time_us
             )
             for change in edit.changes
-            if isinstance(change, SetFields)
+            # Adding a trace that was removed brings it back, with its marks.
+            if isinstance(change, SetFields | AddTrace) and change.trace in self.positions
         ]
+        if added := [
+            change.as_trace(edit.time_us) for change in edit.changes if isinstance(change, AddTrace)
+        ]:
+            self.add_traces(added)
         if described:
             self.replace_traces(described)
         for change in edit.changes:
@@ -263,8 +294,15 @@ class Project:
 
     def _check(self, edit: Edit) -> None:
         for change in edit.changes:
-            if not isinstance(change, SetSettings) and change.trace not in self.positions:
+            if isinstance(change, SetSettings):
+                continue
+            needed = change.parents if isinstance(change, AddTrace) else (change.trace,)
+            if any(trace not in self.positions for trace in needed):
                 raise EditRefused("The edit is for a trace that this project does not hold.")
+            if isinstance(change, SetFields):
+                trace = self.traces[self.positions[change.trace]]
+                if trace.parents and change.fields.is_difference != trace.fields.is_difference:
+                    raise EditRefused("A difference of polarities stays one, and a sum cannot become one.")
             if isinstance(change, SetAnnotation):
                 if change.source != edit.author or change.source in RESERVED:
                     raise EditRefused(f"{edit.author} cannot change the marks of {change.source}.")
@@ -277,8 +315,10 @@ class Project:
             return SetSettings(**{name: getattr(self.settings, name) for name in touched})
         if isinstance(change, Decision):
             return self.standing_decisions.get(change.key, Decision(*change.key))
+        if isinstance(change, AddTrace) and change.trace not in self.positions:
+            return SetFields(change.trace, replace(change.fields, removed=True))
         position = self.positions[change.trace]
-        if isinstance(change, SetFields):
+        if isinstance(change, SetFields | AddTrace):
             return SetFields(change.trace, self.traces[position].fields)
         before = self.annotation(change.source, position) or Annotation(state=State.NONE)
         return self.annotate(change.source, position, before)
@@ -317,6 +357,7 @@ def _same(trace: Trace, other: Trace | None) -> bool:
     """An export that comes back has lost the label in its id, but not its name and samples."""
     return (
         other is not None
+        and not trace.parents
         and abs(trace.start_ms - other.start_ms) < 1e-4
         and abs(trace.step_ms / other.step_ms - 1) < 1e-5
         and np.array_equal(trace.samples_uv, other.samples_uv, equal_nan=True)

@@ -18,6 +18,7 @@ CONDITION = (
     "channel",
     "polarity",
 )
+DIFFERENCE = "difference"  # the polarity of a trace that is one polarity less the other
 MASKER_LEVEL = "SPL of the masker"  # the reference of a level that is not the stimulus's
 
 
@@ -38,12 +39,21 @@ class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
     delay_ms: float = 0.0  # added to the protocol's
     inverted: bool = False  # on top of the protocol's
     excluded: bool = False
+    removed: bool = False  # it keeps its row and its marks, so that removing can be undone and merged
+
+    @property
+    def is_difference(self) -> bool:
+        """It shows the cochlear microphonic, and holds no response to be counted."""
+        return self.polarity == DIFFERENCE
 
     @property
     def in_series(self) -> bool:
-        """A series of masker levels runs the other way, and has no threshold or growth of ours."""
+        """A series of masker levels runs the other way, and has no threshold or growth of ours.
+
+        Whether the trace counts at all is for `Project.included` to say.
+        """
         known = bool(self.subject) and self.level_db is not None
-        return known and not self.excluded and self.level_reference != MASKER_LEVEL
+        return known and self.level_reference != MASKER_LEVEL
 
     @property
     def series(self) -> tuple[object, ...]:
@@ -100,6 +110,8 @@ class Trace(Struct, frozen=True, gc=False, eq=False):
     simulation: str = ""  # the settings and seed of a simulated trace
     hump: str = ""  # the wave that this is, if a model gave it as a separate hump
     fields_time_us: int = 0  # when the fields were last edited, for merging
+    parents: tuple[str, ...] = ()  # the ids of the traces that this was combined from
+    method: str = ""  # how they were combined, in words
 
     @property
     def time_ms(self) -> Floats:

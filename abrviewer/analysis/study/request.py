@@ -45,7 +45,7 @@ class Request:
         found = [
             position
             for position, trace in enumerate(self.project.traces)
-            if not trace.fields.excluded
+            if self.project.included[position]
             and not trace.hump
             and [getattr(trace.fields, n) for n in names] == wanted
         ]
@@ -79,7 +79,8 @@ class Request:
 
 def conditions_in(project: Project) -> list[tuple[Fields, int]]:
     """With their numbers of traces: the commonest first, and then the loudest and slowest."""
-    recordings = (trace.fields for trace in project.traces if not trace.fields.excluded and not trace.hump)
+    counted = (project.traces[position] for position in np.flatnonzero(project.included).tolist())
+    recordings = (trace.fields for trace in counted if not trace.hump)
     counts = Counter(tuple(getattr(fields, name) for name in CONDITION) for fields in recordings)
     found = [(Fields(**dict(zip(CONDITION, key, strict=True))), count) for key, count in counts.items()]
     varied = Counter(fields.level_db for fields, _ in found)

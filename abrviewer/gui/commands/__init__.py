@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from abrviewer.gui.commands import examiners, exporting, study
+from abrviewer.gui.commands import combining, examiners, exporting, study
 from abrviewer.gui.desk import Desk
 from abrviewer.gui.documents import Documents
 from abrviewer.gui.workspace import Commands
@@ -30,6 +30,10 @@ def project_commands(documents: Documents, desk: Desk) -> Commands:
         "options": study.edit_options,
         "fields": study.edit_fields,
         "invert": study.invert,
+        "add_repeats": combining.add_repeats,
+        "add_all_repeats": combining.add_all_repeats,
+        "polarities": combining.combine_polarities,
+        "take_apart": combining.take_apart,
         "norms": study.edit_norms,
         "import_subjects": study.import_subjects,
         "import_dpoae": study.import_dpoae,

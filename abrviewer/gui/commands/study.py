@@ -78,10 +78,14 @@ def import_dpoae(desk: Desk) -> None:
 
 def _set_fields(desk: Desk, action: str, changes: dict[str, Any]) -> None:
     traces = (desk.project.traces[position] for position in desk.selection)
-    desk.do(
-        action,
-        [SetFields(t.id, fields) for t in traces if (fields := replace(t.fields, **changes)) != t.fields],
-    )
+    edits = [SetFields(t.id, fields) for t in traces if (fields := replace(t.fields, **changes)) != t.fields]
+    desk.do(action, edits)
+    edited = {edit.trace for edit in edits}
+    if any(edited.intersection(t.parents) for t in desk.project.traces if not t.fields.removed):
+        desk.warned.emit(
+            "What was combined from these traces has not changed. To bring it up to date, take it apart "
+            "and combine them again."
+        )
 
 
 def _import(

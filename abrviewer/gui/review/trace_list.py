@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QProgressBar, QTableView, QWidget
 
 from abrviewer.gui.grid import ROOT, Index, selected_rows
-from abrviewer.gui.listing import DOUBTFUL, Listing, Show, flags_of, states_of, trace_name
+from abrviewer.gui.listing import DOUBTFUL, Listing, Show, flags_of, lineage_notes, states_of, trace_name
 from abrviewer.gui.widgets import Choice, as_tip, check, column, describe, line, row
 from abrviewer.gui.workspace import Context
 from abrviewer.model.flags import doubt
@@ -46,7 +46,9 @@ class _Traces(QAbstractListModel):
         name = trace_name(project, position)
         if role == _Role.DisplayRole:
             return f"{_SIGNS[state]} {name}{'  ?' * doubtful}"
-        conditions = conditions_of(project.traces[position].fields)
+        conditions = "\n".join(
+            [conditions_of(project.traces[position].fields), *lineage_notes(project, position)]
+        )
         return as_tip(f"{name}\n{conditions}\n{_WORDS[state]}{', doubtful' * doubtful}")
 
 

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
 
 from abrviewer.analysis.waveform import Waveform
-from abrviewer.gui.listing import trace_name
+from abrviewer.gui.listing import lineage_notes, trace_name
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.marks import usual_view_ms
 from abrviewer.gui.review import commands
@@ -34,6 +34,7 @@ class ReviewWorkspace(Workspace):
         self._height_uv: float | None = None  # None: each trace fills the plot
         self.title = yielding(label(bold=True))
         self._facts = yielding(label(colour=self.theme.muted))
+        self.lineage = label(wrap=True, colour=self.theme.muted)
         self._lay_out()
 
         self.desk.moved.connect(self.redraw_if_visible)
@@ -68,6 +69,8 @@ class ReviewWorkspace(Workspace):
             f"delay {delay_ms:g} ms" if (delay_ms := project.delays_ms[position]) else "",
         )
         self._facts.setText(" · ".join(filter(None, notes)))
+        self.lineage.setText(" · ".join(lineage_notes(project, position)))
+        self.lineage.setVisible(bool(self.lineage.text()))
         self.plot.show_extras(self.comparisons.companions(), self.measures.bands())
         self._show_review()
 
@@ -99,7 +102,7 @@ class ReviewWorkspace(Workspace):
         self.side.addTab(scroll, "Waves")
         self.side.addTab(self.measures, "Measures")
         self.side.currentChanged.connect(self._show_review)
-        centre = holding(column(head, (self.plot, 1), buttons, margin=6))
+        centre = holding(column(head, self.lineage, (self.plot, 1), buttons, margin=6))
         self.setLayout(row(splitter("review", (self.list, 240), (centre, 780), (self.side, 340))))
 
     def _own_commands(self) -> Commands:

@@ -26,6 +26,7 @@ _TRACES = {
     "buffer_b_uv": "The second of the pair.",
     "simulation": "For a simulated trace, its settings and seed.",
     "hump": "For a model's separate hump, the wave that it is.",
+    "parents": "For a combined trace, the names of the traces it was made from, with semicolons between.",
 }
 _CURVE_WAVES = (Wave.SP, Wave.I, Wave.IV, Wave.V, Wave.VI, Wave.II, Wave.III)  # new columns go last
 _CURVES = {
@@ -68,9 +69,10 @@ def traces_table(selection: Selection) -> Table:
             )
             setting = (f.sweep_count, float(project.delays_ms[position]), int(project.signs[position] < 0))
             rest = (*after, *setting, trace.buffers.value if paired else "")
+            parents = "; ".join(selection.traces[parent].name for parent in project.parents(position))
             values = or_none(trace.samples_uv)
             for time_ms, value, a, b in zip(cells_of(trace.time_ms, 9), values, *pair, strict=True):
-                yield (*before, time_ms, value, *rest, a, b, trace.simulation, trace.hump)
+                yield (*before, time_ms, value, *rest, a, b, trace.simulation, trace.hump, parents)
 
     return Table("traces", _TRACES, rows(), sum(len(project.traces[p].samples_uv) for p in selection.chosen))
 

@@ -28,7 +28,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Selection:
-    """By default, every source's work on every trace that is not excluded."""
+    """By default, every source's work on every trace that counts. A sum never goes out beside its parents."""
 
     project: Project
     positions: Sequence[int] | None = None
@@ -40,7 +40,9 @@ class Selection:
     def chosen(self) -> Ints:
         if self.positions is None:
             return np.flatnonzero(self.project.included)
-        return np.array(sorted(self.positions), np.intp)
+        project = self.project
+        asked = {position for position in self.positions if not project.traces[position].fields.removed}
+        return np.array(sorted(p for p in asked if project.displaced.get(p) not in asked), np.intp)
 
     @cached_property
     def sources(self) -> dict[str, Bools]:

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+import msgspec
 import numpy as np
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from abrviewer.analysis.fitting.faults import judge_components
 from abrviewer.io.protocols import RENAMED_SINCE_0_1, built_in
@@ -13,9 +14,17 @@ from abrviewer.model.protocol import Protocol
 from abrviewer.model.records import DETECTION_COLUMNS, Rows, blank, columns_of
 from abrviewer.model.review import Frame
 from abrviewer.model.source import TRUTH
+from abrviewer.model.trace import Fields
 from abrviewer.model.waves import COMPLEXES, Complex
 
 _NEW_COLUMNS = ("knot_", "set_knot_", *DETECTION_COLUMNS)
+OldFields = msgspec.defstruct(
+    "OldFields", [(each.name, each.type) for each in msgspec.structs.fields(Fields) if each.name != "removed"]
+)
+
+
+def upgraded_fields(old: msgspec.Struct) -> Fields:
+    return Fields(**asdict(old))
 
 
 def old_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:

@@ -8,6 +8,7 @@ from typing import Any
 import h5py
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from abrviewer import __version__
 from abrviewer.io.files import DeferringFile, explained
@@ -51,6 +52,12 @@ class _TraceRow(msgspec.Struct, gc=False):
     fields_time_us: int
 
 
+class _DerivedRow(msgspec.Struct, gc=False):
+    trace: str
+    parents: str  # their ids, with spaces between
+    method: str
+
+
 def write_project(path: Path, project: Project, revision: str, progress: Progress = silent) -> None:
     # Through a Python file, HDF5 takes no lock of its own.
     with DeferringFile(path) as stream, h5py.File(stream, "w", libver=("v110", "v110")) as file:
@@ -75,9 +82,11 @@ def read_project(path: Path, progress: Progress = silent) -> tuple[Project, str]
     """The project and the id of this save."""
     with _opened(path) as file:
         project = Project(_read_settings(member(file, "settings")), label_of(file, "study"))
-        project.traces = _read_traces(file, progress)
-        project.positions = {trace.id: position for position, trace in enumerate(project.traces)}
         version, sources = int(file.attrs["format_version"]), member(file, "sources")
+        project.traces = _read_traces(file, version, progress)
+        project.positions = {trace.id: position for position, trace in enumerate(project.traces)}
+        if version > 1:
+            _read_derived(member(file, "derived"), project)
         for group in (member(sources, number) for number in sources):
             marks, earlier = (
                 _read_rows(member(group, n), ANNOTATION, version) for n in ("marks", "earlier_marks")
@@ -167,6 +176,8 @@ def _write_traces(file: h5py.File, traces: list[Trace], progress: Progress) -> N
     group = file.create_group("traces")
     columns.write_structs(group, _TraceRow, rows)
     columns.write_structs(group, Fields, [trace.fields for trace in traces])
+    derived = [_DerivedRow(t.id, " ".join(t.parents), t.method) for t in traces if t.parents]
+    columns.write_structs(file.create_group("derived"), _DerivedRow, derived)
     _write_joined(file, "samples_uv", [trace.samples_uv for trace in traces], progress)
     _write_joined(
         file,
@@ -202,7 +213,15 @@ def _read_joined(file: h5py.File, name: str, progress: Progress) -> Floats:
     return values
 
 
-def _read_traces(file: h5py.File, progress: Progress) -> list[Trace]:
+def _read_derived(group: h5py.Group, project: Project) -> None:
+    for row in columns.read_structs(group, _DerivedRow):
+        position, parents = project.positions[row.trace], tuple(row.parents.split())
+        if any(parent not in project.positions for parent in parents):
+            raise Malformed(f"a parent of {project.traces[position].name} is missing")
+        project.traces[position] = replace(project.traces[position], parents=parents, method=row.method)
+
+
+def _read_traces(file: h5py.File, version: int, progress: Progress) -> list[Trace]:
     group = member(file, "traces")
     samples, buffers = (_read_joined(file, name, progress) for name in ("samples_uv", "buffer_samples_uv"))
 
@@ -219,5 +238,9 @@ def _read_traces(file: h5py.File, progress: Progress) -> list[Trace]:
         rest = (Buffers(row.buffers), rows, row.file, row.simulation, row.hump, row.fields_time_us)
         return Trace(row.id, row.name, row.start_ms, row.step_ms, own, fields, *rest)
 
-    described = zip(columns.read_structs(group, _TraceRow), columns.read_structs(group, Fields), strict=True)
+    if version == 1:
+        fields = [format_1.upgraded_fields(old) for old in columns.read_structs(group, format_1.OldFields)]
+    else:
+        fields = columns.read_structs(group, Fields)
+    described = zip(columns.read_structs(group, _TraceRow), fields, strict=True)
     return [trace(*pair) for pair in described]
