@@ -16,7 +16,6 @@ from abrviewer.io.readers.dispatch import read_file
 from abrviewer.model.project import Project
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Status, Wave
-from abrviewer.simulation.eeg import eeg_noise
 
 
 def data(*parts):
@@ -135,13 +134,3 @@ def yonsei_figures(project):
         "wave V within 0.2 ms": share(np.abs(ours - wanted)[seen] <= 0.2),
         "unmarked called absent": int(np.isnan(ours[~seen]).sum()),
     }
-
-
-def noise_doubted(slope, start_ms, end_ms, count=400):
-    """The share of records of noise alone whose wave V is absent or flagged."""
-    rows = eeg_noise(np.random.default_rng(1), (count, round((end_ms - start_ms) * 20)), 0.05, 0.05, slope)
-    project = fitted([new_trace(str(k), start_ms, 0.05, row) for k, row in enumerate(rows)])
-    return share(np.isnan(proposed(project, Wave.V)) | (project.column("auto", "flags")[:, Wave.V] > 0))
-
-
-NOISE_RECORDS = [(slope, *span) for span in ((-2, 8), (0, 10), (0, 16)) for slope in (0, 1, 2)]

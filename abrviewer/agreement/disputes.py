@@ -1,6 +1,7 @@
 """Where examiners differ. Only marks that they confirmed count, and all times here are record times."""
 
 import hashlib
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -122,7 +123,7 @@ class Opinions:
 
 def coarsest_step_ms(project: Project) -> float:
     """Where this exceeds the tolerance, marks agree only on the very same sample."""
-    return max((trace.step_ms for trace in project.traces if not trace.fields.excluded), default=0.0)
+    return max((trace.step_ms for trace in compress(project.traces, project.included)), default=0.0)
 
 
 def _spread(times_ms: Floats) -> Floats:

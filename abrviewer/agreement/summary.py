@@ -1,6 +1,7 @@
 """The whole of a study's agreement, and a paragraph on how it was obtained."""
 
 from collections import Counter
+from itertools import compress
 
 import numpy as np
 
@@ -82,7 +83,9 @@ def tolerance_warning(project: Project) -> str:
 def methods_paragraph(project: Project) -> str:
     protocol, options, examiners = project.settings.protocol, project.settings.options, project.examiners
     included = project.included
-    simulated = sum(bool(trace.simulation) for trace in project.traces if not trace.fields.excluded)
+    simulated = sum(bool(trace.simulation) for trace in compress(project.traces, included))
+    excluded = sum(trace.fields.excluded and not trace.fields.removed for trace in project.traces)
+    sums = sum(bool(trace.parents) for trace in compress(project.traces, included))
     delays = np.unique(project.delays_ms[included]) if included.any() else np.zeros(1)
     delay = f"{delays[0]:g}" if len(delays) == 1 else f"{delays[0]:g} to {delays[-1]:g}"
     band = f"filtered {protocol.filter} (zero-phase Butterworth, order {protocol.filter.order})"
@@ -91,13 +94,16 @@ def methods_paragraph(project: Project) -> str:
     unprefaced = int((included & (starts_ms > -LEAST_PRESTIMULUS_MS)).sum())
     sentences = [
         f"{included.sum()} traces{f' ({simulated} of them simulated)' * bool(simulated)} were analysed in "
-        f"abrviewer {__version__} with the protocol “{protocol.name}”; {(~included).sum()} were excluded.",
+        f"abrviewer {__version__} with the protocol “{protocol.name}”; {excluded} were excluded.",
+        f"{sums} were sums of recordings, which were not counted beside them." if sums else "",
         "They were "
         f"{band if protocol.filter.high_pass_hz or protocol.filter.low_pass_hz else 'not filtered further'}, "
         f"a delay of {delay} ms was taken off, {f'{turned} were inverted, ' * bool(turned)}and amplitudes "
         f"were measured from the {protocol.baseline} baseline.",
         f"In {unprefaced} traces with no samples before the stimulus, the first 0.25 ms stood in for it."
         * bool(unprefaced),
+        "Waves were proposed only where a response was detected, at a false-alarm rate of "
+        f"{100 * protocol.false_alarm_rate:g} %.",
         _fitting_sentence(protocol),
         *(_examiner_sentence(project, name) for name in examiners),
     ]

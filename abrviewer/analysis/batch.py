@@ -11,17 +11,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abrviewer.analysis.detection.detect import detect
 from abrviewer.analysis.evaluate import evaluate
+from abrviewer.analysis.picking.anyway import expected_v_ms
 from abrviewer.analysis.picking.propose import propose
 from abrviewer.analysis.prepared import Prepared
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
-from abrviewer.model.records import Rows
+from abrviewer.model.records import DETECTION_COLUMNS, Rows
 from abrviewer.model.response import Response
 from abrviewer.model.settings import Settings
 from abrviewer.model.source import AUTO, TRUTH
 from abrviewer.model.trace import Trace
-from abrviewer.model.waves import Ints, Status
+from abrviewer.model.waves import Ints, Wave
 
 BATCH_TRACES = 400
 _BATCH_SAMPLES = 2_000_000
@@ -44,10 +46,16 @@ class Batch:
         prepared = Prepared.of(self.traces, self.settings.protocol)
         if self.marks is not None:
             return evaluate(prepared, self.marks, self.settings), None
-        proposals = propose(prepared, self.series, self.settings.protocol)
+        protocol = self.settings.protocol
+        detected = detect(prepared, self.series, protocol)
+        proposals = propose(prepared, self.series, detected["response"], protocol)
         results = evaluate(prepared, proposals, self.settings)
-        responds = (proposals["status"] == Status.PRESENT).any(axis=1)
-        results["response"] = np.where(responds, Response.CLEAR, Response.ABSENT)
+        results[list(DETECTION_COLUMNS)] = detected
+        fields = [trace.fields for trace in self.traces]
+        expected_ms = expected_v_ms(fields, self.series, proposals["peak_ms"][:, Wave.V], protocol.species)
+        results["expected_v_ms"] = np.where(
+            detected["response"] == Response.INCONCLUSIVE, expected_ms, np.nan
+        )
         return results, proposals
 
     def deliver(self, project: Project, outcome: Outcome) -> None:
@@ -122,6 +130,16 @@ def refresh_traces(project: Project, source: str, positions: Iterable[int]) -> N
     ]
     for batch in batches(project, source, stale if source != TRUTH else []):
         batch.deliver(project, batch.compute())
+
+
+def add_detection(project: Project) -> None:
+    """For proposals from before there was detection. They and their fits stay as they are."""
+    results = project.sources[AUTO].results
+    for batch in batches(project, AUTO, np.flatnonzero(results["current"]).tolist()):
+        protocol = batch.settings.protocol
+        detected = detect(Prepared.of(batch.traces, protocol), batch.series, protocol)
+        for name in DETECTION_COLUMNS:
+            results[name][batch.positions] = detected[name]
 
 
 def _batch(project: Project, source: str, members: list[int], series: list[range]) -> Batch:

@@ -21,8 +21,11 @@ MEASURES = {
 
 
 def source_names(project: Project) -> list[str]:
-    derived = (n for n in (CONSENSUS, TRUTH) if n in project.sources and project.sources[n].covered.any())
-    return [AUTO, *project.examiners, *derived]
+    def says_anything(name: str) -> bool:
+        source = project.sources.get(name)
+        return source is not None and bool(source.covered.any() or source.annotations["threshold"].any())
+
+    return [AUTO, *project.examiners, *filter(says_anything, (CONSENSUS, TRUTH))]
 
 
 def statuses(project: Project, source: str) -> np.ndarray:

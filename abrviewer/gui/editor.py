@@ -7,14 +7,18 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from abrviewer.analysis import marking
+from abrviewer.analysis.batch import refresh_traces
 from abrviewer.analysis.evaluate import LiveFit
+from abrviewer.analysis.picking.anyway import propose_anyway
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.gui.desk import AT_ONCE, Desk
 from abrviewer.model.edits import SetAnnotation
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.progress import Progress, silent
+from abrviewer.model.response import Detection, Response
 from abrviewer.model.review import Annotation, Reading, Result, State
+from abrviewer.model.source import AUTO
 from abrviewer.model.waves import Complex, Landmark, Status, Wave
 
 Gesture = Callable[[Annotation], Annotation]
@@ -25,6 +29,7 @@ class Shown:
     waveform: Waveform
     annotation: Annotation
     result: Result
+    detection: Detection | None = None
 
     def reading(self, wave: Wave) -> Reading:
         """A wave that nobody has marked may have a Gaussian, so that its neighbours' come out right.
@@ -46,6 +51,7 @@ class Editor(QObject):
         self.desk = desk
         self._tools: tuple[LiveFit, Landmarks] | None = None
         self._before: Annotation | None = None
+        self._detection: Detection | None = None
         self._preview: tuple[str, Gesture, Shown] | None = None
         for signal in (desk.moved, desk.edited, desk.rearranged):
             signal.connect(self._forget_drag)
@@ -63,15 +69,24 @@ class Editor(QObject):
         return (
             self._preview[2]
             if self._preview
-            else Shown(self.waveform, self.desk.review(at), self.desk.result(at))
+            else Shown(self.waveform, self.desk.review(at), self.desk.result(at), self.detection())
         )
+
+    def detection(self) -> Detection | None:
+        """The program's answer on the trace on show, unless the study withholds it with the proposals."""
+        project, position = self.desk.project, self.desk.position
+        if project.settings.options.withhold_proposals:
+            return None
+        refresh_traces(project, AUTO, [position])
+        result = project.result(AUTO, position)
+        return result.detection if result else None
 
     # ---- Drags
 
     def begin(self) -> None:
         self.desk.leaving.emit()
         self.desk.store.check_writable()
-        self._before = self.desk.review(self.desk.position)
+        self._before, self._detection = self.desk.review(self.desk.position), self.detection()
 
     def preview(self, action: str, gesture: Gesture) -> None:
         if self._before is None:
@@ -83,7 +98,7 @@ class Editor(QObject):
             return
         if not self._preview or annotation != self._preview[2].annotation:
             result = self._current_tools()[0].evaluate(annotation)
-            self._preview = action, gesture, Shown(self.waveform, annotation, result)
+            self._preview = action, gesture, Shown(self.waveform, annotation, result, self._detection)
             self.previewed.emit()
 
     def finish(self) -> None:
@@ -172,7 +187,13 @@ class Editor(QObject):
 
     def propose(self) -> None:
         self.require_proposals()
-        fresh = self.desk.proposal(self.desk.position)
+        project, position = self.desk.project, self.desk.position
+        fresh, detection = self.desk.proposal(position), self.detection()
+        unclear = detection is not None and detection.response is not Response.CLEAR
+        # The first press shows the waves that there would be, and the second goes back.
+        if unclear and self.desk.review(position).marks == fresh.marks:
+            fresh = propose_anyway(project.traces[position], project.settings.protocol)
+            self.desk.hinted.emit("No clear response was found here: these are only the likeliest peaks.")
         self.edit(
             "Propose again", lambda old: replace(fresh, note=old.note, threshold=old.threshold, mode=old.mode)
         )

@@ -41,6 +41,7 @@ class Flag(IntFlag):
     LOOSE_WIDTH = 1 << 26
     SWALLOWS = 1 << 27
     SWALLOWED = 1 << 28
+    INCONCLUSIVE = 1 << 29
 
 
 # The reasons not to trust a wave's Gaussian, however closely the sum of them follows the waveform.
@@ -63,6 +64,7 @@ _REASONS = {
     Flag.TOO_SHORT: ("the record ends too early for this wave", 2),
     Flag.GAPS: ("samples are missing", 3),
     Flag.INVERTED: ("the trace may be upside down", 5),
+    Flag.INCONCLUSIVE: ("a response can be neither shown nor ruled out", 2),
     Flag.WEAK: ("barely stands out of the noise", 3),
     Flag.FAINT: ("called absent, but a faint wave may be there", 2),
     Flag.RIVAL: ("another peak is nearly as likely", 4),

@@ -11,6 +11,7 @@ from abrviewer.model.errors import AbrError
 from abrviewer.model.waves import COMPLEXES, Complex, Span, Wave
 
 MAX_DELAY_MS = 50.0
+FALSE_ALARM_RATES = Span(0.001, 0.25)
 
 
 class Parameter(NamedTuple):
@@ -151,6 +152,7 @@ class Protocol(_Table, frozen=True):
     inverted: bool = False
     baseline: Baseline = Baseline.PRESTIMULUS
     ap_search_ms: Span | None = None  # propose the maximum in here as wave I
+    false_alarm_rate: float = 0.05  # how often a lone trace, or a series, of noise may be called a response
     filter: Filter = Filter()
     complex_i: ComplexRule | None = None
     complex_v: ComplexRule | None = None
@@ -161,6 +163,8 @@ class Protocol(_Table, frozen=True):
             raise ValueError("a protocol needs a name")
         if not abs(self.delay_ms) <= MAX_DELAY_MS:
             raise ValueError(f"delay_ms must lie within ±{MAX_DELAY_MS:g} ms")
+        if not FALSE_ALARM_RATES.holds(self.false_alarm_rate):
+            raise ValueError("false_alarm_rate must lie between {:g} and {:g}".format(*FALSE_ALARM_RATES))
         for group in COMPLEXES:
             rule, allowed = self.rule(group), [wave.name for wave in group.waves]
             if rule and not (group.main.name in rule.waves and set(rule.waves) <= set(allowed)):

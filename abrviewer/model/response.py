@@ -24,7 +24,7 @@ class Evidence(IntFlag):
     REPEATS = 4
     LEVELS = 8
     SHAPE = 16
-    PRESTIMULUS = 32
+    QUIET = 32
 
 
 _EVIDENCE_WORDS = {
@@ -33,7 +33,7 @@ _EVIDENCE_WORDS = {
     Evidence.REPEATS: "repeats",
     Evidence.LEVELS: "neighbouring levels",
     Evidence.SHAPE: "likeness to a response",
-    Evidence.PRESTIMULUS: "size against the time before the stimulus",
+    Evidence.QUIET: "size against the record's quiet parts",
 }
 
 # The British newborn hearing screening guidance (2013), for people

@@ -8,7 +8,7 @@ from abrviewer.analysis import marking
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.analysis.waveform import prepare
 from abrviewer.model.project import Project
-from abrviewer.model.review import Annotation, Mark
+from abrviewer.model.review import Annotation, Mark, Threshold
 from abrviewer.model.settings import Fact, Settings
 from abrviewer.model.trace import Buffers, Fields, Trace, new_trace
 from abrviewer.model.waves import WAVES, Floats, Landmark, Origin, Status, Wave
@@ -21,6 +21,7 @@ _SUBJECTS = 14
 _START_MS, _STEP_MS = -2.0, 0.04
 _TIME_MS = _START_MS + _STEP_MS * np.arange(351, dtype=float)
 _SUB_AVERAGES = 32
+_RESTLESS_GAIN = 6.0
 _HARD_EARS = {
     (3, "left"): "muscle",
     (5, "right"): "inverted",
@@ -28,6 +29,9 @@ _HARD_EARS = {
     (8, "right"): "artefact",
     (10, "left"): "prolonged",
     (11, "right"): "large IV",
+    (4, "left"): "deaf",
+    (7, "left"): "restless",
+    (7, "right"): "restless",
 }
 
 
@@ -55,14 +59,18 @@ def example_study(settings: Settings, seed: int = SEED) -> Project:
             facts += [Fact(subject, side, name, str(value)) for name, value in heard.items()]
             trouble = _HARD_EARS.get((number, side), "")
             ear = _draw_ear(rng, nerve, loss_db, trouble)
-            lowest_db = 0 if side == "right" and number <= 6 else 60
+            lowest_db = 0 if (side == "right" and number <= 6) or trouble in ("deaf", "restless") else 60
             conditions = [(80, 9.1, ""), (80, 40.1, ""), (80, 9.1, "masked"), (90, 9.1, "")]
             conditions += [(level, 9.1, "") for level in range(70, lowest_db - 1, -10)]
             for level, rate, masker in conditions:
                 fields = Fields(
                     subject, side, "click", None, float(level), "nHL", rate, masker, sweep_count=2048.0
                 )
-                made.append(_record(rng, ear, fields, trouble, keep_sweeps=number <= 2, seed=seed))
+                made.append(
+                    _record(
+                        rng, ear, fields, trouble, keep_sweeps=number <= 2 or trouble == "restless", seed=seed
+                    )
+                )
     project = Project(Settings(settings.protocol, settings.library, settings.options, tuple(facts)))
     project.add_traces(trace for trace, _ in made)
     for name in EXAMINERS:
@@ -73,7 +81,20 @@ def example_study(settings: Settings, seed: int = SEED) -> Project:
             if _HARD_EARS.get((int(trace.fields.subject[3:]), trace.fields.ear)) != "inverted"
         ]
         project.apply(project.draft(name, "Simulated marking", changes))
+    _set_thresholds(project)
     return project
+
+
+def _set_thresholds(project: Project) -> None:
+    """Each examiner judges three right ears, and the second is more cautious about one of them."""
+    for name, levels_db in zip(EXAMINERS, ((20, 30, 20), (20, 40, 20)), strict=True):
+        wanted = {f"SIM{number:02d}": level_db for number, level_db in enumerate(levels_db, 1)}
+        changes = [
+            project.annotate(name, position, Annotation(threshold=Threshold.HERE))
+            for position, trace in enumerate(project.traces)
+            if trace.fields.ear == "right" and wanted.get(trace.fields.subject) == trace.fields.level_db
+        ]
+        project.apply(project.draft(name, "Simulated thresholds", changes))
 
 
 def _draw_ear(rng: np.random.Generator, nerve: float, loss_db: float, trouble: str) -> Ear:
@@ -85,6 +106,8 @@ def _draw_ear(rng: np.random.Generator, nerve: float, loss_db: float, trouble: s
         gains[Wave.V] *= 0.6
     if trouble == "large IV":
         gains[[Wave.III, Wave.IV, Wave.V]] *= np.array([1.5, 2.6, 0.45])
+    if trouble == "deaf":
+        gains[:] = 0
     return Ear(tuple(gains), tuple(shifts), 8 + 0.45 * loss_db, 1 + loss_db / 80 + rng.normal(0, 0.08))
 
 
@@ -97,7 +120,10 @@ def _record(
     clean = (clean + _interference(trouble, level)) * (-1 if trouble == "inverted" else 1)
     count = _SUB_AVERAGES if keep_sweeps else 2
     noise_uv = 0.085 if trouble == "noisy" else rng.uniform(0.014, 0.028)
-    rows = clean + eeg_noise(rng, (count, len(_TIME_MS)), _STEP_MS, noise_uv * count**0.5, slope=1.6)
+    noise = eeg_noise(rng, (count, len(_TIME_MS)), _STEP_MS, noise_uv * count**0.5, slope=1.6)
+    if trouble == "restless":  # lies still for the loud levels, which come first, and then less and less
+        noise[: int(np.interp(level, (10, 70), (count, 0)))] *= _RESTLESS_GAIN
+    rows = clean + noise
     name = f"{fields.subject} {fields.ear[0].upper()} {level:g} dB {rate:g}/s {fields.masker}".strip()
     trace = new_trace(
         name,
@@ -114,7 +140,7 @@ def _record(
 
 def _interference(trouble: str, level_db: float) -> Floats:
     loudness = 10 ** ((level_db - 80) / 50)
-    if trouble == "artefact":
+    if trouble in ("artefact", "deaf"):
         return np.asarray(
             0.55 * loudness * np.sin(2 * np.pi * 1.8 * _TIME_MS) * np.exp(-(((_TIME_MS - 0.2) / 0.35) ** 2))
         )

@@ -12,6 +12,7 @@ from abrviewer.io.protocols import read_protocol
 from abrviewer.model.review import State
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Complex, Landmark, Origin, Side, Status, Wave
+from abrviewer.simulation.template import Ear
 from tests.samples import ear, mark, placed, project_of, study
 
 MODES = ["", "hancock-2021-ap"]
@@ -135,6 +136,20 @@ def test_a_faulty_gaussian_is_never_called_excellent(user):
     assert user.result.fits[Complex.WHOLE].icc > 0.95
     assert user.space.panel.quality.text().startswith("Fit: doubtful")
     assert "V: the fit is held at or near a bound" in user.space.panel.doubts.text()
+
+
+def test_an_inconclusive_trace_says_so_and_can_still_be_marked(user):
+    user.open(project_of([ear(2, 80, 0.15, Ear(gains=(0,) * 7)), ear(1)]))
+    panel, plot = user.space.panel, user.space.plot
+    assert panel.response.text().startswith("? Inconclusive, p = ")
+    assert "Residual noise" in panel.evidence.text()
+    assert (user.review.marks[Wave.V].status, plot.expected_v.isVisible()) == (Status.UNSCORABLE, True)
+    user.press("I")
+    assert (user.review.marks[Wave.V].status, plot.expected_v.isVisible()) == (Status.PRESENT, False)
+    user.press("I")
+    assert user.review.marks[Wave.V].status is Status.UNSCORABLE
+    user.press("Down")
+    assert panel.response.text() == "✓ Clear response, p < 0.001"
 
 
 def test_hancocks_narrow_filter_is_a_choice(user):

@@ -97,6 +97,7 @@ def test_format_1_keeps_its_model_and_its_numbers_under_a_new_name(tmp_path):
     path = shutil.copy(FIXTURES / "format-1.h5", tmp_path)
     before = api.table(path)
     assert {row["fit_mode"] for row in before} >= {"auto-0.1"}
+    assert before[0]["response"] == "clear"
     assert "pass --protocol auto." in api.fit(path)
     assert "new model" not in api.fit(path)
     for old, new in zip(before, api.table(path), strict=True):

@@ -274,7 +274,9 @@ def test_real_rodent_marks_agree_with_the_proposals():
     project = imported(data("vendor", "epl", "ABR-52-3-analyzed.txt"))
     theirs = project.column("Unnamed rater", "peak_ms")
     assert theirs[-1, 1:6].tolist() == [1.19, 2.07, 2.85, 3.97, 5.17]
-    assert (np.abs(project.column("auto", "peak_ms") - theirs)[np.isfinite(theirs)] < 0.15).mean() > 0.85
+    ours = project.column("auto", "peak_ms")
+    assert (np.abs(ours - theirs)[np.isfinite(ours + theirs)] < 0.15).mean() > 0.95
+    assert np.isfinite(ours[4:, 1:6]).all()  # from 15 dB above the rater's threshold
 
 
 def test_every_header_value_of_a_real_ihs_file_is_read_per_trace():

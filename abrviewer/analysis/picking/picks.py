@@ -16,10 +16,13 @@ class Picks:
 
     peak_ms: Floats
     doubts: NDArray[np.uint32]
+    sp_shows: Bools  # per row: whether an SP could be seen, once wave I is placed
 
     @classmethod
     def none(cls, rows: int) -> "Picks":
-        return cls(np.full((rows, len(WAVES)), np.nan), np.zeros((rows, len(WAVES)), np.uint32))
+        return cls(
+            np.full((rows, len(WAVES)), np.nan), np.zeros((rows, len(WAVES)), np.uint32), np.zeros(rows, bool)
+        )
 
     def present(self, wave: Wave) -> Bools:
         return np.asarray(~np.isnan(self.peak_ms[:, wave]))

@@ -1,44 +1,33 @@
-"""Whether a human trace holds a response at all. Sizes run from peak to trough, in units of the noise."""
+"""Which waves of a responding human ear are large enough to be seen.
+
+Sizes run from peak to trough, in units of the noise's RMS.
+"""
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.picking.candidates import stretch
+from abrviewer.analysis.picking.expectations import level_nhl
 from abrviewer.analysis.picking.pooling import Pool
-from abrviewer.analysis.picking.series import usual_step_ms
-from abrviewer.model.protocol import Species
 from abrviewer.model.waves import Bools, Floats
 
-ALONE = 4.5  # a free search finds something in any noise
-GUIDED = 3.6  # enough where the latency is known
-_UNMISTAKABLE = 12.0
-_ALIKE = 0.7
+CLEAR = 6.5  # beyond doubt
+UNFLAGGED = 3.6
+EXPECTED_WAVE = 2.5  # enough for waves I and III at a loud level, where they are to be expected
+MINOR_WAVE = 1.2  # for II, IV and VI, by their bend, since they are often mere shoulders
+# Waves before V fade some 30 dB above threshold. At soft levels, a bump in their place is most likely noise.
+_LOUD_NHL, _SOFT_NHL = 65.0, 35.0
+_SOFT_FACTOR = 2.4
+_SP_LEAST_NHL, _SP_ANY_LEVEL_SIZE = 55.0, 15.0
 
 
-def responding(pool: Pool, smoothed_uv: Floats, wave_v_ms: Floats, size: Floats) -> Bools:
-    """Below a level that responds, wave V must come a little later and look alike, with the same slow trough.
+def demands(pool: Pool) -> Floats:
+    """By how much each row's early and minor waves must exceed the usual sizes."""
+    return np.interp(_levels_nhl(pool), (_SOFT_NHL, _LOUD_NHL), (_SOFT_FACTOR, 1))
 
-    A series ends at two silent levels in a row, and a level between two that respond responds too.
-    """
-    present = size >= ALONE
-    shapes = stretch(smoothed_uv, grid.index(wave_v_ms - 1.5)[:, None], 4.5)[:, 0]
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True) + 1e-300
-    for chain in pool.chains:
-        above, silent = None, 0
-        for row in chain.tolist():
-            if above is not None:
-                usual_ms = usual_step_ms(pool.fields[above], pool.fields[row], Species.HUMAN)
-                in_step = -0.2 < wave_v_ms[row] - wave_v_ms[above] < 1 + 1.5 * usual_ms
-                follows = in_step and shapes[row] @ shapes[above] >= _ALIKE
-                present[row] = size[row] >= (
-                    (GUIDED, ALONE)[silent] if follows and silent < 2 else _UNMISTAKABLE
-                )
-                silent = 0 if present[row] else silent + 1
-            above = row if present[row] else above
-        between = chain[: np.flatnonzero(present[chain]).max(initial=0)]
-        present[between] |= size[between] >= 0.6 * GUIDED
-    return np.asarray(present[pool.leader] & (size > 0))
+
+def shows_sp(pool: Pool, wave_i_size: Floats) -> Bools:
+    """An SP is a fraction of wave I, and needs a loud sound or an electrode close to the cochlea."""
+    loud = _levels_nhl(pool) >= _SP_LEAST_NHL
+    return np.asarray(wave_i_size >= np.where(loud, UNFLAGGED, _SP_ANY_LEVEL_SIZE))
 
 
 def faded(pool: Pool, present: Bools) -> Bools:
@@ -48,3 +37,8 @@ def faded(pool: Pool, present: Bools) -> Bools:
         lost = np.logical_or.accumulate(present[chain]) & ~present[chain]
         gone[chain[1:]] = np.logical_or.accumulate(lost)[:-1]
     return np.asarray(gone[pool.leader])
+
+
+def _levels_nhl(pool: Pool) -> Floats:
+    """A trace of unknown level is taken to be loud, as lone traces mostly are."""
+    return np.nan_to_num(np.array([level_nhl(fields) for fields in pool.fields], float), nan=_LOUD_NHL)

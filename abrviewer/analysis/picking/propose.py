@@ -24,17 +24,24 @@ from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import Placement, Protocol, Species
 from abrviewer.model.records import ANNOTATION, Rows, blank, pack_annotations
+from abrviewer.model.response import Response
 from abrviewer.model.review import Annotation, Mark, State
 from abrviewer.model.waves import COMPLEXES, WAVES, Floats, Span, Status, Wave
 
 _LEAST_CORRELATION = 0.4
+_EXPLANATIONS = np.uint32(Flag.INVERTED | Flag.TOO_SHORT)  # of why a response may have been missed
 
 
-def propose(prepared: Prepared, series: Sequence[Sequence[int]], protocol: Protocol) -> Rows:
-    """A row of marks per trace. `series` lists the indices of each level series, highest level first."""
+def propose(
+    prepared: Prepared, series: Sequence[Sequence[int]], response: np.ndarray, protocol: Protocol
+) -> Rows:
+    """A row of marks per trace. Only a clear `response` gets waves.
+
+    `series` lists the indices of each level series, highest level first.
+    """
     waveforms, gridded, noise = prepared.waveforms, prepared.gridded, prepared.noise
-    usable = [[row for row in members if waveforms[row].usable] for members in series]
-    pool = pool_levels(gridded, noise.range_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], usable)
+    clear = [[row for row in members if response[row] == Response.CLEAR] for members in series]
+    pool = pool_levels(gridded, noise.range_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], clear)
     human = protocol.species is Species.HUMAN
     picks, found = pick_human(pool) if human else pick_rodent(pool)
     peak_ms = picks.peak_ms
@@ -42,11 +49,12 @@ def propose(prepared: Prepared, series: Sequence[Sequence[int]], protocol: Proto
         peak_ms[: len(waveforms), Wave.I] = [_maximum_ms(w, protocol.ap_search_ms) for w in waveforms]
     if human:
         peak_ms[:, Wave.SP] = summating_potentials(pool.samples_uv, peak_ms[:, Wave.I])
-        peak_ms[peak_ms[:, Wave.SP] < 0, Wave.SP] = np.nan
+        peak_ms[(peak_ms[:, Wave.SP] < 0) | ~picks.sp_shows, Wave.SP] = np.nan
     _doubt_repeats(picks, pool, gridded)
     trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
     own = slice(len(waveforms))
     marks = _on_samples(prepared, peak_ms[own], trough_ms[own], picks.doubts[own], protocol)
+    _withhold(marks, response)
     _leave_to_the_protocol(marks, protocol)
     marks[~prepared.usable] = pack_annotations([Annotation((Mark(Status.UNSCORABLE),) * len(WAVES))])
     for row, waveform in enumerate(waveforms):
@@ -114,6 +122,19 @@ def _on_samples(
         marks["status"][:, ~np.isin(WAVES, RODENT_WAVES)] = Status.UNMARKED
     marks["state"] = State.STARTED
     return marks
+
+
+def _withhold(marks: Rows, response: np.ndarray) -> None:
+    """A free search finds waves in any noise."""
+    asked = marks["status"] != Status.UNMARKED
+    absent, doubtful = (
+        (response == answer)[:, None] & asked for answer in (Response.ABSENT, Response.INCONCLUSIVE)
+    )
+    marks["status"][absent], marks["status"][doubtful] = Status.ABSENT, Status.UNSCORABLE
+    for name in ("peak_ms", "trough_ms"):
+        marks[name][absent | doubtful] = np.nan
+    marks["doubts"][absent] = 0
+    marks["doubts"][doubtful] = marks["doubts"][doubtful] & _EXPLANATIONS | np.uint32(Flag.INCONCLUSIVE)
 
 
 def _leave_to_the_protocol(marks: Rows, protocol: Protocol) -> None:

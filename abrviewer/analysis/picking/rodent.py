@@ -4,9 +4,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
 from abrviewer.analysis.picking.candidates import Candidates, find_candidates
 from abrviewer.analysis.picking.expectations import Prior
 from abrviewer.analysis.picking.picks import Picks, chosen
@@ -14,14 +11,12 @@ from abrviewer.analysis.picking.pooling import Pool
 from abrviewer.analysis.picking.series import step_score, usual_step_ms
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import Species
-from abrviewer.model.waves import WAVES, Bools, Floats, Ints
+from abrviewer.model.waves import WAVES, Floats, Ints
 
 RODENT_WAVES = WAVES[1:6]
 _FIRST = Prior(1.4, 0.35, 0.7)
 _GAPS = (Prior(0.9, 0.15, 0.2), Prior(0.85, 0.15, 0.2), Prior(1.0, 0.2, 0.2), Prior(1.15, 0.25, 0.3))
-_ALONE, _CLEAR = 5.0, 8.0  # the largest wave, in units of the noise
-_ALIKE, _SURELY_ALIKE = 0.45, 0.65  # the correlation with the level above
-_LAGS_MS = (-0.05, 0.0, 0.05, 0.1, 0.15, 0.2, 0.25)
+_SEEN, _CLEAR = 1.5, 8.0  # times the noise: of each wave by its bend or fall, and of the largest
 
 
 def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
@@ -42,12 +37,13 @@ def pick_rodent(pool: Pool) -> tuple[Picks, Candidates]:
     for row in np.flatnonzero(pool.leader != np.arange(len(size))).tolist():
         choice[:, [row]] = _following(own, found.time_ms, choice, pool.leader[row], row, 0)
 
-    strength = np.max([chosen(found.fall, each) for each in choice], axis=0) / np.maximum(pool.noise_uv, 1e-3)
-    present, sure = _responding(pool, found, strength)
+    noise_uv = np.maximum(pool.noise_uv, 1e-3)
+    sizes = np.array([chosen(np.maximum(found.fall, 2 * found.bend), each) for each in choice]) / noise_uv
     picks = Picks.none(len(size))
-    for wave, each in zip(RODENT_WAVES, choice, strict=True):
-        picks.place(wave, found, each, present & chosen(found.real, each).astype(bool))
-        picks.doubt(wave, Flag.WEAK, picks.present(wave) & ~sure)
+    for wave, each, own_size in zip(RODENT_WAVES, choice, sizes, strict=True):
+        seen = own_size >= np.minimum(_SEEN, sizes.max(axis=0))
+        picks.place(wave, found, each, seen & chosen(found.real, each).astype(bool))
+        picks.doubt(wave, Flag.WEAK, picks.present(wave) & (sizes.max(axis=0) < _CLEAR))
     return picks, found
 
 
@@ -68,31 +64,3 @@ def _best_chain(own: Floats, time_ms: Floats) -> Ints:
     for source in reversed(sources):
         chain.append(chosen(source, chain[-1]))
     return np.array(chain[::-1])
-
-
-def _responding(pool: Pool, found: Candidates, strength: Floats) -> tuple[Bools, Bools]:
-    """A short animal record has no quiet stretch, so a level responds if it resembles the one above it."""
-    present, sure = strength >= _ALONE, strength >= _CLEAR
-    quick = found.smoothed_uv - smooth(found.smoothed_uv, STEP_MS, 0.6)
-    for chain in pool.chains:
-        during = np.flatnonzero((TIME_MS > 0.9) & (TIME_MS < 7) & pool.recorded[chain].all(axis=0))
-        template, silent, started = quick[chain[0]], 0, False
-        for above, row in pairwise(chain):
-            likeness, lag = max(
-                (_correlation(template[during], quick[row, during + k]), k)
-                for k in map(grid.points, _LAGS_MS)
-            )
-            present[row] = likeness >= (_ALIKE, _SURELY_ALIKE, 1)[min(silent, 2) if started else 1]
-            sure[row] = likeness >= _SURELY_ALIKE
-            present[above] |= present[row]
-            started |= bool(present[above])
-            silent = 0 if present[row] or not started else silent + 1
-            if (
-                present[row] or not started
-            ):  # the template moves with the waves, and keeps some of the clearer past
-                template = quick[row] + 0.5 * started * np.roll(template, lag)
-    return present[pool.leader], sure[pool.leader]
-
-
-def _correlation(a: Floats, b: Floats) -> float:
-    return float(a @ b / (np.linalg.norm(a) * np.linalg.norm(b) + 1e-300))

@@ -9,16 +9,23 @@ from abrviewer.analysis.picking.expectations import Prior, latency_priors, wave_
 from abrviewer.analysis.picking.human import Triples, minor_waves, on_plateau
 from abrviewer.analysis.picking.picks import Picks, chosen
 from abrviewer.analysis.picking.pooling import Pool
-from abrviewer.analysis.picking.presence import ALONE, GUIDED, faded, responding
+from abrviewer.analysis.picking.presence import (
+    CLEAR,
+    EXPECTED_WAVE,
+    MINOR_WAVE,
+    UNFLAGGED,
+    demands,
+    faded,
+    shows_sp,
+)
 from abrviewer.analysis.picking.series import series_support
 from abrviewer.model.flags import Flag
 from abrviewer.model.waves import Bools, Floats, Ints, Wave
 
-# Sizes from peak to trough, in units of the noise's RMS.
-_CLEAR, _EXPECTED_WAVE, _MINOR_WAVE = 6.5, 2.5, 1.2
 # No average is quieter than this; a lower estimate comes from smoothing or from too short a sample.
 _LEAST_NOISE_UV = 0.008
 _RIVAL_MARGIN = 0.6
+_STANDS_OUT = 4.5  # times the noise
 _LONGEST_DELAY_MS = 1.25  # more than an earphone's tube explains
 
 
@@ -36,24 +43,22 @@ def pick_human(pool: Pool) -> tuple[Picks, Candidates]:
     strength, surely = chosen(sizes, choice[Wave.V]), noise_uv / np.maximum(pool.most_noise_uv, noise_uv)
     heights = np.maximum(found.fall, (found.rise + found.fall) / 2)
     early = {wave: chosen(heights, choice[wave]) / noise_uv for wave in (Wave.I, Wave.III)}
-    responds = responding(pool, found.smoothed_uv, chosen(found.time_ms, choice[Wave.V]), strength)
-    after_clear_i = (early[Wave.I] * surely >= _CLEAR) & (strength >= _EXPECTED_WAVE)
-    picks.place(Wave.V, found, choice[Wave.V], responds | after_clear_i)
-    has_v = picks.present(Wave.V)
-    picks.doubt(Wave.V, Flag.WEAK, has_v & (strength * surely < _CLEAR))
-    picks.doubt(Wave.V, Flag.FAINT, ~has_v & (strength[pool.leader] > GUIDED))
+    # The response may be all cochlear, as in an electrocochleogram or when the nerve is blocked.
+    only_early = (early[Wave.I] * surely >= CLEAR) & (strength < EXPECTED_WAVE)
+    picks.place(Wave.V, found, choice[Wave.V], ~only_early)
+    has_v, demand = picks.present(Wave.V), demands(pool)
+    picks.doubt(Wave.V, Flag.WEAK, has_v & (strength * surely < CLEAR))
     for wave, size in early.items():
-        expected = has_v & (size >= _EXPECTED_WAVE)
-        picks.place(
-            wave, found, choice[wave], (expected & ~faded(pool, expected)) | (size * surely >= _CLEAR)
-        )
-        picks.doubt(wave, Flag.WEAK, picks.present(wave) & (size * surely < GUIDED))
+        expected = has_v & (size >= EXPECTED_WAVE * demand)
+        picks.place(wave, found, choice[wave], (expected & ~faded(pool, expected)) | (size * surely >= CLEAR))
+        picks.doubt(wave, Flag.WEAK, picks.present(wave) & (size * surely < UNFLAGGED))
     for wave, option in options.items():
         picks.doubt(wave, Flag.RIVAL, picks.present(wave) & _has_rival(triples, wave, option))
     picks.doubt(Wave.V, Flag.RIVAL, has_v & on_plateau(found, choice[Wave.V]))
     for wave, minor in minor_waves(found, {wave: picks.peak_ms[:, wave] for wave in options}).items():
         size = chosen(np.maximum(2 * found.bend, found.climb * (wave is Wave.IV) / 2), minor) / noise_uv
-        picks.place(wave, found, minor, size >= _MINOR_WAVE)
+        picks.place(wave, found, minor, size >= MINOR_WAVE * demand**2)
+    picks.sp_shows[:] = shows_sp(pool, early[Wave.I])
     _doubt_gaps(picks, pool, strength)
     inverted = _looks_inverted(pool, found, unaided, noise_uv)
     for wave in (Wave.I, Wave.V):
@@ -68,7 +73,7 @@ def _follow_series(triples: Triples, pool: Pool, sizes: Floats) -> None:
     times_ms, scores = triples.times_ms[Wave.V][:, :-1], triples.marginal(Wave.V)[:, :-1]
     scores = scores - scores.max(axis=1, keepdims=True)
     best = chosen(triples.choices[Wave.V], scores.argmax(axis=1))
-    trust = np.clip((chosen(sizes, best) - 2) / _CLEAR, 0.15, 1)[:, None]
+    trust = np.clip((chosen(sizes, best) - 2) / CLEAR, 0.15, 1)[:, None]
     for chain in pool.chains:
         support = series_support(
             times_ms[chain],
@@ -111,7 +116,7 @@ def _doubt_gaps(picks: Picks, pool: Pool, strength: Floats) -> None:
     late_ms = picks.peak_ms[:, Wave.I] - np.ravel(first.centre_ms)
     picks.doubt(Wave.I, Flag.LATE, late_ms > _LONGEST_DELAY_MS + 0.5 * np.abs(usual_ms - 5.6))
     picks.doubt(Wave.V, Flag.MISSING, ~has_v & has_i & ~short)
-    picks.doubt(Wave.I, Flag.MISSING, ~has_i & has_v & (strength > _CLEAR) & (usual_ms < 5.8))
+    picks.doubt(Wave.I, Flag.MISSING, ~has_i & has_v & (strength > CLEAR) & (usual_ms < 5.8))
 
 
 def _looks_inverted(pool: Pool, found: Candidates, upright: Floats, noise_uv: Floats) -> Bools:
@@ -122,7 +127,7 @@ def _looks_inverted(pool: Pool, found: Candidates, upright: Floats, noise_uv: Fl
     )
     largest = np.abs(early).max(axis=1)
     first = (np.abs(early) >= 0.4 * largest[:, None]).argmax(axis=1)
-    suspect = (chosen(early, first) < 0) & (largest > ALONE * noise_uv)
+    suspect = (chosen(early, first) < 0) & (largest > _STANDS_OUT * noise_uv)
     rows = np.flatnonzero(suspect)
     if len(rows):
         turned = find_candidates(-pool.samples_uv[rows], pool.recorded[rows])

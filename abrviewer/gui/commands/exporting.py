@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
+from abrviewer.analysis.threshold import level_series
 from abrviewer.analysis.waveform import prepare
 from abrviewer.gui import prompts
 from abrviewer.gui.desk import Desk
@@ -15,7 +16,7 @@ from abrviewer.gui.jobs import JobDialog
 from abrviewer.gui.listing import trace_name
 from abrviewer.gui.plots.canvas import FIGURE_KINDS, Canvas
 from abrviewer.gui.review.plot import ReviewPlot
-from abrviewer.gui.series.view import SeriesView, level_series, series_name
+from abrviewer.gui.series.view import SeriesView, series_name
 from abrviewer.gui.workspace import Workspace
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import TABLE_KINDS, targets, write_tables

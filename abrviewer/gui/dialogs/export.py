@@ -27,7 +27,7 @@ class ExportDialog(Form[Export]):
         super().__init__(desk.window, "Export tables", "Export…")
         self._project = project = desk.project
         scopes = (
-            ("All {} that are not excluded", None, int(project.included.sum())),
+            ("All {} that are counted", None, int(project.included.sum())),
             ("The {} in the list", desk.order.tolist(), len(desk.order)),
             ("The {} selected", desk.selection, len(desk.selection)),
         )

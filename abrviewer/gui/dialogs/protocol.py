@@ -9,7 +9,7 @@ from abrviewer.gui.widgets import Choice, button, check, label, number, row
 from abrviewer.io.protocols import built_in, read_protocol
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import FileError
-from abrviewer.model.protocol import MAX_DELAY_MS, Baseline, Protocol
+from abrviewer.model.protocol import FALSE_ALARM_RATES, MAX_DELAY_MS, Baseline, Protocol
 from abrviewer.model.settings import Settings
 
 _BASELINES = {
@@ -46,6 +46,9 @@ class ProtocolDialog(Form[SetSettings]):
             ((words, rule) for rule, words in _BASELINES.items()),
             "On one trace, you can also drag the baseline.",
         )
+        lowest, highest = (100 * rate for rate in FALSE_ALARM_RATES)
+        self.false_alarms = number("False-alarm rate", lowest, highest, unit="%", decimals=1)
+        self.false_alarms.setToolTip("How often noise alone may be called a clear response")
         self.advice = label(wrap=True)
         self.advice.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
         self.form.addRow(
@@ -58,6 +61,7 @@ class ProtocolDialog(Form[SetSettings]):
             ("Delay", self.delay),
             ("Polarity", self.inverted),
             ("Baseline", self.baseline),
+            ("False alarms", self.false_alarms),
         ):
             self.form.addRow(title, field)
         self.form.addRow(self.advice)
@@ -87,6 +91,7 @@ class ProtocolDialog(Form[SetSettings]):
             delay_ms=self.delay.value(),
             inverted=self.inverted.isChecked(),
             baseline=self.baseline.value,
+            false_alarm_rate=round(self.false_alarms.value() / 100, 6),
         )
         return SetSettings(protocol=protocol, library={chosen.name: chosen} | self._settings.library)
 
@@ -102,6 +107,7 @@ class ProtocolDialog(Form[SetSettings]):
         self.high_pass.setValue(chosen.filter.high_pass_hz or 0)
         self.low_pass.setValue(chosen.filter.low_pass_hz or 0)
         self.baseline.choose(chosen.baseline)
+        self.false_alarms.setValue(100 * chosen.false_alarm_rate)
         self.delay.setValue(chosen.delay_ms or self.delay.value())
         self.inverted.setChecked(chosen.inverted or self.inverted.isChecked())
         self._advise()

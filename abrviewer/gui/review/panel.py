@@ -13,6 +13,7 @@ from abrviewer.gui.review.note import Note
 from abrviewer.gui.widgets import Choice, column, label, number, row, yielding
 from abrviewer.gui.workspace import Context
 from abrviewer.io.protocols import built_in
+from abrviewer.model.response import Detection
 from abrviewer.model.waves import WAVES, Complex, Landmark, Span, Wave
 
 _MODE_TIP = (
@@ -27,6 +28,7 @@ class Panel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._desk, theme = context, context.desk, context.theme
+        self.response, self.evidence = yielding(label(bold=True)), label(wrap=True, colour=theme.muted)
         self.mode = Choice("Fit mode", tip=_MODE_TIP)
         titles: tuple[str, ...] = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV")
         tip = "The marks. Height is from the baseline, and fall is from peak to trough."
@@ -39,6 +41,7 @@ class Panel(QWidget):
         self.quality.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.doubts = label(wrap=True, colour=theme.warning)
         self.doubts.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.evidence.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.note = Note(context)
         self.bounds, self.window_edges = self._pair("latency bound"), self._pair("edge of the window")
         self._bounds_title, self._window_title = label(), label()
@@ -57,13 +60,15 @@ class Panel(QWidget):
         head = row(label("Fit mode"), (self.mode, 1))
         self.setLayout(
             column(
-                head,
+                self.response,
                 self.marks,
+                head,
                 self.fits,
                 self.quality,
                 typed,
                 buttons,
-                (self.doubts, 1),
+                self.doubts,
+                (self.evidence, 1),
                 self.note,
                 margin=6,
             )
@@ -83,6 +88,9 @@ class Panel(QWidget):
         self.fits.fill({each: wording.fit_cells(shown, each) for each in WAVES}, wave)
         self.quality.setText("\n".join([*wording.qualities(shown), wording.errors(shown, wave)]))
         self.doubts.setText(wording.doubts(shown, waves))
+        detection = shown.detection or Detection()
+        self.response.setText(wording.response_headline(detection))
+        self.evidence.setText(wording.response_details(detection, settings.protocol.species))
         group = result.group_of(wave)
         self._bounds_title.setText(f"Bounds of {wave.name}")
         self._window_title.setText("Window" if group is Complex.WHOLE else f"Window {group.name}")

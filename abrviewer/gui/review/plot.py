@@ -45,6 +45,12 @@ class ReviewPlot(Canvas):
         self._residual_uv = 1.0
         self._drawn: dict[Complex, object] = {}
         self.marks = MarkSet(self.main, theme)
+        hint = {"color": theme.muted, "position": 0.95}
+        self.expected_v = pg.InfiniteLine(
+            pen=pen(theme.muted, 1, DOTTED), label="V would be here", labelOpts=hint
+        )
+        self.expected_v.hide()
+        self.main.addItem(self.expected_v, ignoreBounds=True)
         tip = "The baseline, which amplitudes are measured from. Drag it; R resets it."
         self.baseline = Line(self.main, pen(theme.muted, 1, DOTTED), False, tip)
         tip = "What this complex's Gaussians stand on. Drag it; R resets it."
@@ -120,6 +126,9 @@ class ReviewPlot(Canvas):
         self.marks.place(shown.waveform, shown.annotation, waves, selected, doubtful)
         self.baseline.place(shown.waveform.baseline_uv if result.baseline_uv is None else result.baseline_uv)
         self.lanes.show(shown)
+        expected_ms = shown.detection.expected_v_ms if shown.detection else None
+        self.expected_v.setVisible(expected_ms is not None and shown.annotation.marks[Wave.V].peak_ms is None)
+        self.expected_v.setPos(expected_ms or 0)
         for (wave, side), handle in self.knots.items():
             if knot := shown.reading(wave).knots[side]:
                 handle.place(*knot, held=shown.annotation.marks[wave].knots[side] is not None)

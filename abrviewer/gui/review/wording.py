@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from abrviewer.gui.editor import Shown
 from abrviewer.model.fit_verdict import fit_verdict
 from abrviewer.model.flags import COMPONENT_FAULTS, Flag, reasons
-from abrviewer.model.protocol import Placement, Protocol
+from abrviewer.model.protocol import Placement, Protocol, Species
+from abrviewer.model.response import Detection, Response, clinic_criterion, evidence_words
 from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Origin, Status, Wave
 
 
@@ -73,6 +74,43 @@ def qualities(shown: Shown) -> list[str]:
     if len(groups) == 1 and faulty:
         lines.append(f"Gaussians to check: {', '.join(faulty)}")
     return lines or ["Not fitted"]
+
+
+def response_headline(detection: Detection) -> str:
+    answer = {
+        Response.CLEAR: "✓ Clear response",
+        Response.ABSENT: "✗ Response absent",
+        Response.INCONCLUSIVE: "? Inconclusive",
+        Response.UNKNOWN: "",
+    }[detection.response]
+    p = detection.response_p
+    if p is None:
+        return answer
+    chance = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    return f"{answer}, {chance}"
+
+
+def response_details(detection: Detection, species: Species) -> str:
+    if detection.residual_noise_uv is None:
+        return ""
+    fmp = "" if detection.fmp is None else f", Fmp {detection.fmp:.1f}"
+    lines = [f"Residual noise {_nanovolts(detection.residual_noise_uv)}{fmp}."]
+    if detection.response_evidence:
+        lines[0] += f" From {evidence_words(detection.response_evidence)}."
+    size_uv, gap_uv = detection.response_size_uv, detection.replicate_gap_uv
+    if size_uv is not None and gap_uv:
+        figures = f"Size {_nanovolts(size_uv)}, gap {_nanovolts(gap_uv)}, ratio {size_uv / gap_uv:.1f}"
+        if species is Species.HUMAN:
+            criterion = clinic_criterion(size_uv, gap_uv, detection.response)
+            figures += (
+                ": meets neither clinical criterion" if criterion == "neither" else f": meets “{criterion}”"
+            )
+        lines.append(f"{figures}.")
+    return "\n".join(lines)
+
+
+def _nanovolts(value_uv: float) -> str:
+    return f"{1000 * value_uv:.0f} nV"
 
 
 def doubts(shown: Shown, waves: Collection[Wave]) -> str:

@@ -17,7 +17,6 @@ from abrviewer.analysis.threshold import (
     provisional_threshold,
     set_threshold,
 )
-from abrviewer.analysis.threshold import level_series as level_series
 from abrviewer.analysis.threshold_rule import Verdict
 from abrviewer.analysis.waveform import prepare
 from abrviewer.gui.desk import Desk

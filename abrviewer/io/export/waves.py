@@ -1,5 +1,6 @@
 """The `waves` table: a row per trace, source and wave."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
@@ -18,10 +19,12 @@ from abrviewer.io.export.table import (
 )
 from abrviewer.model.fit_verdict import fit_verdict
 from abrviewer.model.flags import Flag, raise_flag, reasons
+from abrviewer.model.protocol import Species
 from abrviewer.model.records import KNOT_LEVELS, KNOT_TIMES, Rows, floors_under_waves, of_own_fit, own_fits
+from abrviewer.model.response import Response, clinic_criterion, evidence_words
 from abrviewer.model.review import AREA_FACTOR, FWHM_WIDTHS, ONSET_WIDTHS, THRESHOLD_WORDS, State
-from abrviewer.model.source import RESERVED
-from abrviewer.model.waves import WAVES, Ints, Origin, Status, Wave
+from abrviewer.model.source import AUTO, RESERVED
+from abrviewer.model.waves import WAVES, Ints, Origin, Status, Wave, or_none
 
 _WAVE = {
     "source": "auto, an examiner, consensus, or truth for a simulated trace.",
@@ -70,10 +73,21 @@ _KNOTS = {
     "knot_after_ms": "The time of the floor's knot after the wave.",
     "knot_after_uv": "The level of that knot, from the baseline.",
 }
+_DETECTION = {
+    "response": "clear, absent or inconclusive: whether the program finds a response in the trace at all.",
+    "response_p": "The chance of evidence this strong in noise alone.",
+    "residual_noise_uv": "The RMS noise left in the trace, at 100–1500 Hz (rodents: 300–3000 Hz).",
+    "response_evidence": "What that answer rests on.",
+    "fmp": "With single sweeps: the variance of the weighted average over that of its noise.",
+    "response_size_uv": "With replicates: the deepest fall of the level's average, in the same band.",
+    "replicate_gap_uv": "The mean distance between the two replicates, superimposed.",
+    "size_to_gap": "response_size_uv over replicate_gap_uv.",
+    "clinic_criterion": "For people with replicates: clear response, response absent or neither (BSA 2013).",
+}
 _PER_WAVE = {
     name: words for name, words in (_WAVE | _DETAIL | _KNOTS).items() if name not in ("source", "wave")
 }
-_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _KNOTS
+_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _DETECTION | _KNOTS
 _STATUS = ["" if status is Status.UNMARKED else status.name.lower() for status in Status]
 _ORIGIN = [origin.name.lower() for origin in Origin]
 _TIME_DECIMALS = 9  # so that a mark comes back on the very sample that it was put on
@@ -98,6 +112,8 @@ def wide_waves_table(selection: Selection) -> Table:
             for wave in WAVES
             for name in names
         }
+
+    cells |= {name: (Wave.SP, name, words) for name, words in _DETECTION.items()}
 
     def rows() -> Iterator[Cells]:
         for _, group in groupby(long.rows, lambda row: (row[place["trace"]], row[place["source"]])):
@@ -132,12 +148,33 @@ def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cell
         "threshold": [THRESHOLD_WORDS[code] for code in marks["threshold"]],
         "note": ["" if selection.anonymous else note for note in marks["note"]],
     }
+    per_review |= _detection_columns(project.current_results(AUTO, at), project.settings.protocol.species)
     described = [(*identity(trace), *conditions(trace)) for trace in traces]
     per_review |= {name: [cells[k] for cells in described] for k, name in enumerate(IDENTITY | CONDITIONS)}
     columns = {name: [cell for cell in cells for _ in WAVES] for name, cells in per_review.items()}
     columns |= _mark_columns(source, marks, results) | _fit_columns(marks, results)
     rows: list[Cells] = list(zip(*(columns[name] for name in _COLUMNS), strict=True))
     return {position: rows[k * len(WAVES) : (k + 1) * len(WAVES)] for k, position in enumerate(at.tolist())}
+
+
+def _detection_columns(results: Rows, species: Species) -> Columns:
+    """A value per trace. The program's answer is the same in every source's rows."""
+    size_uv, gap_uv = results["response_size_uv"], results["replicate_gap_uv"]
+    judged = zip(size_uv.tolist(), gap_uv.tolist(), results["response"].tolist(), strict=True)
+    return {
+        "response": [Response(code).word for code in results["response"].tolist()],
+        "response_p": [None if p is None else float(f"{p:.3g}") for p in or_none(results["response_p"])],
+        "response_evidence": [evidence_words(kinds) for kinds in results["response_evidence"].tolist()],
+        "size_to_gap": cells_of(size_uv / np.where(gap_uv > 0, gap_uv, np.nan)),
+        "clinic_criterion": [
+            clinic_criterion(size, gap, response) if species is Species.HUMAN and not math.isnan(gap) else ""
+            for size, gap, response in judged
+        ],
+        **{
+            name: cells_of(results[name])
+            for name in ("residual_noise_uv", "fmp", "response_size_uv", "replicate_gap_uv")
+        },
+    }
 
 
 def _mark_columns(source: str, marks: Rows, results: Rows) -> Columns:

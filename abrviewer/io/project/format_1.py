@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 from msgspec.structs import asdict, replace
 
+from abrviewer.analysis.batch import add_detection
 from abrviewer.analysis.fitting.faults import judge_components
 from abrviewer.io.protocols import RENAMED_SINCE_0_1, built_in
 from abrviewer.model.edits import Change, Edit, SetAnnotation, SetSettings
@@ -50,7 +51,7 @@ def upgraded_rows(old: Rows, dtype: np.dtype[Any]) -> Rows:
 
 
 def upgrade_project(project: Project) -> None:
-    """Rename its protocols, and give its fits the flags that they would get today."""
+    """Rename its protocols, flag its fits as they would be flagged today, and detect its responses."""
     settings = project.settings
     project.settings = replace(
         settings, protocol=_protocol(settings.protocol), library=_library(settings.library)
@@ -61,6 +62,7 @@ def upgrade_project(project: Project) -> None:
             results = project.shown(source.results[at], at)
             judge_components(project.shown(source.annotations[at], at), results)
             source.results[at] = project.stored(results, at)
+    add_detection(project)
 
 
 def upgraded_edit(edit: Edit) -> Edit:

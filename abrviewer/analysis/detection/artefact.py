@@ -1,0 +1,48 @@
+"""How long the stimulus artefact lasts. It repeats perfectly, in deaf ears too, so detection must skip it."""
+
+import numpy as np
+
+from abrviewer.analysis.filters import smooth
+from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.model.trace import Fields
+from abrviewer.model.waves import Bools, Floats
+
+_BURST_CYCLES = 5  # the usual 2-1-2 burst
+_LONGEST_BURST_MS = 8.0
+_ONSET_MS = 0.5  # no ear answers this early
+_LONGEST_RINGING_MS = 4.0
+_STANDS_OUT, _HAS_FADED = 4.0, 2.0  # times the record's median slope
+_OF_STEEPEST = 0.5  # a disturbance much gentler than the waves is no artefact worth skipping
+_ENVELOPE_MS = 0.15
+_RECOVERY_MS = np.array([[1.0], [3.0]])  # time constants, between which an amplifier's recovery usually lies
+
+
+def burst_end_ms(fields: Fields) -> float:
+    """What the stimulus alone implies."""
+    return min(1000 * _BURST_CYCLES / fields.frequency_hz, _LONGEST_BURST_MS) if fields.frequency_hz else 0.0
+
+
+def without_recovery(samples_uv: Floats, recorded: Bools, start_ms: float) -> Floats:
+    """One trace less the slow decay that a large artefact leaves behind, from `start_ms` on."""
+    after = recorded & (start_ms <= TIME_MS)
+    decays = np.exp(-np.maximum(TIME_MS - start_ms, 0) / _RECOVERY_MS)
+    sizes = np.linalg.lstsq(np.vstack([decays, np.ones(len(TIME_MS))])[:, after].T, samples_uv[after])[0]
+    decay_uv = sizes[:-1] @ decays
+    rest_uv = samples_uv - decay_uv
+    # A decay that was fitted to noise would add the same false shape to every level.
+    return np.asarray(
+        rest_uv if np.abs(decay_uv[after]).max() > _STANDS_OUT * rest_uv[after].std() else samples_uv
+    )
+
+
+def ringing_end_ms(samples_uv: Floats, recorded: Bools) -> Floats:
+    """When a disturbance that starts with the stimulus has faded; 0 if there is none."""
+    power = np.gradient(samples_uv, axis=1) ** 2
+    slope = np.sqrt(np.maximum(smooth(power, STEP_MS, _ENVELOPE_MS), 0))
+    counted = recorded & (TIME_MS > 0)
+    ranked = np.sort(np.where(counted, slope, np.inf), axis=1)
+    usual = np.take_along_axis(ranked, counted.sum(axis=1, keepdims=True) // 2, axis=1)
+    at_onset = slope[:, (TIME_MS >= 0) & (TIME_MS <= _ONSET_MS)].max(axis=1)
+    faded = (TIME_MS > _ONSET_MS) & ((slope < _HAS_FADED * usual) | (TIME_MS >= _LONGEST_RINGING_MS))
+    rings = (at_onset > _STANDS_OUT * usual[:, 0]) & (at_onset > _OF_STEEPEST * (slope * counted).max(axis=1))
+    return np.where(rings, TIME_MS[faded.argmax(axis=1)], 0.0)

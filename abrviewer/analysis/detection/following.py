@@ -1,0 +1,62 @@
+"""Following a response down a level series: each level is compared with the ear's own louder ones."""
+
+import numpy as np
+
+from abrviewer.analysis import grid
+from abrviewer.analysis.detection.levels import Levels
+from abrviewer.analysis.detection.likeness import Window, best_likeness, unit
+from abrviewer.analysis.detection.own_tests import SHORTEST_WINDOW_MS, OwnTests
+from abrviewer.analysis.detection.shapes import PER_LOG_ODDS, bank_for
+from abrviewer.analysis.detection.species import SEARCHES
+from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.picking.expectations import wave_v_expected
+from abrviewer.analysis.picking.series import step_score, usual_step_ms
+from abrviewer.model.protocol import Species
+from abrviewer.model.trace import Fields
+from abrviewer.model.waves import Floats, Ints
+
+_MEMORY = 0.8  # how much of the template is kept at each step down
+_LAGS_MS = np.arange(-0.3, 3, STEP_MS)
+_LEAST_LAG_SCORE = -5.0
+_TRUSTED_LAG_Z = 1.0
+# Near threshold a human response is wave V and the trough after it. The rest of a template only adds noise.
+_FOCUS_AFTER_V_MS, _FOCUS_SD_MS = 0.5, 2.5
+
+
+def follow(levels: Levels, own: OwnTests, rows: Ints, species: Species) -> Floats:
+    """The z of each level's likeness to those above it; NaN for the first.
+
+    The template holds only louder levels. So where a level is noise its z is that of chance, whatever they
+    hold; and one spoilt level among them does little harm.
+    """
+    z = np.full(len(rows), np.nan)
+    template, above = None, levels.fields[rows[0]]
+    for step, row in enumerate(rows.tolist()):
+        if own.end_ms[row] - own.main_start_ms[row] < SHORTEST_WINDOW_MS:
+            continue
+        first, last = grid.index(np.array([own.main_start_ms[row], own.end_ms[row]])).tolist()
+        window, fields = Window(first, last + 1, SEARCHES[species].likeness_band_hz), levels.fields[row]
+        # Outside its window a level holds its edge values, so that no artefact gets into the template.
+        samples = own.samples_uv[row, np.clip(np.arange(len(TIME_MS)), first, last)]
+        spectrum = window.spectra(samples)
+        samples = samples / (np.linalg.norm(spectrum) + 1e-300)
+        if template is None:
+            template, above = samples, fields
+            continue
+        log_odds = step_score(_LAGS_MS, usual_step_ms(above, fields, species))
+        likely = (log_odds > _LEAST_LAG_SCORE) | (log_odds == log_odds.max())
+        later = grid.index(TIME_MS - _LAGS_MS[likely, None])
+        sought = _around_wave_v(template, window, above) if species is Species.HUMAN else template
+        handicaps = -PER_LOG_ODDS * log_odds[likely]
+        (z[step],), (best,) = best_likeness(spectrum[None], window.spectra(sought[later]), handicaps)
+        lag = best if z[step] > _TRUSTED_LAG_Z else handicaps.argmin()
+        template, above = _MEMORY * template[later[lag]] + samples, fields
+    return z
+
+
+def _around_wave_v(template: Floats, window: Window, fields: Fields) -> Floats:
+    bank = bank_for(Species.HUMAN, window, wave_v_expected(fields))
+    match = (bank.spectra @ unit(window.spectra(template)).conj()).real - bank.handicaps
+    centre_ms = bank.fifth_ms[match.argmax()] + _FOCUS_AFTER_V_MS
+    focus = np.exp(-0.5 * np.minimum(((TIME_MS - centre_ms) / _FOCUS_SD_MS) ** 2, 100))
+    return np.asarray((template - np.average(template, weights=focus)) * focus)

@@ -1,0 +1,102 @@
+"""What responses look like: banks of templates, for a trace that has nothing else to be compared with."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from abrviewer.analysis.detection.likeness import Spectra, Window, unit
+from abrviewer.analysis.grid import TIME_MS
+from abrviewer.analysis.picking.expectations import Prior
+from abrviewer.model.protocol import Species
+from abrviewer.model.waves import Floats
+
+# Each bump is a height, a place and a width in ms. Places are shares of the way from the first wave to the
+# fifth. The first two are rounded from the median fits of the UHEAL ears and of public mice.
+_LOUD_HUMAN = (
+    (0.42, 0.0, 0.25),
+    (0.22, 0.28, 0.22),
+    (0.32, 0.54, 0.24),
+    (0.20, 0.84, 0.27),
+    (0.42, 1.0, 0.28),
+    (0.24, 1.39, 0.33),
+    (-0.12, 0.17, 0.4),
+    (-0.16, 0.8, 2.2),
+)
+_RODENT = (
+    (1.0, 0.0, 0.2),
+    (1.0, 0.24, 0.18),
+    (0.6, 0.46, 0.2),
+    (0.8, 0.72, 0.26),
+    (0.5, 1.0, 0.28),
+    (-0.5, 0.45, 1.3),
+)
+# Near threshold only wave V is left, with the trough after it. Here the places are in ms from its peak.
+_SOFT_HUMAN = ((0.6, 0.0, 0.35), (0.5, -0.6, 1.0), (-0.5, 1.2, 0.55), (-0.4, 2.8, 1.3))
+# An electrocochleogram is mostly SP, wave I and its trough, in ms from wave I.
+_COCHLEAR = ((0.2, -0.6, 0.3), (1.0, 0.0, 0.23), (-0.55, 0.65, 0.28), (0.1, 1.2, 0.2), (0.15, 2.15, 0.25))
+_COCHLEAR_LOG_ODDS, _EARLIEST_FIRST_MS = -1.0, 0.7
+_SOFT_SLOWNESSES = (1.0, 1.6)
+_HUMAN_INTERVAL = Prior(4.0, 0.35, 0.55)
+_HUMAN_INTERVALS_MS = np.arange(3.1, 5.7, 0.2)
+_RODENT_FIRST, _RODENT_INTERVAL = Prior(1.5, 0.35, 0.8), Prior(3.8, 0.5, 0.6)
+_RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS = np.arange(0.9, 3.3, 0.1), np.arange(2.8, 5.3, 0.25)
+_LATENCY_STEP_MS, _REACH_SPREADS = 0.1, 2.0
+PER_LOG_ODDS = 0.03  # the correlation that a template must gain to make up for being e times less likely
+
+
+class Bank(NamedTuple):
+    spectra: Spectra
+    handicaps: Floats
+    fifth_ms: Floats  # the latency of each template's wave V
+
+
+@lru_cache(maxsize=128)
+def bank_for(species: Species, window: Window, expected_v: tuple[float, float, float]) -> Bank:
+    """`expected_v` is the usual latency of a human wave V, and how much earlier and later it may well be."""
+    if species is Species.RODENT:
+        first_ms, interval_ms = (
+            each.ravel() for each in np.meshgrid(_RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS)
+        )
+        log_odds = _RODENT_FIRST.score(first_ms) + _RODENT_INTERVAL.score(interval_ms)
+        curves = _curves(_RODENT, first_ms, interval_ms, interval_ms / _RODENT_INTERVAL.centre_ms)
+        return Bank(unit(window.spectra(curves)), -PER_LOG_ODDS * log_odds, first_ms + interval_ms)
+
+    usual_ms, early_ms, late_ms = expected_v
+    timing = Prior(usual_ms, early_ms, late_ms)
+    latencies_ms = np.arange(
+        usual_ms - _REACH_SPREADS * early_ms, usual_ms + _REACH_SPREADS * late_ms, _LATENCY_STEP_MS
+    )
+    fifth_ms, interval_ms = (each.ravel() for each in np.meshgrid(latencies_ms, _HUMAN_INTERVALS_MS))
+    possible = fifth_ms - interval_ms > _EARLIEST_FIRST_MS
+    fifth_ms, interval_ms = fifth_ms[possible], interval_ms[possible]
+    loud = _curves(_LOUD_HUMAN, fifth_ms - interval_ms, interval_ms, interval_ms / _HUMAN_INTERVAL.centre_ms)
+    first_ms = (
+        latencies_ms[latencies_ms - _HUMAN_INTERVAL.centre_ms > _EARLIEST_FIRST_MS]
+        - _HUMAN_INTERVAL.centre_ms
+    )
+    cochlear = _curves(_COCHLEAR, first_ms, np.ones(len(first_ms)), np.ones(len(first_ms)))
+    soft_ms, slowness = (each.ravel() for each in np.meshgrid(latencies_ms, _SOFT_SLOWNESSES))
+    soft = _curves(_SOFT_HUMAN, soft_ms, slowness, slowness)
+    log_odds = np.concatenate(
+        [
+            timing.score(fifth_ms) + _HUMAN_INTERVAL.score(interval_ms),
+            timing.score(soft_ms),
+            timing.score(first_ms + _HUMAN_INTERVAL.centre_ms) + _COCHLEAR_LOG_ODDS,
+        ]
+    )
+    return Bank(
+        unit(window.spectra(np.vstack([loud, soft, cochlear]))),
+        -PER_LOG_ODDS * log_odds,
+        np.concatenate([fifth_ms, soft_ms, first_ms + _HUMAN_INTERVAL.centre_ms]),
+    )
+
+
+def _curves(
+    bumps: tuple[tuple[float, float, float], ...], origin_ms: Floats, unit_ms: Floats, slowness: Floats
+) -> Floats:
+    total = np.zeros((len(origin_ms), len(TIME_MS)))
+    for height, place, width_ms in bumps:
+        z = (TIME_MS - (origin_ms + place * unit_ms)[:, None]) / (width_ms * slowness)[:, None]
+        total += height * np.exp(-0.5 * np.minimum(z * z, 100))
+    return total
