@@ -29,7 +29,7 @@ _HARD_EARS = {
     (8, "right"): "artefact",
     (10, "left"): "prolonged",
     (11, "right"): "large IV",
-    (4, "left"): "deaf",
+    (2, "left"): "deaf",
     (7, "left"): "restless",
     (7, "right"): "restless",
 }

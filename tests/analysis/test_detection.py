@@ -186,6 +186,6 @@ def test_the_example_has_a_deaf_ear_and_a_restless_subject():
         for series in project.all_series.values()
         if len(series) > 4 and (fields := project.traces[series[0]].fields)
     }
-    assert kinds["SIM04", "left"] is Threshold.NO_RESPONSE
+    assert kinds["SIM02", "left"] is Threshold.NO_RESPONSE
     assert kinds["SIM07", "left"] is kinds["SIM07", "right"] is Threshold.AT_MOST
     assert kinds["SIM01", "right"] is Threshold.HERE

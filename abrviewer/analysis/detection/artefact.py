@@ -9,7 +9,7 @@ from abrviewer.model.waves import Bools, Floats
 
 _BURST_CYCLES = 5  # the usual 2-1-2 burst
 _LONGEST_BURST_MS = 8.0
-_ONSET_MS = 0.5  # no ear answers this early
+_ONSET_MS = 0.25  # no ear answers this early
 _LONGEST_RINGING_MS = 4.0
 _STANDS_OUT, _HAS_FADED = 4.0, 2.0  # times the record's median slope
 _OF_STEEPEST = 0.5  # a disturbance much gentler than the waves is no artefact worth skipping
