@@ -39,6 +39,7 @@ class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
     delay_ms: float = 0.0  # added to the protocol's
     inverted: bool = False  # on top of the protocol's
     excluded: bool = False
+    visit: str = ""  # one sitting, such as "baseline" or "week 2". Nothing is pooled across visits.
     removed: bool = False  # it keeps its row and its marks, so that removing can be undone and merged
 
     @property
@@ -68,6 +69,7 @@ class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
             self.masker,
             self.channel,
             self.polarity,
+            self.visit,
         )
 
 

@@ -20,7 +20,12 @@ from abrviewer.model.waves import COMPLEXES, Complex
 
 _NEW_COLUMNS = ("knot_", "set_knot_", *DETECTION_COLUMNS)
 OldFields = msgspec.defstruct(
-    "OldFields", [(each.name, each.type) for each in msgspec.structs.fields(Fields) if each.name != "removed"]
+    "OldFields",
+    [
+        (each.name, each.type)
+        for each in msgspec.structs.fields(Fields)
+        if each.name not in ("visit", "removed")
+    ],
 )
 
 
