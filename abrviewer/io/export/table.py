@@ -100,6 +100,8 @@ CONDITIONS = {
     "polarity": "The polarity of the stimulus.",
     "simulated": "1 for a simulated trace, else 0.",
 }
+# It goes after a table's older columns, which scripts may find by their place.
+VISIT = {"visit": "The sitting in which the trace was recorded, where the study has visits."}
 
 
 def identity(trace: Trace) -> Cells:
