@@ -1,5 +1,7 @@
 """Following a response down a level series: each level is compared with the ear's own louder ones."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from abrviewer.analysis import grid
@@ -37,21 +39,26 @@ def follow(levels: Levels, own: OwnTests, rows: Ints, species: Species) -> Float
         first, last = grid.index(np.array([own.main_start_ms[row], own.end_ms[row]])).tolist()
         window, fields = Window(first, last + 1, SEARCHES[species].likeness_band_hz), levels.fields[row]
         # Outside its window a level holds its edge values, so that no artefact gets into the template.
-        samples = own.samples_uv[row, np.clip(np.arange(len(TIME_MS)), first, last)]
+        samples = own.samples_uv[row, np.minimum(np.maximum(np.arange(len(TIME_MS)), first), last)]
         spectrum = window.spectra(samples)
         samples = samples / (np.linalg.norm(spectrum) + 1e-300)
         if template is None:
             template, above = samples, fields
             continue
-        log_odds = step_score(_LAGS_MS, usual_step_ms(above, fields, species))
-        likely = (log_odds > _LEAST_LAG_SCORE) | (log_odds == log_odds.max())
-        later = grid.index(TIME_MS - _LAGS_MS[likely, None])
+        later, handicaps = _lags(usual_step_ms(above, fields, species))
         sought = _around_wave_v(template, window, above) if species is Species.HUMAN else template
-        handicaps = -PER_LOG_ODDS * log_odds[likely]
         (z[step],), (best,) = best_likeness(spectrum[None], window.spectra(sought[later]), handicaps)
         lag = best if z[step] > _TRUSTED_LAG_Z else handicaps.argmin()
         template, above = _MEMORY * template[later[lag]] + samples, fields
     return z
+
+
+@lru_cache(maxsize=256)
+def _lags(usual_ms: float) -> tuple[Ints, Floats]:
+    """For each plausible lag, the indices that delay a template by it, and its handicap."""
+    log_odds = step_score(_LAGS_MS, usual_ms)
+    likely = (log_odds > _LEAST_LAG_SCORE) | (log_odds == log_odds.max())
+    return grid.index(TIME_MS - _LAGS_MS[likely, None]), -PER_LOG_ODDS * log_odds[likely]
 
 
 def _around_wave_v(template: Floats, window: Window, fields: Fields) -> Floats:
@@ -59,4 +66,4 @@ def _around_wave_v(template: Floats, window: Window, fields: Fields) -> Floats:
     match = (bank.spectra @ unit(window.spectra(template)).conj()).real - bank.handicaps
     centre_ms = bank.fifth_ms[match.argmax()] + _FOCUS_AFTER_V_MS
     focus = np.exp(-0.5 * np.minimum(((TIME_MS - centre_ms) / _FOCUS_SD_MS) ** 2, 100))
-    return np.asarray((template - np.average(template, weights=focus)) * focus)
+    return np.asarray((template - template @ focus / focus.sum()) * focus)

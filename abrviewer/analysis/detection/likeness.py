@@ -63,7 +63,8 @@ def _transform(count: int, band_hz: Span) -> tuple[Floats, Floats]:
 
 
 def unit(spectra: Spectra) -> Spectra:
-    return np.asarray(spectra / (np.linalg.norm(spectra, axis=-1, keepdims=True) + 1e-300))
+    power = (spectra.real**2 + spectra.imag**2).sum(axis=-1, keepdims=True)
+    return np.asarray(spectra / np.sqrt(power + 1e-300))
 
 
 def best_likeness(spectra: Spectra, templates: Spectra, handicaps: Floats) -> tuple[Floats, Ints]:
@@ -104,4 +105,4 @@ def _blur(count: int) -> Floats:
 
 
 def _fisher(correlation: np.ndarray) -> Floats:
-    return np.arctanh(np.clip(correlation.astype(float), -_MOST_CORRELATION, _MOST_CORRELATION))
+    return np.arctanh(np.minimum(np.maximum(correlation, -_MOST_CORRELATION), _MOST_CORRELATION), dtype=float)

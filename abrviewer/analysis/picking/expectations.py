@@ -1,6 +1,7 @@
 """Where the waves of a human ear are to be expected. Scores are log-likelihoods, 0 at best."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,15 +43,21 @@ def level_nhl(fields: Fields) -> float | None:
 
 def wave_v_expected(fields: Fields) -> tuple[float, float, float]:
     """The usual latency of wave V, and how much earlier and later it may well be."""
-    level = level_nhl(fields)
-    if fields.frequency_hz:
+    return _wave_v_expected(level_nhl(fields), fields.frequency_hz, fields.stimulus)
+
+
+@lru_cache(maxsize=4096)
+def _wave_v_expected(
+    level: float | None, frequency_hz: float | None, stimulus: str
+) -> tuple[float, float, float]:
+    if frequency_hz:
         spl = (70.0 if level is None else min(max(level, 0), 100)) + _TONE_SPL_AT_0_NHL
-        neely_ms = 5 + 12.9 * 5 ** (-spl / 100) * (max(fields.frequency_hz, 250) / 1000) ** -0.413
+        neely_ms = 5 + 12.9 * 5 ** (-spl / 100) * (max(frequency_hz, 250) / 1000) ** -0.413
         return neely_ms, 0.6 + 0.3 * (neely_ms - 5.6), 2.0
     if level is None:
         return 5.6, 0.75, 1.8
     slowed_ms = 3.6 * (np.exp(-min(max(level, 0), 100) / 38) - np.exp(-80 / 38))
-    if fields.stimulus == "chirp":  # makers put a chirp's time zero in different places
+    if stimulus == "chirp":  # makers put a chirp's time zero in different places
         return 5.4 + slowed_ms, 1.5, 2.5
     return 5.6 + slowed_ms, 0.7 + 0.2 * max(slowed_ms, 0), 1.3 + 0.3 * max(slowed_ms, 0)
 

@@ -15,6 +15,7 @@ HEIGHTS = slice(0, len(WAVES))
 LATENCIES = slice(len(WAVES), 2 * len(WAVES))
 LOG_WIDTHS = slice(2 * len(WAVES), 3 * len(WAVES))
 KNOTS = slice(3 * len(WAVES), None)
+_ROWS_AT_ONCE = 48  # so that their Jacobians stay in the processor's cache
 _LEAST_EXPONENT = -60  # far tails would underflow, which is many times slower
 
 
@@ -26,7 +27,7 @@ class Posterior(NamedTuple):
     prior_centre: Floats  # rows × parameters
     prior_precision: Floats  # 1 over the prior's variance
 
-    def rows(self, which: np.ndarray) -> "Posterior":
+    def rows(self, which: np.ndarray | slice) -> "Posterior":
         return Posterior(*(part[which] for part in self))
 
     def linearise(self, parameters: Floats) -> Floats:
@@ -47,8 +48,12 @@ class Posterior(NamedTuple):
         return linear
 
     def products(self, parameters: Floats) -> Floats:
-        linear = self.linearise(parameters)
-        products = linear @ linear.transpose(0, 2, 1)
+        count = parameters.shape[1] + 1
+        products = np.empty((len(parameters), count, count))
+        for first in range(0, len(parameters), _ROWS_AT_ONCE):
+            part = slice(first, first + _ROWS_AT_ONCE)
+            linear = self.rows(part).linearise(parameters[part])
+            np.matmul(linear, linear.transpose(0, 2, 1), out=products[part])
         off_centre = self.prior_centre - parameters
         pull = self.prior_precision * off_centre
         diagonal = np.arange(parameters.shape[1])
