@@ -16,7 +16,15 @@ from abrviewer.gui.jobs import run_job
 from abrviewer.gui.listing import Listing, states_of
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.store import Store
-from abrviewer.model.edits import AddTrace, Change, Edit, SetAnnotation, SetFields, SetSettings
+from abrviewer.model.edits import (
+    AddTrace,
+    Change,
+    Edit,
+    RenameExaminer,
+    SetAnnotation,
+    SetFields,
+    SetSettings,
+)
 from abrviewer.model.errors import Cancelled, EditRefused, FileError
 from abrviewer.model.progress import Progress
 from abrviewer.model.review import Annotation, Result, State
@@ -35,7 +43,7 @@ class Place(NamedTuple):
 
 
 def _is_structural(changes: Sequence[Change]) -> bool:
-    return any(isinstance(change, SetFields | AddTrace | SetSettings) for change in changes)
+    return any(isinstance(change, SetFields | AddTrace | SetSettings | RenameExaminer) for change in changes)
 
 
 class Desk(QObject):
@@ -253,6 +261,7 @@ class Desk(QObject):
         return self.edited.emit()
 
     def _rearrange(self) -> None:
+        self._follow_renaming()
         waves = self.project.settings.options.waves
         self.wave = self.wave if self.wave in waves else waves[-1]
         self._list(self.listing)
@@ -264,12 +273,19 @@ class Desk(QObject):
         self.relisted.emit()
         self.rearranged.emit()
 
+    def _follow_renaming(self) -> None:
+        if self.examiner and (name := self.project.spelled(self._first_name)) != self.examiner:
+            self.examiner = self.undo_stack.author = name
+            preferences.remember("examiner", name)
+            self.store.announce(name)
+
     def _fitted(self) -> None:
         if self.listing.doubtful_first:
             self.relist()
 
     def _seat(self, examiner: str, stay: bool = False) -> None:
         self.examiner, self.revealed = examiner, False
+        self._first_name = self.project.first_name(examiner)
         self.undo_stack = UndoStack(self.project, self.author, self._commit)
         self.store.announce(self.author)
         waves = self.project.settings.options.waves

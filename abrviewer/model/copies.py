@@ -4,6 +4,7 @@ import numpy as np
 
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
+from abrviewer.model.revisions import Kind
 
 
 def copy_for(project: Project, examiner: str, share: float = 1.0) -> Project:
@@ -26,6 +27,14 @@ def copy_for(project: Project, examiner: str, share: float = 1.0) -> Project:
     at = np.array(sorted(held))
     copy = Project(project.settings, project.study_id)
     copy.add_traces(project.traces[position] for position in at)
+    first_name = project.first_name(name)
+    if first_name in project.renamed:
+        copy.renamed[first_name] = name
+    for key, history in project.revisions.items():
+        of_other_trace = key.kind is Kind.FIELD and key.item not in copy.positions
+        of_other_examiner = key.kind is Kind.EXAMINER and key.item != first_name
+        if not (of_other_trace or of_other_examiner or key.kind is Kind.DECISION):
+            copy.revisions[key] = history
     if name in project.sources:
         versions = project.sources[name].versions()
         versions = versions[np.isin(versions["trace"], at)]

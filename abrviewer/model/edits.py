@@ -87,7 +87,14 @@ class SetSettings(Struct, frozen=True, tag=True):
     norms: tuple[Norm, ...] | None = None
 
 
-Change = SetAnnotation | SetFields | AddTrace | SetSettings | Decision
+class RenameExaminer(Struct, frozen=True, tag=True):
+    """Work that comes back under the examiner's first name still finds them."""
+
+    old: str
+    new: str
+
+
+Change = SetAnnotation | SetFields | AddTrace | SetSettings | RenameExaminer | Decision
 
 
 class Edit(Struct, frozen=True):

@@ -1,5 +1,6 @@
 """A study in memory: its traces, its settings and every source's work."""
 
+import copy
 import secrets
 import time
 from collections import defaultdict
@@ -10,15 +11,25 @@ import numpy as np
 from msgspec.structs import asdict, replace
 from numpy.typing import ArrayLike
 
-from abrviewer.model import records
+from abrviewer.model import parts, records
 from abrviewer.model.decisions import Decision, DisputeKey
-from abrviewer.model.edits import AddTrace, Change, Edit, LogEntry, SetAnnotation, SetFields, SetSettings
+from abrviewer.model.edits import (
+    AddTrace,
+    Change,
+    Edit,
+    LogEntry,
+    RenameExaminer,
+    SetAnnotation,
+    SetFields,
+    SetSettings,
+)
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.lineage import displacements, lineage
 from abrviewer.model.records import Rows
 from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
+from abrviewer.model.revisions import NOTHING, Key, Kind, Revisions
 from abrviewer.model.settings import Settings
-from abrviewer.model.source import AUTO, RESERVED, TRUTH, Source, examiner_name
+from abrviewer.model.source import AUTO, RESERVED, TRUTH, Source, examiner_name, name_key
 from abrviewer.model.trace import Trace
 from abrviewer.model.waves import Bools, Floats, Ints
 
@@ -46,7 +57,21 @@ class Project:
         self.log: list[LogEntry] = []
         self.decisions: list[Decision] = []
         self.standing_decisions: dict[DisputeKey, Decision] = {}
+        self.revisions = Revisions()
+        self.renamed: dict[str, str] = {}  # from an examiner's first name in the study to their present one
         self.epoch = 0  # grows whenever results computed a moment ago may no longer apply
+
+    def copy(self) -> "Project":
+        """To be changed without changing this one. Samples never change, so they are shared."""
+        twin = copy.copy(self)
+        vars(twin).update({name: copy.copy(value) for name, value in vars(self).items()})
+        twin.sources = {name: source.copy() for name, source in self.sources.items()}
+        return twin
+
+    def exchange(self, other: "Project") -> None:
+        """Swap contents, so that all who hold this object see a merge, or see it undone."""
+        self.epoch = other.epoch = max(self.epoch, other.epoch) + 1
+        self.__dict__, other.__dict__ = other.__dict__, self.__dict__
 
     # ---- Traces
 
@@ -159,9 +184,28 @@ class Project:
         return found
 
     def spelled(self, typed: str) -> str:
-        """A valid examiner's name, in the letter case that the project already knows."""
+        """A valid examiner's name, as the project knows it now."""
         name = examiner_name(typed)
-        return next((known for known in self.sources if known.casefold() == name.casefold()), name)
+        known = self.renamed | {present: present for present in self.sources}
+        return next((known[each] for each in reversed(known) if name_key(each) == name_key(name)), name)
+
+    def first_name(self, examiner: str) -> str:
+        """What they were called before any renaming, which is the same in every copy."""
+        return next((first for first, present in self.renamed.items() if present == examiner), examiner)
+
+    def is_name_free(self, name: str, examiner: str) -> bool:
+        """Whether the examiner can take that name without being mistaken for another."""
+        holder = self.spelled(name)
+        has_worked = holder in self.sources and len(self.sources[holder].versions()) > 0
+        return holder == examiner or not (has_worked or holder in self.renamed.values())
+
+    def rename(self, old: str, new: str) -> None:
+        self.renamed[self.first_name(old)] = new
+        source = self.sources.pop(old, None)
+        self.sources = {name: each for name, each in self.sources.items() if name_key(name) != name_key(new)}
+        if source:
+            self.sources[new] = source
+        self.epoch += 1
 
     def source(self, name: str) -> Source:
         if name not in self.sources:
@@ -254,6 +298,12 @@ class Project:
         marked = [change for change in edit.changes if isinstance(change, SetAnnotation)]
         if marked:
             self._record(edit, marked)
+        for change in edit.changes:
+            if isinstance(change, SetFields | AddTrace) and change.trace in self.positions:
+                before = self.traces[self.positions[change.trace]].fields
+                for name in parts.differing_fields(before, change.fields):
+                    old, new = (parts.encoded(getattr(fields, name)) for fields in (before, change.fields))
+                    self.revisions.record(Key(Kind.FIELD, change.trace, name), old, new, edit.id, edit.author)
         described = [
             replace(
                 self.traces[self.positions[change.trace]], fields=change.fields, fields_time_us=edit.time_us
@@ -270,11 +320,21 @@ class Project:
             self.replace_traces(described)
         for change in edit.changes:
             if isinstance(change, SetSettings):
-                self._configure(change)
+                self._apply_settings(edit, change)
+            elif isinstance(change, RenameExaminer):
+                self._apply_name(edit, self.spelled(change.old), examiner_name(change.new))
         stamp = {"arbiter": edit.author, "time_us": edit.time_us, "edit": edit.id}
-        self.decide([replace(change, **stamp) for change in edit.changes if isinstance(change, Decision)])
+        self.record_decisions([replace(each, **stamp) for each in edit.changes if isinstance(each, Decision)])
         if len(marked) < len(edit.changes) or not edit.changes:
             self.log.append(LogEntry(edit.id, edit.time_us, edit.author, edit.action))
+
+    def record_decisions(self, decisions: Sequence[Decision]) -> None:
+        """Each was made in sight of the one that stands."""
+        for decision in decisions:
+            before, after = map(parts.decision_value, (self.standing_decisions.get(decision.key), decision))
+            key = parts.decision_key(decision.key)
+            self.revisions.record(key, before, after, decision.edit, decision.arbiter)
+            self.decide([decision])
 
     def decide(self, decisions: Sequence[Decision]) -> None:
         """Keep them all. For each landmark the latest stands."""
@@ -296,6 +356,9 @@ class Project:
         for change in edit.changes:
             if isinstance(change, SetSettings):
                 continue
+            if isinstance(change, RenameExaminer):
+                self._check_name(change)
+                continue
             needed = change.parents if isinstance(change, AddTrace) else (change.trace,)
             if any(trace not in self.positions for trace in needed):
                 raise EditRefused("The edit is for a trace that this project does not hold.")
@@ -309,7 +372,16 @@ class Project:
                 if len(change.annotation.note) > MAX_NOTE_LENGTH:
                     raise EditRefused(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
 
+    def _check_name(self, change: RenameExaminer) -> None:
+        examiner = self.spelled(change.old)
+        if examiner not in self.sources:
+            raise EditRefused(f"This project has no examiner called {change.old}.")
+        if not self.is_name_free(change.new, examiner):
+            raise EditRefused(f"“{change.new}” is, or was, another examiner's name. Choose another.")
+
     def _standing(self, change: Change) -> Change:
+        if isinstance(change, RenameExaminer):
+            return RenameExaminer(change.new, self.spelled(change.old))
         if isinstance(change, SetSettings):
             touched = (name for name, value in asdict(change).items() if value is not None)
             return SetSettings(**{name: getattr(self.settings, name) for name in touched})
@@ -328,11 +400,28 @@ class Project:
         records.convert(rows, [change.delay_ms for change in changes], [change.sign for change in changes])
         rows["trace"] = [self.positions[change.trace] for change in changes]
         rows["revision"], rows["time_us"], rows["action"] = edit.id, edit.time_us, edit.action
-        self.source(edit.author).record(rows)
+        source = self.source(self.spelled(edit.author))
+        rows["follows"] = source.annotations["revision"][rows["trace"]]
+        source.record(rows)
 
-    def _configure(self, change: SetSettings) -> None:
+    def _apply_name(self, edit: Edit, old: str, new: str) -> None:
+        key = Key(Kind.EXAMINER, self.first_name(old))
+        self.revisions.record(key, parts.encoded(old), parts.encoded(new), edit.id, edit.author)
+        self.rename(old, new)
+
+    def _apply_settings(self, edit: Edit, change: SetSettings) -> None:
+        settings = replace(self.settings, **{k: v for k, v in asdict(change).items() if v is not None})
+        before, after = parts.settings_values(self.settings), parts.settings_values(settings)
+        for key in before | after:
+            old, new = before.get(key, NOTHING), after.get(key, NOTHING)
+            if old != new:
+                self.revisions.record(key, old, new, edit.id, edit.author)
+        self.configure(settings)
+
+    def configure(self, settings: Settings) -> None:
+        """Take new settings. Results that no longer follow from them expire."""
         before, modes = self.settings.protocol, self.settings.library
-        self.settings = replace(self.settings, **{k: v for k, v in asdict(change).items() if v is not None})
+        self.settings = settings
         redefined = any(self.settings.library.get(name, mode) != mode for name, mode in modes.items())
         if self.settings.protocol != before or redefined:
             self._traces_changed()

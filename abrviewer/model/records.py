@@ -66,6 +66,9 @@ ANNOTATION = np.dtype(
         ("revision", "i8"),
         ("time_us", "i8"),
         ("action", "O"),
+        ("follows", "i8"),  # the revision that stood when this one was made
+        ("joins", "i8"),  # in a version that a merge made, the revision that stood in the other copy
+        ("settles", "u4"),  # a bit for each part of the review whose conflict this version settled
     ]
 )
 

@@ -1,5 +1,7 @@
 """Everything that one source has said about the traces of a project."""
 
+import unicodedata
+
 import numpy as np
 
 from abrviewer.model.errors import EditRefused
@@ -14,11 +16,16 @@ RESERVED = (AUTO, CONSENSUS, TRUTH)
 MAX_NAME_LENGTH = 60
 
 
+def name_key(name: str) -> str:
+    """Equal for names that differ only in letter case, or in how a keyboard encodes their letters."""
+    return unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
+
+
 def examiner_name(typed: str) -> str:
-    name = " ".join(typed.split())
+    name = unicodedata.normalize("NFC", " ".join(typed.split()))
     if not name or not name.isprintable():
         raise EditRefused("An examiner needs a name in ordinary characters.")
-    if name.casefold() in RESERVED:
+    if name_key(name) in RESERVED:
         raise EditRefused(f"“{name}” is the program's own name for a source. Choose another.")
     if len(name) > MAX_NAME_LENGTH:
         raise EditRefused(f"An examiner's name can have at most {MAX_NAME_LENGTH} characters.")
@@ -38,6 +45,9 @@ class Source:
         source = cls(blank(ANNOTATION, 0), blank(RESULT, 0), blank(ANNOTATION, 0))
         source.grow(trace_count)
         return source
+
+    def copy(self) -> "Source":
+        return Source(self.annotations.copy(), self.results.copy(), self.earlier)
 
     def grow(self, trace_count: int) -> None:
         known = len(self.annotations)

@@ -19,7 +19,7 @@ class UndoStack:
 
     def __init__(self, project: Project, author: str, commit: Callable[[Edit], None]) -> None:
         self._project = project
-        self._author = author
+        self.author = author
         self._commit = commit
         self._done: list[Step] = []
         self._undone: list[Step] = []
@@ -45,7 +45,7 @@ class UndoStack:
         self._undone.pop()
 
     def _perform(self, title: str, step: Step) -> Step:
-        edit = self._project.draft(self._author, title, step.changes)
+        edit = self._project.draft(self.author, title, step.changes)
         reverse = Step(step.action, self._project.inverse(step.changes), step.place)
         self._commit(edit)
         return reverse

@@ -14,11 +14,11 @@ from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.records import DETECTION_COLUMNS, Rows, blank, columns_of
 from abrviewer.model.review import Frame
-from abrviewer.model.source import TRUTH
+from abrviewer.model.source import TRUTH, Source
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import COMPLEXES, Complex
 
-_NEW_COLUMNS = ("knot_", "set_knot_", *DETECTION_COLUMNS)
+_NEW_COLUMNS = ("knot_", "set_knot_", "follows", "joins", "settles", *DETECTION_COLUMNS)
 OldFields = msgspec.defstruct(
     "OldFields",
     [
@@ -61,6 +61,10 @@ def upgrade_project(project: Project) -> None:
     project.settings = replace(
         settings, protocol=_protocol(settings.protocol), library=_library(settings.library)
     )
+    decisions, project.decisions, project.standing_decisions = project.decisions, [], {}
+    project.record_decisions(sorted(decisions, key=lambda decision: decision.order))
+    for source in project.sources.values():
+        _link_versions(source)
     for name, source in project.sources.items():
         at = np.flatnonzero(source.results["current"])
         if name != TRUTH and len(at):
@@ -68,6 +72,16 @@ def upgrade_project(project: Project) -> None:
             judge_components(project.shown(source.annotations[at], at), results)
             source.results[at] = project.stored(results, at)
     add_detection(project)
+
+
+def _link_versions(source: Source) -> None:
+    """Version 1 did not say what an edit had seen. Within one file, each followed the one before."""
+    rows = np.concatenate([source.earlier, source.annotations])
+    order = np.lexsort((rows["revision"], rows["time_us"], rows["trace"]))
+    same_trace = np.diff(rows["trace"][order]) == 0
+    follows = np.zeros(len(rows), np.int64)
+    follows[order[1:]] = np.where(same_trace, rows["revision"][order[:-1]], 0)
+    source.earlier["follows"], source.annotations["follows"] = np.split(follows, [len(source.earlier)])
 
 
 def upgraded_edit(edit: Edit) -> Edit:

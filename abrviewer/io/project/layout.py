@@ -1,5 +1,6 @@
 """Where each part of a project lies in its HDF5 file. docs/project-file.md describes the same layout."""
 
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -21,6 +22,7 @@ from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.records import ANNOTATION, RESULT, Rows
+from abrviewer.model.revisions import Key, Kind, Revision, Revisions
 from abrviewer.model.settings import Fact, Norm, Options, Settings
 from abrviewer.model.source import Source
 from abrviewer.model.trace import Buffers, Fields, Trace
@@ -58,6 +60,21 @@ class _DerivedRow(msgspec.Struct, gc=False):
     method: str
 
 
+class _RevisionRow(msgspec.Struct, gc=False):
+    kind: str
+    item: str
+    part: str
+    id: int
+    replaces: str  # ids, with spaces between
+    author: str
+    value_bytes: int
+
+
+class _RenamedRow(msgspec.Struct, gc=False):
+    first_name: str
+    name: str
+
+
 def write_project(path: Path, project: Project, revision: str, progress: Progress = silent) -> None:
     # Through a Python file, HDF5 takes no lock of its own.
     with DeferringFile(path) as stream, h5py.File(stream, "w", libver=("v110", "v110")) as file:
@@ -76,6 +93,9 @@ def write_project(path: Path, project: Project, revision: str, progress: Progres
             columns.write_rows(group.create_group("earlier_marks"), source.earlier)
         columns.write_structs(file.create_group("decisions"), Decision, project.decisions)
         columns.write_structs(file.create_group("log"), LogEntry, project.log)
+        _write_revisions(file.create_group("revisions"), project.revisions)
+        renamed = [_RenamedRow(*names) for names in project.renamed.items()]
+        columns.write_structs(file.create_group("renamed"), _RenamedRow, renamed)
 
 
 def read_project(path: Path, progress: Progress = silent) -> tuple[Project, str]:
@@ -87,6 +107,9 @@ def read_project(path: Path, progress: Progress = silent) -> tuple[Project, str]
         project.positions = {trace.id: position for position, trace in enumerate(project.traces)}
         if version > 1:
             _read_derived(member(file, "derived"), project)
+            project.revisions = _read_revisions(member(file, "revisions"))
+            renamed = columns.read_structs(member(file, "renamed"), _RenamedRow)
+            project.renamed = {row.first_name: row.name for row in renamed}
         for group in (member(sources, number) for number in sources):
             marks, earlier = (
                 _read_rows(member(group, n), ANNOTATION, version) for n in ("marks", "earlier_marks")
@@ -141,6 +164,27 @@ def _read_rows(group: h5py.Group, dtype: np.dtype[Any], version: int) -> Rows:
     if version == 1:
         return format_1.upgraded_rows(columns.read_rows(group, format_1.old_dtype(dtype)), dtype)
     return columns.read_rows(group, dtype)
+
+
+def _write_revisions(group: h5py.Group, revisions: Revisions) -> None:
+    """The values lie end to end, since one protocol among them would widen every row."""
+    rows, values = [], bytearray()
+    for key, history in revisions.items():
+        for revision in history:
+            value, replaces = revision.value.encode(errors="replace"), " ".join(map(str, revision.replaces))
+            rows.append(_RevisionRow(*key, revision.id, replaces, revision.author, len(value)))
+            values += value
+    columns.write_structs(group, _RevisionRow, rows)
+    columns.write_numbers(group, "values", np.frombuffer(values, np.uint8))
+
+
+def _read_revisions(group: h5py.Group) -> Revisions:
+    revisions, values = Revisions(), io.BytesIO(member(group, "values")[...].tobytes())
+    for row in columns.read_structs(group, _RevisionRow):
+        key, replaces = Key(Kind(row.kind), row.item, row.part), tuple(map(int, row.replaces.split()))
+        revision = Revision(row.id, values.read(row.value_bytes).decode(), replaces, row.author)
+        revisions[key] = (*revisions.get(key, ()), revision)
+    return revisions
 
 
 def _write_settings(group: h5py.Group, settings: Settings) -> None:
