@@ -77,7 +77,7 @@ def add_repeats(project: Project, positions: Sequence[int], weighting: Weighting
 
 
 def repeats_among(project: Project, positions: Sequence[int]) -> list[list[int]]:
-    """Groups of counted traces that share their subject, ear and condition. Subject and level are known."""
+    """Groups of counted traces that share their subject, visit, ear and condition, and have a level."""
     groups = defaultdict(list)
     for position in positions:
         trace = project.traces[position]
@@ -145,7 +145,7 @@ def marked_parents(project: Project, combinations: Sequence[Combination]) -> int
 
 
 def _require_alike(traces: Sequence[Trace], condition: Sequence[str]) -> None:
-    for name in ("subject", "ear", *condition):
+    for name in ("subject", "visit", "ear", *condition):
         values = dict.fromkeys(getattr(trace.fields, name) for trace in traces)
         if len(values) > 1:
             # Subjects go unnamed, since a study may hide them from its examiners.

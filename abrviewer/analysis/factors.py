@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from abrviewer.analysis.visits import visit_order
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Floats, Ints
@@ -20,6 +21,7 @@ FIELDS = (
     "channel",
     "polarity",
     "subject",
+    "visit",
 )
 AUDIOGRAM_SLOPE = "audiogram_slope_db"
 _AUDIOGRAM = re.compile(
@@ -31,15 +33,14 @@ def factor_names(project: Project) -> list[str]:
     """Those that tell some traces from others."""
     traces = [project.traces[position] for position in np.flatnonzero(project.included).tolist()]
     fields = [n for n in FIELDS if any(getattr(t.fields, n) != getattr(traces[0].fields, n) for t in traces)]
-    facts = [
-        name for name in dict.fromkeys(fact.name for fact in project.settings.facts) if name not in FIELDS
-    ]
+    named = dict.fromkeys(fact.name for fact in project.settings.facts)
+    facts = [name for name in named if not _is_field(project, name)]
     return [*facts, *[AUDIOGRAM_SLOPE] * ({1000, 8000} <= set(_audiogram_columns(project))), *fields]
 
 
 def factor_texts(project: Project, name: str) -> list[str]:
     """A value per trace, empty where unknown."""
-    if name in FIELDS:
+    if _is_field(project, name):
         values = (getattr(trace.fields, name) for trace in project.traces)
         return [
             value if isinstance(value, str) else "" if value is None else f"{value:g}" for value in values
@@ -76,6 +77,8 @@ def split(project: Project, name: str, positions: Ints) -> dict[str, Ints]:
     order = sorted(
         groups, key=lambda text: (np.nan_to_num(as_number(text), nan=math.inf), text == "none", text)
     )
+    if name == "visit":
+        order.sort(key=visit_order)
     return {text: np.array(groups[text], np.intp) for text in order}
 
 
@@ -97,6 +100,13 @@ def as_number(text: str) -> float:
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan
+
+
+def _is_field(project: Project, name: str) -> bool:
+    """Where no trace has a visit, the table of subjects may have a column of that name."""
+    if name == "visit":
+        return any(trace.fields.visit for trace in project.traces)
+    return name in FIELDS
 
 
 def _audiogram_columns(project: Project) -> dict[float, str]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.analysis.measures import Measures
-from abrviewer.analysis.repeatability import mark_errors
+from abrviewer.analysis.repeatability import BOOTSTRAP, mark_errors
 from abrviewer.analysis.values import statuses, wave_values
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Floats, Ints, Status, Wave
@@ -83,12 +83,13 @@ def growth_of(project: Project, source: str, fitted: bool, positions: Ints) -> l
         origins = dict.fromkeys(members, "the fits' standard errors")
     else:
         errors, origins = mark_errors(project, wave_values(project, source, "peak_ms"), members, GROWING)
-    noise = np.random.default_rng(0).standard_normal((2, _DRAWS, max(map(len, series), default=0)))
     grown = []
     for each in series:
         by_level = defaultdict(list)
         for position in each:
             by_level[project.traces[position].fields.level_db or 0.0].append(position)
+        for repeats in by_level.values():  # so that the order of import changes nothing
+            repeats.sort(key=lambda position: project.traces[position].id)
         for wave in GROWING:
             levels = []
             for level_db, repeats in by_level.items():
@@ -101,7 +102,7 @@ def growth_of(project: Project, source: str, fitted: bool, positions: Ints) -> l
                 if seen and 2 * len(seen) >= len(judged):
                     levels.append(_level(level_db, seen, values[wave][seen], errors[seen, wave], origins))
             grown.append(
-                _growth(each, wave, [lv for lv in levels if lv.amplitude_uv.value > 0], len(by_level), noise)
+                _growth(each, wave, [lv for lv in levels if lv.amplitude_uv.value > 0], len(by_level))
             )
     return grown
 
@@ -112,7 +113,7 @@ def _level(
     origin = origins.get(seen[0], "")
     if len(seen) == 1:
         mean, sd = values[0], errors[0]
-    elif origin == "bootstrap of sweeps":
+    elif all(origins.get(position) == BOOTSTRAP for position in seen):
         mean, sd = values.mean(axis=0), np.linalg.norm(errors, axis=0) / len(seen)
     else:
         mean, sd, origin = (
@@ -124,7 +125,7 @@ def _level(
     return Level(level_db, seen[0], latency, amplitude, origin)
 
 
-def _growth(series: list[int], wave: Wave, levels: list[Level], recorded: int, noise: Floats) -> Growth:
+def _growth(series: list[int], wave: Wave, levels: list[Level], recorded: int) -> Growth:
     if len(levels) < 2:
         return Growth(
             series, wave, levels, len(levels), remark="fewer than two levels have the wave above the baseline"
@@ -137,10 +138,10 @@ def _growth(series: list[int], wave: Wave, levels: list[Level], recorded: int, n
     latency, amplitude = np.array([[level.latency_ms, level.amplitude_uv] for level in used]).transpose(
         1, 2, 0
     )
-    draws = (
-        each[0] + each[1] * z[:, : len(used)] for each, z in zip((latency, amplitude), noise, strict=True)
-    )
-    latencies, amplitudes = draws
+    # Drawn afresh for each series, whose SDs must not depend on what else is in the project.
+    noise = np.random.default_rng(0).standard_normal((2, _DRAWS, len(used)))
+    latencies = latency[0] + latency[1] * noise[0]
+    amplitudes = amplitude[0] + amplitude[1] * noise[1]
     latency_sd, kept = _slope_sd(latencies, weights, 1)
     amplitude_sd, also_kept = _slope_sd(20 * np.log10(amplitudes[(amplitudes > 0).all(axis=1)]), weights, -1)
     return Growth(

@@ -1,5 +1,6 @@
 """Ratios and intervals between waves, from marks or from fits."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -41,7 +42,7 @@ DERIVED = {
     "interaural_v_ms": (
         "V left − right (ms)",
         "The latency of wave V in the left ear less that in the right.",
-        "wave V in both ears under the same conditions",
+        "wave V in both ears at one visit, under the same conditions",
     ),
 }
 MARKS_ONLY = ("v_i_peak_to_trough_ratio",)  # troughs are not fitted
@@ -143,7 +144,7 @@ class Measures:
         return ratios
 
     def _interaural_ms(self) -> Floats:
-        """Repeats of a condition are averaged."""
+        """Within one visit. The repeats of a condition that count are averaged."""
         latencies: dict[tuple[object, ...], list[float]] = defaultdict(list)
         keys = []
         for position, latency in zip(
@@ -151,7 +152,7 @@ class Measures:
         ):
             f = self._project.traces[position].fields
             keys.append((f.subject or position, f.level_db, *f.series[2:]))
-            if latency == latency:
+            if self._project.included[position] and not math.isnan(latency):
                 latencies[keys[-1], f.ear].append(latency)
         means = {key: sum(values) / len(values) for key, values in latencies.items()}
         return np.array(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from abrviewer.analysis.measures import Measures, measure_titles
+from abrviewer.analysis.visits import Visits, at_visit, visit_names
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.settings import Norm
@@ -31,10 +32,14 @@ def norm_for(norms: Sequence[Norm], measure: str, fields: Fields) -> Norm | None
     return max(fitting, key=lambda norm: len(named(norm)), default=None)
 
 
-def derive_norms(project: Project, source: str, positions: Ints, origin: str) -> tuple[Norm, ...]:
+def derive_norms(
+    project: Project, source: str, positions: Ints, origin: str, visit: str | Visits = Visits.FIRST
+) -> tuple[Norm, ...]:
     """Mean ± 2 SD of the marks, for each condition that enough ears share. An ear counts once."""
     conditions: dict[tuple, dict[object, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for position in positions.tolist():
+    if len(visit_names(project)) > 1:
+        origin += f", visit: {visit.value if isinstance(visit, Visits) else visit}"
+    for position in at_visit(project, positions, visit).tolist():
         f = project.traces[position].fields
         if not f.masker:
             conditions[tuple(getattr(f, name) for name in _CONDITIONS)][f.subject or position, f.ear].append(

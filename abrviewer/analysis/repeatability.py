@@ -11,6 +11,7 @@ from abrviewer.model.protocol import Protocol
 from abrviewer.model.trace import Buffers
 from abrviewer.model.waves import Floats, Span, Wave
 
+BOOTSTRAP = "bootstrap of sweeps"
 _RESAMPLES, _LEAST_SWEEPS = 200, 8
 _REACH_MS = 0.3
 
@@ -32,7 +33,7 @@ def mark_errors(
                 continue
             if len(sweeps) >= _LEAST_SWEEPS:
                 rows, share = _resampled(waveform, project.signs[position] * sweeps, protocol), 1.0
-                origins[position] = "bootstrap of sweeps"
+                origins[position] = BOOTSTRAP
             else:  # the mean of two halves varies less than either
                 rows, share, origins[position] = waveform.halves_uv, 0.5**0.5, "replicates"
             levels = baselines(rows, waveform.start_ms, waveform.step_ms, protocol.baseline)

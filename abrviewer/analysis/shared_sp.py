@@ -11,20 +11,16 @@ from abrviewer.model.project import Project
 from abrviewer.model.waves import Floats, Span
 
 _SHARED_MS = 0.16
+_KEPT_ALIKE = ("visit", "stimulus", "frequency_hz", "level_db", "level_reference", "channel")
 
 
 def other_conditions(project: Project, position: int, both_ears: bool) -> list[int]:
-    """One trace for each other rate, masker, polarity or ear, at the same level of the same stimulus."""
+    """One trace for each other rate, masker, polarity or ear, at the same visit, stimulus and level."""
     own = project.traces[position].fields
     found = {(own.ear, own.rate_hz, own.masker, own.polarity): position}
     for other in project.by_subject.get(own.subject, ()):
         f = project.traces[other].fields
-        alike = (f.stimulus, f.frequency_hz, f.level_db, f.channel) == (
-            own.stimulus,
-            own.frequency_hz,
-            own.level_db,
-            own.channel,
-        )
+        alike = all(getattr(f, name) == getattr(own, name) for name in _KEPT_ALIKE)
         same_condition = (f.rate_hz, f.masker, f.polarity) == (own.rate_hz, own.masker, own.polarity)
         if alike and project.included[other] and (f.ear == own.ear or (both_ears and same_condition)):
             found.setdefault((f.ear, f.rate_hz, f.masker, f.polarity), other)
@@ -34,7 +30,9 @@ def other_conditions(project: Project, position: int, both_ears: bool) -> list[i
 def shared_sp_ms(waveforms: Sequence[Waveform], ap_ms: float) -> float:
     """The AP adapts to rate and masking and the SP does not, so only the SP keeps its place in all."""
     if len(waveforms) < 2:
-        raise EditRefused("This ear has no other rate, masker or polarity at this level to compare with.")
+        raise EditRefused(
+            "This ear has no other rate, masker or polarity at this level and visit to compare with."
+        )
     own, *others = (
         _inflections_ms(waveform, Span(max(ap_ms - 1.3, 0.1), ap_ms - 0.25)) for waveform in waveforms
     )

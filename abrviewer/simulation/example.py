@@ -18,6 +18,9 @@ from abrviewer.simulation.template import Ear, response
 SEED = 11
 EXAMINERS = ("Simulated examiner 1", "Simulated examiner 2")
 _SUBJECTS = 14
+_BASELINE, _FOLLOW_UP = "baseline", "month 6"
+_RETURNING = ("SIM01", "SIM04", "SIM09", "SIM12")
+_RAISED_EAR, _RAISED_BY_DB = ("SIM01", "right"), 40
 _START_MS, _STEP_MS = -2.0, 0.04
 _TIME_MS = _START_MS + _STEP_MS * np.arange(351, dtype=float)
 _SUB_AVERAGES = 32
@@ -39,6 +42,7 @@ def example_study(settings: Settings, seed: int = SEED) -> Project:
     rng = np.random.default_rng(seed)
     facts: list[Fact] = []
     made: list[tuple[Trace, dict[Wave, float]]] = []
+    ears: dict[tuple[str, str], Ear] = {}
     for number in range(1, _SUBJECTS + 1):
         subject, impaired = f"SIM{number:02d}", number % 2 == 0
         age = rng.uniform(42, 68) if impaired else rng.uniform(20, 45)
@@ -58,13 +62,22 @@ def example_study(settings: Settings, seed: int = SEED) -> Project:
             }
             facts += [Fact(subject, side, name, str(value)) for name, value in heard.items()]
             trouble = _HARD_EARS.get((number, side), "")
-            ear = _draw_ear(rng, nerve, loss_db, trouble)
+            ear = ears[subject, side] = _draw_ear(rng, nerve, loss_db, trouble)
             lowest_db = 0 if (side == "right" and number <= 6) or trouble in ("deaf", "restless") else 60
             conditions = [(80, 9.1, ""), (80, 40.1, ""), (80, 9.1, "masked"), (90, 9.1, "")]
             conditions += [(level, 9.1, "") for level in range(70, lowest_db - 1, -10)]
             for level, rate, masker in conditions:
                 fields = Fields(
-                    subject, side, "click", None, float(level), "nHL", rate, masker, sweep_count=2048.0
+                    subject,
+                    side,
+                    "click",
+                    None,
+                    float(level),
+                    "nHL",
+                    rate,
+                    masker,
+                    sweep_count=2048.0,
+                    visit=_BASELINE,
                 )
                 made.append(
                     _record(
@@ -82,7 +95,33 @@ def example_study(settings: Settings, seed: int = SEED) -> Project:
         ]
         project.apply(project.draft(name, "Simulated marking", changes))
     _set_thresholds(project)
+    project.add_traces(_follow_up(ears, seed))
     return project
+
+
+def _follow_up(ears: dict[tuple[str, str], Ear], seed: int) -> list[Trace]:
+    """A few subjects come back, and one ear has lost hearing. Nobody has marked these yet."""
+    rng = np.random.default_rng([seed, 2])  # a stream of its own, which leaves the first visit as it is
+    traces = []
+    for (subject, side), ear in ears.items():
+        if subject not in _RETURNING:
+            continue
+        raised = (subject, side) == _RAISED_EAR
+        today = replace(ear, threshold_db=ear.threshold_db + _RAISED_BY_DB) if raised else ear
+        for level_db in range(80, 20 if raised else 50, -10):
+            fields = Fields(
+                subject,
+                side,
+                "click",
+                None,
+                float(level_db),
+                "nHL",
+                9.1,
+                sweep_count=2048.0,
+                visit=_FOLLOW_UP,
+            )
+            traces.append(_record(rng, today, fields, "", keep_sweeps=False, seed=seed)[0])
+    return traces
 
 
 def _set_thresholds(project: Project) -> None:
@@ -125,6 +164,8 @@ def _record(
         noise[: int(np.interp(level, (10, 70), (count, 0)))] *= _RESTLESS_GAIN
     rows = clean + noise
     name = f"{fields.subject} {fields.ear[0].upper()} {level:g} dB {rate:g}/s {fields.masker}".strip()
+    if fields.visit != _BASELINE:
+        name += f" {fields.visit}"
     trace = new_trace(
         name,
         _START_MS,

@@ -77,10 +77,10 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
     user.paths += [user.folder / "r.csv"]
     space._export()
     user.menu("export_figure", paths=[user.folder / "r.svg"])
-    count = int(read_csv(user.folder / "r.csv")[0]["n"])
+    count = int(read_csv(user.folder / "r.csv")[0]["traces"])
     user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(True))
     user.settle()
-    assert space.grid.rows[0][2] == count - 1
+    assert space.grid.rows[0][-1] == count - 1
 
 
 def test_overlays_shared_sp_measures_and_norms(user):
@@ -155,3 +155,25 @@ def test_a_model_is_run_from_the_window(user):
 def test_series_opens_on_the_same_ear_from_a_trace_that_is_in_none(user):
     user.open(project_of([ear(2, rate_hz=40.0), ear(1), ear(1, 60), ear(2), ear(2, 60)]))
     assert user.tab(2).title.text().startswith("S02")
+
+
+def test_visits_are_named_chosen_and_compared(user):
+    visits = ("baseline", "week 2")
+    traces = [
+        ear(10 * v + k, level, subject=f"S{k}", visit=visit)
+        for v, visit in enumerate(visits)
+        for k in range(3)
+        for level in (80, 70)
+    ]
+    user.open(project_of(traces))
+    assert user.tab(2).title.text().startswith("S0 · baseline · right")
+    space = user.tab(5)
+    user.settle()
+    assert "Visit: baseline." in space.remark.text()
+    choose(space.choices["visit"], "week 2")
+    user.settle()
+    assert "Visit: week 2." in space.remark.text()
+    choose(space.choices["by"], "visit")
+    user.settle()
+    assert "Paired t on 3 subjects" in space.remark.text()
+    assert not space.choices["visit"].isVisible()

@@ -1,16 +1,27 @@
 """Groups of traces side by side: their mean waveforms, and their measures by t test."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
-from abrviewer.analysis.factors import limited, split
+from abrviewer.analysis.factors import FIELDS, limited, split
 from abrviewer.analysis.figure import Figure, Kind, Layer
 from abrviewer.analysis.measures import Measures, measure_titles
-from abrviewer.analysis.study.inference import pearson_r, student_t
+from abrviewer.analysis.study.inference import paired_t, student_t
 from abrviewer.analysis.study.request import Page, Request
+from abrviewer.analysis.study.subjects import (
+    by_subject,
+    known_means,
+    subject_means,
+    traces_of,
+    two_samples,
+    with_values,
+)
 from abrviewer.model.errors import NotComputable
+from abrviewer.model.project import Project
 from abrviewer.model.records import floors_under_waves
 from abrviewer.model.waves import Floats, Ints, Wave
 
@@ -26,12 +37,17 @@ _COMPARED = (
     "v_i_ratio",
 )
 _ONE = ("measure", "group", "n", "mean", "sd")
-_TWO = ("measure", "a", "n_a", "mean_a", "sd_a", "b", "n_b", "mean_b", "sd_b", "t", "df", "p", "note")
+_TWO = (
+    *("measure", "a", "n_a", "mean_a", "sd_a", "b", "n_b", "mean_b", "sd_b", "t", "df", "p", "note"),
+    *("test", "subjects", "subjects_left_out"),
+)
+_PAIRED, _UNPAIRED = "Paired t", "Student's t"
 
 
 def grand_averages(request: Request) -> list[Page]:
     groups = limited(split(request.project, request.by, request.positions), MOST_GROUPS, request.by)
-    return [group_page(request, groups, f"Grand averages{f' by {request.by}' * bool(request.by)}")]
+    title = f"Grand averages by {request.by}" if request.by else "Grand averages"
+    return [group_page(request, groups, title)]
 
 
 def sp_match(request: Request) -> list[Page]:
@@ -67,114 +83,133 @@ def sp_match(request: Request) -> list[Page]:
 
 def quartiles(request: Request) -> list[Page]:
     values = request.values(request.x)
-    at = request.positions[np.isfinite(values[request.positions])]
-    low, high = np.quantile(values[at], (0.25, 0.75)) if len(at) >= 4 else (0, 0)
+    at = with_values(values, request.positions)
+    ranked = values[at]
+    if request.x not in FIELDS:  # subjects are ranked, unless it is by a level or rate that they all share
+        subjects = by_subject(request.project, at).values()
+        ranked, values = subject_means(values, subjects), values.copy()
+        for ears, mean in zip(subjects, ranked, strict=True):
+            values[traces_of(ears)] = mean
+    low, high = np.quantile(ranked, (0.25, 0.75)) if len(ranked) >= 4 else (0, 0)
     if not low < high:
-        raise NotComputable(f"{request.title(request.x)} has too few different values among these traces.")
+        raise NotComputable(f"{request.title(request.x)} has too few different values among these subjects.")
     groups = {f"bottom (≤ {low:.4g})": at[values[at] <= low], f"top (≥ {high:.4g})": at[values[at] >= high]}
     return [group_page(request, groups, f"Top against bottom quartile of {request.title(request.x)}")]
 
 
 def t_test(request: Request) -> list[Page]:
     values, title = request.values(request.y), request.title(request.y)
-    at = request.positions[np.isfinite(values[request.positions])]
+    at = with_values(values, request.positions)
     groups = limited(split(request.project, request.by, at), MOST_GROUPS, request.by)
     if len(groups) < 2 or not len(at):
         raise NotComputable(f"A t test needs two groups with values of {title}. Choose what to group by.")
-    rng = np.random.default_rng(0)
-    layers = [
-        Layer(Kind.POINTS, k + rng.uniform(-0.15, 0.15, len(p)), values[p], "", k, p)
-        for k, p in enumerate(groups.values())
-    ]
+    rng, layers = np.random.default_rng(0), []
     for k, members in enumerate(groups.values()):
-        layers.append(
-            Layer(Kind.LINE, k + np.array([-0.3, 0.3]), np.full(2, values[members].mean()), colour=None)
-        )
+        subjects = by_subject(request.project, members).values()
+        means, opened = subject_means(values, subjects), np.array([traces_of(ears)[0] for ears in subjects])
+        layers.append(Layer(Kind.POINTS, k + rng.uniform(-0.15, 0.15, len(means)), means, "", k, opened))
+        layers.append(Layer(Kind.LINE, k + np.array([-0.3, 0.3]), np.full(2, means.mean()), colour=None))
     figure = Figure(f"{title} by {request.by}", request.by, title, layers, list(enumerate(groups)))
-    return [Page(figure, _TWO, _pair_rows(title, values, groups), request.counted(at) + _uncorrected(groups))]
-
-
-def correlation(request: Request) -> list[Page]:
-    x, y = request.values(request.x), request.values(request.y)
-    at = request.positions[np.isfinite(x + y)[request.positions]]
-    r, titles = pearson_r(x[at], y[at]), (request.title(request.x), request.title(request.y))
-    slope, intercept = np.polyfit(x[at], y[at], 1).tolist()
-    ends = np.array([x[at].min(), x[at].max()])
-    layers = [
-        Layer(Kind.POINTS, x[at], y[at], positions=at),
-        Layer(Kind.GUIDE, ends, intercept + slope * ends, colour=None),
-    ]
-    columns = ("x", "y", "n", "r", "p", "slope", "intercept", "left_out")
-    row = (*titles, len(at), r.statistic, r.p, slope, intercept, len(request.positions) - len(at))
-    return [
-        Page(Figure(f"{titles[1]} against {titles[0]}", *titles, layers), columns, [row], request.counted(at))
-    ]
+    rows = _pair_rows(request.project, title, values, groups)
+    return [Page(figure, _TWO, rows, tests_in_words(_TWO, rows) + request.counted(at))]
 
 
 def group_page(request: Request, groups: dict[str, Ints], title: str, remark: str = "") -> Page:
     titles = measure_titles(request.fitted)
-    columns, rows = comparison({titles[name]: request.measures[name] for name in _COMPARED}, groups)
+    values = {titles[name]: request.measures[name] for name in _COMPARED}
+    columns, rows = comparison(request.project, values, groups)
     layers = [mean_waveform(request, name, k, at) for k, (name, at) in enumerate(groups.items()) if len(at)]
     figure = Figure(title, "Latency (ms)", "Mean ± SD, from the baseline (µV)", layers)
-    return Page(figure, columns, rows, remark + request.counted(np.concatenate(list(groups.values()))))
+    counted = request.counted(np.concatenate(list(groups.values())))
+    return Page(figure, columns, rows, remark + tests_in_words(columns, rows) + counted)
 
 
 def comparison(
-    values: Mapping[str, Floats], groups: dict[str, Ints]
+    project: Project, values: Mapping[str, Floats], groups: dict[str, Ints]
 ) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
     """Two groups are tested; more are only described."""
     if len(groups) == 2:
-        return _TWO, [row for title, each in values.items() for row in _pair_rows(title, each, groups)]
+        return _TWO, [
+            row for title, each in values.items() for row in _pair_rows(project, title, each, groups)
+        ]
     return _ONE, [
-        (title, name, *_summary(each[at])) for title, each in values.items() for name, at in groups.items()
+        (title, name, *_summary(known_means(project, each, at)))
+        for title, each in values.items()
+        for name, at in groups.items()
     ]
 
 
+def tests_in_words(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """Which tests a table holds, and on how many people."""
+    tested = [cells for row in rows if (cells := dict(zip(columns, row, strict=True))).get("test")]
+    words = ""
+    for test, omitted in ((_PAIRED, "in one group only"), (_UNPAIRED, "in both groups")):
+        if own := [cells for cells in tested if cells["test"] == test]:
+            words += f"{test} on {_range([cells['subjects'] for cells in own])} subjects"
+            left_out = [cells["subjects_left_out"] for cells in own]
+            words += f"; the table leaves out {_range(left_out)} {omitted}. " if any(left_out) else ". "
+    if len(tested) > 1:
+        words += "No p is corrected for the number of comparisons. "
+    return words
+
+
 def mean_layer(x: Floats, rows: Floats, name: str, colour: int) -> Layer:
-    """Only where every row has a value, so that the mean never jumps."""
+    """Of a row per subject. Only where every row has a value, so that the mean never jumps."""
     spread = rows.std(axis=0, ddof=1) if len(rows) > 1 else None
     return Layer(Kind.LINE, x, rows.mean(axis=0), f"{name} (n = {len(rows)})", colour, spread=spread)
 
 
 def mean_waveform(request: Request, name: str, colour: int, positions: Ints) -> Layer:
-    baselines = request.project.column(request.source, "baseline_uv")[positions].tolist()
-    usable = [
-        (w, b if b == b else w.baseline_uv)
-        for w, b in zip(request.waveforms(positions), baselines, strict=True)
-        if w.usable
-    ]
-    start = max([-2.0, *(w.start_ms for w, _ in usable)])
-    end = min([20.0, *(w.span_ms.high for w, _ in usable)])
+    baselines = request.project.column(request.source, "baseline_uv")
+    usable = {
+        position: waveform
+        for position, waveform in zip(positions.tolist(), request.waveforms(positions), strict=True)
+        if waveform.usable
+    }
+    start = max([-2.0, *(w.start_ms for w in usable.values())])
+    end = min([20.0, *(w.span_ms.high for w in usable.values())])
     if not usable or end <= start:
         raise NotComputable(f"The traces of “{name}” are flat, or share no stretch of time.")
     time_ms = np.linspace(start, end, 400)
-    return mean_layer(
-        time_ms, np.array([np.interp(time_ms, w.time_ms, w.samples_uv) - b for w, b in usable]), name, colour
-    )
+    rows = np.empty((max(usable) + 1, len(time_ms)))
+    for position, waveform in usable.items():
+        baseline_uv = waveform.baseline_uv if math.isnan(baselines[position]) else baselines[position]
+        rows[position] = np.interp(time_ms, waveform.time_ms, waveform.samples_uv) - baseline_uv
+    subjects = by_subject(request.project, np.array(list(usable)))
+    return mean_layer(time_ms, subject_means(rows, subjects.values()), name, colour)
 
 
-def _summary(values: Floats) -> tuple[int, float | None, float | None]:
-    known = values[np.isfinite(values)]
+def _summary(means: Floats) -> tuple[int, float | None, float | None]:
     return (
-        len(known),
-        float(known.mean()) if len(known) else None,
-        float(known.std(ddof=1)) if len(known) > 1 else None,
+        len(means),
+        float(means.mean()) if len(means) else None,
+        float(means.std(ddof=1)) if len(means) > 1 else None,
     )
 
 
-def _pair_rows(title: str, values: Floats, groups: dict[str, Ints]) -> list[tuple[object, ...]]:
+def _pair_rows(
+    project: Project, title: str, values: Floats, groups: dict[str, Ints]
+) -> list[tuple[object, ...]]:
+    """A row describes the subjects whom its test ran on, or everybody if none could be run."""
     rows = []
     for (a, first), (b, second) in combinations(groups.items(), 2):
+        samples = two_samples(project, values, first, second)
+        name, test = (_PAIRED, paired_t) if samples.paired else (_UNPAIRED, student_t)
+        means_a, means_b = samples.a, samples.b
         try:
             tested: tuple[object, ...] = (
-                *student_t(*(values[at][np.isfinite(values[at])] for at in (first, second))),
+                *test(means_a, means_b),
                 "",
+                name,
+                samples.subjects,
+                samples.left_out,
             )
         except NotComputable as why:
-            tested = (None, None, None, str(why))
-        rows.append((title, a, *_summary(values[first]), b, *_summary(values[second]), *tested))
+            means_a, means_b = known_means(project, values, first), known_means(project, values, second)
+            tested = (None, None, None, str(why), "", None, None)
+        rows.append((title, a, *_summary(means_a), b, *_summary(means_b), *tested))
     return rows
 
 
-def _uncorrected(groups: dict[str, Ints]) -> str:
-    return " No p is corrected for the number of comparisons." * (len(groups) > 2)
+def _range(counts: list[int]) -> str:
+    return str(counts[0]) if min(counts) == max(counts) else f"{min(counts)} to {max(counts)}"

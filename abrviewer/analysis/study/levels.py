@@ -57,7 +57,7 @@ def growth(request: Request) -> list[Page]:
     pages = []
     for wave in reversed(GROWING):
         own = [each for each in found if each.wave is wave]
-        rows = [[*_identity(project, each), *growth_cells(each)] for each in own]
+        rows = [[*_identity(project, each), *growth_cells(each), _visit(project, each)] for each in own]
         for quantity, title in (("latency_ms", "Latency (ms)"), ("amplitude_uv", "Amplitude (dB re 1 µV)")):
             layers = [_functions(project, own, ear, quantity) for ear in ("left", "right", "")]
             figure = Figure(
@@ -70,7 +70,7 @@ def growth(request: Request) -> list[Page]:
                 f"{sum(each.used > 1 for each in own)} of {len(own)} series have slopes. Compare only those "
                 "of one levels_rule."
             )
-            pages.append(Page(figure, ["subject", "ear", "stimulus", *GROWTH_COLUMNS], rows, remark))
+            pages.append(Page(figure, ["subject", "ear", "stimulus", *GROWTH_COLUMNS, "visit"], rows, remark))
     return pages
 
 
@@ -81,7 +81,12 @@ def profile_maps(request: Request) -> list[Page]:
     for first, fifth in zip(found[::2], found[1::2], strict=True):
         point, trace = profile(first, fifth) | {"growth_ratio": fifth.ratio}, project.traces[fifth.series[0]]
         rows.append(
-            [*_identity(project, fifth), fifth.rule, *or_none(np.array(list(point.values())).ravel())]
+            [
+                *_identity(project, fifth),
+                fifth.rule,
+                *or_none(np.array(list(point.values())).ravel()),
+                _visit(project, fifth),
+            ]
         )
         if fifth.rule:
             kind = f"simulated, {trace.fields.subject.split(', ')[-1]}" if trace.hump else fifth.rule
@@ -98,6 +103,7 @@ def profile_maps(request: Request) -> list[Page]:
         "stimulus",
         "levels_rule",
         *(f"{name}{sd}" for name in _PROFILE for sd in ("", "_sd")),
+        "visit",
     ]
     pages = []
     for x, y in _MAPS:
@@ -143,7 +149,11 @@ def _growth(request: Request) -> list[Growth]:
 
 def _identity(project: Project, grown: Growth) -> tuple[str, str, str]:
     fields = project.traces[grown.series[0]].fields
-    return fields.subject, fields.ear, conditions_of(replace(fields, ear=""), level=False)
+    return fields.subject, fields.ear, conditions_of(replace(fields, ear="", visit=""), level=False)
+
+
+def _visit(project: Project, grown: Growth) -> str:
+    return project.traces[grown.series[0]].fields.visit
 
 
 def _functions(project: Project, found: list[Growth], ear: str, quantity: str) -> Layer:

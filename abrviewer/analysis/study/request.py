@@ -11,11 +11,14 @@ import numpy as np
 from abrviewer.analysis.factors import factor_numbers, subjects_in
 from abrviewer.analysis.figure import Figure
 from abrviewer.analysis.measures import Measures, measure_titles
+from abrviewer.analysis.visits import Visits, at_visit, visit_names
 from abrviewer.analysis.waveform import Waveform, prepare
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.trace import CONDITION, Fields
 from abrviewer.model.waves import Floats, Ints
+
+_VISITS_LISTED = 4
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,17 @@ class Request:
     y: str = ""
     rule: str = "ward"
     peaks_hz: tuple[int, ...] = ()  # the spectral peaks to cluster by; none means the whole spectrum
+    visit: str | Visits = Visits.FIRST  # ignored when visits are what is being compared
 
     @cached_property
     def positions(self) -> Ints:
+        found = at_visit(self.project, self._of_condition, Visits.ALL if self.by == "visit" else self.visit)
+        if not len(found):
+            raise NotComputable("No recording of this visit is of this condition.")
+        return found
+
+    @cached_property
+    def _of_condition(self) -> Ints:
         names = [name for name in CONDITION if name not in (self.by, self.x, self.y)] if self.like else []
         wanted = [getattr(self.like, name) for name in names]
         found = [
@@ -72,9 +83,26 @@ class Request:
         )
 
     def counted(self, positions: Ints) -> str:
+        """What an answer rests on, in words."""
+        fields = [self.project.traces[position].fields for position in positions.tolist()]
         subjects = subjects_in(self.project, positions)
-        caution = " The tests treat traces as independent, which those of one subject are not."
-        return f"{len(positions)} traces of {subjects} subjects.{caution * (subjects < len(positions))}"
+        words = [f"{len(positions)} traces of {subjects} subjects."]
+        if subjects < len(positions):
+            words.append("Each subject counts once in a group: repeats, and then ears, are averaged.")
+        if unnamed := sum(not each.subject for each in fields):
+            words.append(f"{unnamed} traces name no subject, and each is taken for another person.")
+        if self.by != "visit" and len(visit_names(self.project)) > 1:
+            words.append(self._visits_in_words({each.visit for each in fields}))
+        return " ".join(words)
+
+    def _visits_in_words(self, visits: set[str]) -> str:
+        if len(visits) == 1:
+            return f"Visit: {min(visits) or 'not named'}."
+        if self.visit is Visits.ALL:
+            return f"{len(visits)} visits are pooled."
+        names = sorted(visit or "not named" for visit in visits)
+        listed = ", ".join(names[:_VISITS_LISTED]) + (" …" if len(names) > _VISITS_LISTED else "")
+        return f"Each subject's first visit: {listed}."
 
 
 def conditions_in(project: Project) -> list[tuple[Fields, int]]:

@@ -13,13 +13,15 @@ from abrviewer.analysis.spectra import (
     spectra_of,
     two_clusters,
 )
-from abrviewer.analysis.study.groups import MOST_GROUPS, comparison, group_page, mean_layer
+from abrviewer.analysis.study.groups import MOST_GROUPS, comparison, group_page, mean_layer, tests_in_words
 from abrviewer.analysis.study.request import Page, Request
+from abrviewer.analysis.study.subjects import by_subject, subject_means
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.waves import Floats, Ints, or_none
 
 _AXES = ("Frequency (Hz)", "Amplitude (µV)")
 _MOST_DRAWN, _MOST_LEAVES = 150, 60
+_CIRCULAR = "The clusters were made from these recordings, so p only describes them. "
 
 
 def spectra(request: Request) -> list[Page]:
@@ -41,7 +43,7 @@ def spectra(request: Request) -> list[Page]:
         *_trace_rows(request, found, groups),
         _resolution(found, at),
     )
-    return [_mean_page(found, groups, "Mean spectra"), each]
+    return [_mean_page(request, found, groups, "Mean spectra"), each]
 
 
 def clusters(request: Request) -> list[Page]:
@@ -61,13 +63,8 @@ def clusters(request: Request) -> list[Page]:
         remark += f"{left_out} traces are too short or faulty. "
     return [
         Page(_dendrogram(tree, labels, at), *_trace_rows(request, found, groups), remark),
-        group_page(request, groups, "Mean waveform of each cluster", remark),
-        _mean_page(
-            found,
-            groups,
-            "Mean spectrum of each cluster",
-            remark + "The clusters were made from these spectra, so p only describes them. ",
-        ),
+        group_page(request, groups, "Mean waveform of each cluster", remark + _CIRCULAR),
+        _mean_page(request, found, groups, "Mean spectrum of each cluster", remark + _CIRCULAR),
     ]
 
 
@@ -97,14 +94,17 @@ def _resolution(found: Spectra, at: Ints) -> str:
     )
 
 
-def _mean_page(found: Spectra, groups: dict[str, Ints], title: str, remark: str = "") -> Page:
+def _mean_page(
+    request: Request, found: Spectra, groups: dict[str, Ints], title: str, remark: str = ""
+) -> Page:
+    project, everybody = request.project, np.concatenate(list(groups.values()))
     layers = [
-        mean_layer(FREQUENCY_HZ, found.amplitude_uv[at], name, k)
+        mean_layer(FREQUENCY_HZ, subject_means(found.amplitude_uv, by_subject(project, at).values()), name, k)
         for k, (name, at) in enumerate(groups.items())
     ]
-    columns, rows = comparison({f"{hz} Hz (µV)": found.at(hz) for hz in REPORTED_HZ}, groups)
-    resolution = _resolution(found, np.concatenate(list(groups.values())))
-    return Page(Figure(title, _AXES[0], "Mean ± SD (µV)", layers), columns, rows, remark + resolution)
+    columns, rows = comparison(project, {f"{hz} Hz (µV)": found.at(hz) for hz in REPORTED_HZ}, groups)
+    remark += f"{tests_in_words(columns, rows)}{request.counted(everybody)} {_resolution(found, everybody)}"
+    return Page(Figure(title, _AXES[0], "Mean ± SD (µV)", layers), columns, rows, remark)
 
 
 def _trace_rows(

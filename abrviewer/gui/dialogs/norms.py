@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from abrviewer.analysis.factors import factor_names, split
 from abrviewer.analysis.norms import derive_norms
 from abrviewer.analysis.values import source_names
+from abrviewer.analysis.visits import visit_choices, visit_names
 from abrviewer.gui import prompts
 from abrviewer.gui.dialogs.form import Form
 from abrviewer.gui.grid import Grid
@@ -37,6 +38,7 @@ class NormsDialog(Form[tuple[Norm, ...]]):
         )
         self.group = Choice("The group")
         self.source = Choice("Whose marks", ((name, name) for name in source_names(project)))
+        self.visit = Choice("Which visit", visit_choices(project))
         self.form.addRow(label(_ADVICE, wrap=True))
         self.form.addRow(self.grid)
         derive = button(
@@ -47,6 +49,8 @@ class NormsDialog(Form[tuple[Norm, ...]]):
         self.form.addRow(
             row(label("From"), (self.field, 1), (self.group, 1), label("marked by"), (self.source, 1), derive)
         )
+        self.form.addRow("At visit", self.visit)
+        self.form.setRowVisible(self.visit, len(visit_names(project)) > 1)
         load = button(
             "Load a table…", "Replace the ranges with those of a table", lambda: self._take(self._loaded)
         )
@@ -61,14 +65,18 @@ class NormsDialog(Form[tuple[Norm, ...]]):
 
     def _offer_groups(self) -> None:
         self._groups = split(self._project, self.field.value, np.flatnonzero(self._project.included))
+        self.visit.setEnabled(self.field.value != "visit")
         self.group.offer((name, name) for name in list(self._groups)[:500])
 
     def _derived(self) -> tuple[Norm, ...]:
         source, group = self.source.value, self.group.value
+        positions, visit = self._groups.get(group, np.arange(0)), self.visit.value
+        if self.field.value == "visit" and len(positions):
+            visit = self._project.traces[positions[0]].fields.visit
         return run_job(
             self,
             "Deriving",
-            lambda _: derive_norms(self._project, source, self._groups.get(group, np.arange(0)), str(group)),
+            lambda _: derive_norms(self._project, source, positions, str(group), visit),
             False,
         )
 

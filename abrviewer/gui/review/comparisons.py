@@ -33,8 +33,8 @@ class Comparisons(QWidget):
         super().__init__()
         self._desk, self._editor = context.desk, context.editor
         tip = (
-            "The same subject's other rates, maskers, polarities and ear, or this trace under other "
-            "cut-offs (O)"
+            "The same subject's other rates, maskers, polarities and ear at this visit, or this trace "
+            "under other cut-offs (O)"
         )
         self.choice = Choice("Overlay", ((each.value, each) for each in Overlay), tip)
         self.choice.setMinimumContentsLength(13)
@@ -62,7 +62,7 @@ class Comparisons(QWidget):
             others, raw = other_conditions(project, position, both_ears=True), overlay is Overlay.RAW
             if not others:
                 self._desk.hinted.emit(
-                    "This subject has no other rate, masker, polarity or ear at this level."
+                    "This subject has no other rate, masker, polarity or ear at this level and visit."
                 )
             waveforms = self._prepared([position] * raw + others, Filter() if raw else band)
             named = [(conditions_of(w.trace.fields, level=False) + " (raw)" * raw, w) for w in waveforms]

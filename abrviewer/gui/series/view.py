@@ -156,5 +156,7 @@ class SeriesView:
 
 def series_name(project: Project, members: list[int]) -> str:
     trace = project.traces[members[0]]
-    subject = f"Series {trace.id[:6]}" if project.settings.options.hide_identity else trace.fields.subject
-    return " · ".join(filter(None, (subject, conditions_of(trace.fields, level=False))))
+    whose = [trace.fields.subject, trace.fields.visit]
+    if project.settings.options.hide_identity:  # "before" or "after" would tell an examiner what to expect
+        whose = [f"Series {trace.id[:6]}"]
+    return " · ".join(filter(None, (*whose, conditions_of(trace.fields, level=False))))

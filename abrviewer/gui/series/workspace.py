@@ -91,12 +91,17 @@ class SeriesWorkspace(Workspace):
         )
 
     def showEvent(self, event: QShowEvent) -> None:
-        """From a trace that is in no series, go to one: of the same ear if there is one."""
+        """From a trace that is in no series, go to one: of the same ear and visit if there is one."""
         super().showEvent(event)
         if self._series and not self._members and not event.spontaneous():
             traces = self.desk.project.traces
-            ear = traces[self.desk.position].fields.series[:2]
-            own = (members for members in self._series if traces[members[0]].fields.series[:2] == ear)
+            here = traces[self.desk.position].fields
+            own = (
+                members
+                for members in self._series
+                for fields in [traces[members[0]].fields]
+                if (fields.subject, fields.visit, fields.ear) == (here.subject, here.visit, here.ear)
+            )
             self.desk.go_to(next(own, self._series[0])[0])
 
     def figure(self) -> tuple[Canvas, str]:

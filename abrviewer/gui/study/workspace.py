@@ -11,6 +11,7 @@ from abrviewer.analysis.study.catalogue import ANALYSES
 from abrviewer.analysis.study.request import Page, Request, conditions_in
 from abrviewer.analysis.study.spectral import peaks_title
 from abrviewer.analysis.values import source_names
+from abrviewer.analysis.visits import Visits, visit_choices
 from abrviewer.gui import prompts
 from abrviewer.gui.grid import Grid
 from abrviewer.gui.results import ResultsWorkspace
@@ -26,6 +27,7 @@ _TITLES = {
     "source": "Source",
     "fitted": "Measured from",
     "like": "Condition",
+    "visit": "Visit",
     "by": "Group by",
     "x": "Covariate (x)",
     "y": "Measure (y)",
@@ -53,6 +55,7 @@ class StudyWorkspace(ResultsWorkspace):
         }
         self.view, self.grid = Choice("Which plot"), Grid("Table of the analysis")
         self.pages: list[Page] = []
+        self._has_visits = False
         head = row(
             (self.view, 1),
             button("Export table…", "Write this table", lambda: context.attempt(self._export)),
@@ -71,8 +74,10 @@ class StudyWorkspace(ResultsWorkspace):
     def offer_choices(self) -> None:
         project, choices = self.desk.project, self.choices
         first = not choices["source"].count()
-        factors, found = self.desk.run(
-            "Surveying the study", lambda _: (factor_names(project), conditions_in(project)), False
+        factors, found, visits = self.desk.run(
+            "Surveying the study",
+            lambda _: (factor_names(project), conditions_in(project), visit_choices(project)),
+            False,
         )
         numeric = [name for name in factors if is_numeric(project, name)]
         choices["source"].offer((name, name) for name in source_names(project))
@@ -81,6 +86,8 @@ class StudyWorkspace(ResultsWorkspace):
             (f"{conditions_of(fields) or 'not described'} ({count})", fields) for fields, count in found
         ]
         choices["like"].offer([*conditions[:500], ("all conditions together", None)])
+        choices["visit"].offer(visits)
+        self._has_visits = sum(not isinstance(visit, Visits) for _, visit in visits) > 1
         choices["by"].offer([("nothing", ""), *((name, name) for name in factors)])
         measures = [(title, name) for name, title in measure_titles(choices["fitted"].value).items()]
         covariates = [(name, name) for name in numeric]
@@ -105,7 +112,9 @@ class StudyWorkspace(ResultsWorkspace):
 
     def question(self, project: Project) -> Callable[[], list[Page]]:
         analysis = ANALYSES[self.analyses.currentItem().text()]
-        used = ("source", "fitted", *analysis.choices)
+        used = {"source", "fitted", *analysis.choices}
+        if not self._has_visits or ("by" in used and self.choices["by"].value == "visit"):
+            used.discard("visit")
         for name, field in self._fields.items():
             field.setVisible(name in used)
         request = Request(project, **{name: self.choices[name].value for name in used})
