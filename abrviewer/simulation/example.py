@@ -108,7 +108,8 @@ def _follow_up(ears: dict[tuple[str, str], Ear], seed: int) -> list[Trace]:
             continue
         raised = (subject, side) == _RAISED_EAR
         today = replace(ear, threshold_db=ear.threshold_db + _RAISED_BY_DB) if raised else ear
-        for level_db in range(80, 20 if raised else 50, -10):
+        lowest_db = 0 if raised else 60
+        for level_db in range(80, lowest_db - 1, -10):
             fields = Fields(
                 subject,
                 side,

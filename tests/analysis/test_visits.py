@@ -41,7 +41,7 @@ def returning():
     "names", [["baseline", "6 months"], ["pre", "post"], ["week 2", "week 10"], ["2024-09-30", "2024-10-01"]]
 )
 def test_visits_are_put_in_order(names):
-    assert sorted(names[::-1], key=visit_order) == names
+    assert visit_order(names[0]) < visit_order(names[1])
 
 
 def test_an_analysis_takes_one_visit_unless_asked(returning):
