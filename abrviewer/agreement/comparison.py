@@ -9,12 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from abrviewer.agreement import statistics
+from abrviewer.agreement.independence import shared_proposals, why_circular
 from abrviewer.analysis.factors import limited, split
 from abrviewer.analysis.values import MEASURES, fit_quality, source_names, statuses, wave_values
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.review import SUCCESS_ICC
-from abrviewer.model.source import CONSENSUS
+from abrviewer.model.source import AUTO, CONSENSUS
 from abrviewer.model.waves import COMPLEXES, Bools, Floats, Ints, Origin, Status, Wave
 
 Row = dict[str, Any]
@@ -25,18 +26,19 @@ _MARKS_AND_FITS = (
     ("peak_to_trough_uv", "fit_amplitude_uv"),
 )
 _MOST_GROUPS = 30
+_RATING_NUMBERS = ("icc", "icc_low", "icc_high", "icc_floored", "f", "df1", "df2", "p", "kappa")
 
 
 @dataclass(frozen=True)
 class Sides:
-    """Two sources; or one, for its marks against its fits; or more, all at once."""
+    """Two sources; or one, for its marks against the fits of `auto`; or more, all at once."""
 
     sources: tuple[str, ...]
 
     @property
     def title(self) -> str:
         if len(self.sources) == 1:
-            return f"{self.sources[0]}: marks against fits"
+            return f"{self.sources[0]}: marks against automatic fits"
         return (
             " against ".join(self.sources) if len(self.sources) == 2 else f"All {len(self.sources)} examiners"
         )
@@ -45,7 +47,7 @@ class Sides:
         """By name, the source and column of each side."""
         if len(self.sources) == 1:
             return {
-                f"{mark} against {fit}": [(self.sources[0], mark), (self.sources[0], fit)]
+                f"{mark} against {fit}": [(self.sources[0], mark), (AUTO, fit)]
                 for mark, fit in _MARKS_AND_FITS
             }
         return {name: [(source, name) for source in self.sources] for name in MEASURES}
@@ -72,14 +74,14 @@ class Agreement:
         self.groups = limited(split(project, by, np.flatnonzero(project.included)), _MOST_GROUPS, by)
         self._waves = sorted(project.settings.options.waves)
         self._values: dict[tuple[str, str], Floats] = {}
+        self._shared: dict[tuple[tuple[str, ...], str], Bools] = {}
         self._statuses = {name: statuses(project, name) for name in source_names(project)}
 
     def ratings(self, sides: Sides, measure: str, wave: Wave, group: str) -> tuple[Floats, Ints]:
-        """Traces × sides, for the traces that have a value from every side; and those traces."""
-        at = self.groups[group]
-        table = np.array([self._of(*side)[wave][at] for side in sides.measures()[measure]])
-        whole = np.isfinite(table).all(axis=0)
-        return table[:, whole].T, at[whole]
+        """Traces × sides, for the traces that have a value of its own from every side; and those traces."""
+        at = self._valued(sides, measure, wave, group)
+        at = at[~self._both_accepted(sides, measure)[at, wave]]
+        return np.array([self._of(*side)[wave][at] for side in sides.measures()[measure]]).T, at
 
     def well_fitted(self, sides: Sides, measure: str, wave: Wave, at: Ints) -> Bools:
         """Kamerer (2024) leaves a trace out of Bland–Altman if a fit that is compared has failed."""
@@ -97,14 +99,16 @@ class Agreement:
             )
             for measure in sides.measures() if marked.any() else ():
                 ratings, at = self.ratings(sides, measure, wave, group)
-                if len(at) or measure.startswith("peak_ms"):
+                valued = len(self._valued(sides, measure, wave, group))
+                if valued or measure.startswith("peak_ms"):
                     counts = {
                         "n": len(at),
                         "not_marked": int((~marked).sum()),
-                        "no_value": int(marked.sum()) - len(at),
+                        "no_value": int(marked.sum()) - valued,
                     }
                     head = self.head(sides, group) | {"wave": wave.name, "measure": measure} | counts
-                    rows.append(head | self._figures(sides, measure, wave, ratings, at))
+                    row = head | self._figures(sides, measure, wave, ratings, at)
+                    rows.append(self.qualified(sides, row, valued - len(at)))
         return rows
 
     def presence(self, sides: Sides) -> list[Row]:
@@ -117,7 +121,8 @@ class Agreement:
             )
             if not marked.any():
                 continue
-            present, notes = said[judged] == Status.PRESENT, list[str]()
+            shared = judged & self._both_accepted(sides, "peak_ms")[self.groups[group], wave]
+            present, notes = said[judged & ~shared] == Status.PRESENT, list[str]()
             kappa = statistics.cohen_kappa if len(sides.sources) == 2 else statistics.fleiss_kappa
             figures = {
                 "n": len(present),
@@ -128,8 +133,19 @@ class Agreement:
                 "statistic": "Cohen" if len(sides.sources) == 2 else "Fleiss",
                 "kappa": tried(partial(kappa, present), "kappa", notes),
             }
-            rows.append(self.head(sides, group) | {"wave": wave.name} | figures | {"note": "; ".join(notes)})
+            row = self.head(sides, group) | {"wave": wave.name} | figures | {"note": "; ".join(notes)}
+            rows.append(self.qualified(sides, row, int(shared.sum())))
         return rows
+
+    def qualified(self, sides: Sides, row: Row, both_accepted: int) -> Row:
+        """The row with its count of shared proposals, and with no rating if it is circular."""
+        row = row | {"both_accepted": both_accepted}
+        if why := why_circular(self.project, sides.sources):
+            row |= {name: None for name in _RATING_NUMBERS if name in row} | {"note": why}
+            return row | {"rating": ""} if "rating" in row else row
+        if both_accepted and not row["n"]:
+            row["note"] = "Not rated: nothing is left beside the proposals that were accepted unchanged"
+        return row
 
     def fits(self) -> list[Row]:
         rows = []
@@ -170,6 +186,19 @@ class Agreement:
                     head = {"examiner": name, **self._group(group), "wave": wave.name, "n": len(own)}
                     rows.append(head | counts | {"accepted_share": counts["accepted"] / len(own)})
         return rows
+
+    def _valued(self, sides: Sides, measure: str, wave: Wave, group: str) -> Ints:
+        at = self.groups[group]
+        values = [self._of(*side)[wave][at] for side in sides.measures()[measure]]
+        return at[np.isfinite(values).all(axis=0)]
+
+    def _both_accepted(self, sides: Sides, measure: str) -> Bools:
+        """Traces × waves. An accepted mark is also the one that the fit of `auto` was tied to."""
+        compared = sides.measures()[measure]
+        sources, column = tuple(source for source, _ in compared), compared[0][1]
+        if (sources, column) not in self._shared:
+            self._shared[sources, column] = shared_proposals(self.project, sources, column)
+        return self._shared[sources, column]
 
     def _of(self, source: str, column: str) -> Floats:
         """Waves × traces."""

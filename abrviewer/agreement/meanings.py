@@ -2,7 +2,7 @@
 
 MEANINGS = {
     "a": "The first source.",
-    "b": "The second source, or all the others.",
+    "b": "The second source, or all the others. Marks against fits repeats the first: the fits are auto's.",
     "source": "Whose fits these are.",
     "examiner": "Whose marks these are.",
     "group": "The value of the field that the traces were split by.",
@@ -13,7 +13,7 @@ MEANINGS = {
     "landmark": "peak, trough, status or threshold: what the examiners differ on.",
     "open": "Whether it still awaits a decision.",
     "n": "The traces that were counted; for thresholds, the series in which every side found one.",
-    "series": "The level series on which every side has a verdict. The shares are of these.",
+    "series": "The level series on which every side has a verdict of its own. The shares are of these.",
     "unfinished": "Level series left out, since a side has not finished them or they are in dispute.",
     "exact_share": "The share with the same verdict at the same level.",
     "within_5_db_share": "The share with the same kind of verdict, at most 5 dB apart.",
@@ -36,7 +36,7 @@ MEANINGS = {
     "within_subject_sd": "The root of half the mean squared difference.",
     "breusch_pagan": "Koenker's statistic for whether latency differences spread with the wave's amplitude.",
     "breusch_pagan_p": "Its p, from chi-squared with one degree of freedom.",
-    "note": "Why a figure is missing.",
+    "note": "Why a number or a rating is missing.",
     "failed_fits": "Left out of Bland–Altman and Breusch–Pagan, since a compared fit has an ICC below 0.75.",
     "unscorable_or_open": "Left out, since a side has the wave unscorable or in dispute.",
     "all_present": "Traces on which every side saw the wave.",
@@ -54,4 +54,11 @@ MEANINGS = {
     "placed": "Peak marks that the examiner placed or struck out.",
     "imported": "Peak marks that came from a file.",
     "accepted_share": "accepted over n.",
+    "both_accepted": "Left out, since two sides have it from the program's proposal, unchanged.",
+    "outcome": "held, in doubt or broken: what became of the blinding, as far as the log shows.",
+    "statement": "The same in words, as in the methods paragraph.",
+    "when": "The time of the entry in the log, in UTC.",
+    "who": "The examiner, or the computer's account where no examiner was named.",
+    "what": "The entry in the log.",
+    "marked_afterwards": "Traces marked or changed later: by that examiner, or by any if none was named.",
 }

@@ -1,15 +1,21 @@
 """The whole of a study's agreement, and a paragraph on how it was obtained."""
 
 from collections import Counter
-from itertools import compress
+from datetime import UTC, datetime
+from functools import partial
+from itertools import combinations, compress
 
 import numpy as np
 
 from abrviewer import __version__
-from abrviewer.agreement.comparison import Agreement, Row, all_sides
+from abrviewer.agreement import statistics
+from abrviewer.agreement.blinding import blinding_sentences, looks, outcome_of
+from abrviewer.agreement.comparison import Agreement, Row, all_sides, tried
 from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
+from abrviewer.agreement.independence import shared_proposals
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.agreement.thresholds import Thresholds
+from abrviewer.analysis.values import wave_values
 from abrviewer.analysis.waveform import LEAST_PRESTIMULUS_MS
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
@@ -19,12 +25,14 @@ from abrviewer.model.waves import Origin
 TITLES = {
     "pairs": "Between two sources",
     "all_examiners": "Across all examiners",
-    "marks_against_fits": "Marks against fits",
+    "marks_against_fits": "Marks against the automatic fits",
     "presence": "Present or absent",
     "fits": "Quality of the fits",
     "acceptance": "Accepted proposals",
     "disputes": "Disputes",
     "thresholds": "Thresholds (dB)",
+    "blinding": "Blinding",
+    "looks": "Looks at what marking hides",
 }
 
 
@@ -56,7 +64,25 @@ def summarise(agreement: Agreement) -> dict[str, list[Row]]:
         }
         for d in Thresholds(agreement.project).disputes()
     ]
+    project = agreement.project
+    tables["blinding"] = [
+        {"outcome": outcome_of(looks(project)).value, "statement": blinding_sentences(project)}
+    ]
+    tables["looks"] = look_rows(project)
     return tables
+
+
+def look_rows(project: Project) -> list[Row]:
+    return [
+        {
+            "when": datetime.fromtimestamp(look.entry.time_us / 1e6, UTC).isoformat(timespec="seconds"),
+            "who": look.entry.author,
+            "what": look.entry.action,
+            "marked_afterwards": look.marked_afterwards,
+            "outcome": look.outcome.value,
+        }
+        for look in looks(project)
+    ]
 
 
 def dispute_counts(opinions: Opinions, disputes: list[Dispute]) -> tuple[str, str]:
@@ -117,6 +143,8 @@ def methods_paragraph(project: Project) -> str:
         sentences.append(
             f"The study asks for {', '.join(wave.name for wave in options.waves)}, with {chosen}."
         )
+        sentences += [_accepted_sentence(project, *pair) for pair in combinations(examiners, 2)]
+        sentences.append(blinding_sentences(project))
     if len(examiners) > 1:
         opinions = Opinions(project)
         disputes = opinions.disputes()
@@ -136,9 +164,32 @@ def methods_paragraph(project: Project) -> str:
         "1.96 SD, with failed fits left out. Koenker's Breusch–Pagan test relates the spread of latency "
         "differences to amplitude. "
         "Presence is compared by Cohen's or Fleiss' kappa. Each trace counts as one observation, or "
-        "for thresholds each level series, and only marks that an examiner confirmed are used."
+        "for thresholds each level series, and only marks that an examiner confirmed are used. "
+        "Values that two sides had from the same proposal, unchanged, are counted and left out. Marks are "
+        "compared with the automatic fits, which did not see them. Neither the proposals against their own "
+        "fits nor an examiner against the consensus is rated."
     )
     return " ".join(filter(None, sentences))
+
+
+def _accepted_sentence(project: Project, first: str, second: str) -> str:
+    """Each wave has its own ICC: pooled, the distance between the waves would pass for agreement."""
+    waves = sorted(project.settings.options.waves)
+    peaks_ms = np.stack([wave_values(project, name, "peak_ms")[:, waves] for name in (first, second)], axis=2)
+    marked = np.isfinite(peaks_ms).all(axis=2)
+    if not marked.any():
+        return ""
+    rest = marked & ~shared_proposals(project, (first, second), "peak_ms")[:, waves]
+    rated = [
+        f"{icc.value:.2f} for {wave.title} (n = {rest[:, k].sum()})"
+        for k, wave in enumerate(waves)
+        if (icc := tried(partial(statistics.icc, peaks_ms[rest[:, k], k]), "ICC", []))
+    ]
+    on_the_rest = f"the ICC of latency was {', '.join(rated)}" if rated else "agreement could not be rated"
+    return (
+        f"Of the {marked.sum()} peaks that {first} and {second} both marked, both accepted "
+        f"{(marked & ~rest).sum()} unchanged; on the other {rest.sum()}, {on_the_rest}."
+    )
 
 
 def _threshold_sentence(project: Project) -> str:

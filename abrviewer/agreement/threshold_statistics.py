@@ -4,13 +4,15 @@ import numpy as np
 
 from abrviewer.agreement import statistics
 from abrviewer.agreement.comparison import Agreement, Row, Sides, named, tried
+from abrviewer.agreement.independence import from_proposal
 from abrviewer.agreement.plots import paired_figures, pooled_figures
-from abrviewer.agreement.thresholds import Thresholds
+from abrviewer.agreement.thresholds import Finding, Thresholds
 from abrviewer.analysis.figure import Figure
-from abrviewer.analysis.threshold import level_series
+from abrviewer.analysis.threshold import level_of, level_series, telling_waves
 from abrviewer.analysis.threshold_rule import Verdict
 from abrviewer.model.review import Threshold
-from abrviewer.model.waves import Floats, Ints
+from abrviewer.model.source import AUTO
+from abrviewer.model.waves import Bools, Floats, Ints
 
 _MARGINS_DB = {"exact_share": 0, "within_5_db_share": 5, "within_10_db_share": 10}
 
@@ -20,21 +22,27 @@ class ThresholdAgreement:
         self._agreement, self._thresholds = agreement, Thresholds(agreement.project)
         self._series = level_series(agreement.project)
         self._verdicts: dict[str, dict[int, Verdict]] = {}
+        self._proposed: dict[str, set[int]] = {}  # the series whose verdict a source owes to the program
 
     def rows(self, sides: Sides) -> list[Row]:
         rows = []
         for group, members in self._agreement.groups.items() if len(sides.sources) > 1 else ():
-            if not (given := self._given(sides, group)):
+            if not (finished := self._finished(sides, group)):
                 continue
+            given = self._given(sides, group)
             apart_db = np.array([_apart_db(verdicts) for verdicts in given.values()])
             levels_db, notes = self._levels(sides, group)[0], list[str]()
             total = int(np.isin([series[0] for series in self._series], members).sum())
             row = self._agreement.head(sides, group) | {
                 "series": len(given),
-                "unfinished": total - len(given),
+                "unfinished": total - len(finished),
             }
-            row |= {name: float((apart_db <= margin).mean()) for name, margin in _MARGINS_DB.items()}
-            rows.append(row | _statistics(levels_db, notes) | {"note": "; ".join(notes)})
+            row |= {
+                name: float((apart_db <= margin).mean()) if given else None
+                for name, margin in _MARGINS_DB.items()
+            }
+            row |= _statistics(levels_db, notes) | {"note": "; ".join(notes)}
+            rows.append(self._agreement.qualified(sides, row, len(finished) - len(given)))
         return rows
 
     def figures(self, sides: Sides, group: str) -> list[Figure]:
@@ -47,6 +55,14 @@ class ThresholdAgreement:
         return paired_figures(title, names, levels_db, at, np.ones(len(at), bool))
 
     def _given(self, sides: Sides, group: str) -> dict[int, list[Verdict]]:
+        """The finished series, less those in which two sides merely accepted the proposals."""
+        return {
+            first: verdicts
+            for first, verdicts in self._finished(sides, group).items()
+            if sum(first in self._proposed[source] for source in sides.sources) < 2
+        }
+
+    def _finished(self, sides: Sides, group: str) -> dict[int, list[Verdict]]:
         """By the first trace of each series on which every side has its final word."""
         each = [self._of(source) for source in sides.sources]
         shared = set(self._agreement.groups[group].tolist()).intersection(*each)
@@ -68,7 +84,23 @@ class ThresholdAgreement:
             self._verdicts[source] = {
                 at: each.verdict for at, each in findings.items() if each and each.final
             }
+            project = self._agreement.project
+            accepted = np.asarray(from_proposal(project, source)[:, telling_waves(project)].all(axis=1))
+            self._proposed[source] = {
+                series[0]
+                for series in self._series
+                if (finding := findings[series[0]])
+                and (source == AUTO or self._rests_on(accepted, series, finding))
+            }
         return self._verdicts[source]
+
+    def _rests_on(self, accepted: Bools, series: list[int], finding: Finding) -> bool:
+        """Moving a peak above the threshold does not make the threshold the examiner's own."""
+        if finding.origin != "from the marks":
+            return False
+        project, level_db = self._agreement.project, finding.verdict.level_db
+        deciding = [at for at in series if level_db is None or level_of(project, at) <= level_db]
+        return bool(accepted[deciding].all())
 
 
 def _statistics(levels_db: Floats, notes: list[str]) -> Row:

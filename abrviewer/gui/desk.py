@@ -182,9 +182,9 @@ class Desk(QObject):
             where = place or Place(self.position, self.wave, self.landmark)
             self._perform(changes, lambda: self.undo_stack.do(action, changes, where))
 
-    def note_in_log(self, action: str) -> None:
+    def note_in_log(self, action: str, author: str = "") -> None:
         touched = self.touched
-        self._commit(self.project.draft(self.author, action, ()))
+        self._commit(self.project.draft(author or self.author, action, ()))
         self.touched = touched
 
     def undo(self) -> None:

@@ -3,15 +3,16 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedLayout, QTabWidget, QWidget
 
+from abrviewer.agreement.blinding import hides_anything
 from abrviewer.gui.agreement.workspace import AgreementWorkspace
 from abrviewer.gui.arbitrate.workspace import ArbitrateWorkspace
+from abrviewer.gui.blinding import BlindingWatch, note_look
 from abrviewer.gui.desk import Place
 from abrviewer.gui.review.workspace import ReviewWorkspace
 from abrviewer.gui.series.workspace import SeriesWorkspace
 from abrviewer.gui.study.workspace import StudyWorkspace
 from abrviewer.gui.widgets import button, column, holding, label, row
 from abrviewer.gui.workspace import Context, Workspace
-from abrviewer.model.source import TRUTH
 
 _WORKSPACES: dict[str, type[Workspace]] = {
     "Review": ReviewWorkspace,
@@ -35,6 +36,7 @@ class Tabs(QTabWidget):
         self.setDocumentMode(True)
         self.tabBar().setAccessibleName("Workspaces")
         self._context, self._desk = context, context.desk
+        self._watch = BlindingWatch(self._desk)
         self._built: dict[int, Workspace] = {}
         self._pages = [QStackedLayout() for _ in _WORKSPACES]
         for index, (title, page) in enumerate(zip(_WORKSPACES, self._pages, strict=True)):
@@ -59,13 +61,7 @@ class Tabs(QTabWidget):
         return shown if isinstance(shown, Workspace) else None
 
     def reveal(self) -> None:
-        desk = self._desk
-        if not desk.store.refusal and desk.examiner:
-            done, total = desk.reviewed()
-            desk.note_in_log(
-                f"Open {self.tabText(self.currentIndex())} with {done} of {total} traces reviewed"
-            )
-        desk.revealed = True
+        self._desk.revealed = True
         self._turn()
 
     def _cover(self, text: str, offer: str, action: str) -> QWidget:
@@ -78,18 +74,14 @@ class Tabs(QTabWidget):
         return cover
 
     def _blind(self) -> bool:
-        desk, project = self._desk, self._desk.project
-        options, (done, total) = project.settings.options, desk.reviewed()
-        others = set(project.examiners) - {desk.examiner} or TRUTH in project.sources
-        return (
-            bool(others or options.hide_identity or options.withhold_proposals)
-            and done < total
-            and not desk.revealed
-        )
+        desk = self._desk
+        done, total = desk.reviewed()
+        return hides_anything(desk.project, desk.examiner) and done < total and not desk.revealed
 
     def _turn(self) -> None:
         index, desk = self.currentIndex(), self._desk
         desk.leaving.emit()
+        self._watch.check()
         name = desk.examiner.replace("&", "&&")
         self.examiner.setText(f" Marking as {name} " if name else " Set your name… ")
         page = self._pages[index]
@@ -97,6 +89,8 @@ class Tabs(QTabWidget):
             page.setCurrentIndex(int(desk.position >= 0))
             (page.currentWidget() or self).setFocus()
         else:
+            if index >= _MARKING:
+                note_look(desk, f"Open {self.tabText(index)}")
             if index not in self._built:
                 self._built[index] = list(_WORKSPACES.values())[index](self._context)
                 page.addWidget(self._built[index])

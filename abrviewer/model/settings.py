@@ -25,10 +25,11 @@ class Fact(Struct, frozen=True, gc=False):
     ear: str
     name: str
     value: str
+    visit: str = ""  # with none, it holds for every visit
 
     @property
-    def key(self) -> tuple[str, str, str]:
-        return self.subject, self.ear, self.name
+    def key(self) -> tuple[str, str, str, str]:
+        return self.subject, self.ear, self.name, self.visit
 
 
 class Norm(Struct, frozen=True):

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+from abrviewer.agreement.blinding import blinding_sentences
 from abrviewer.agreement.comparison import Agreement, Row, Sides, all_sides
 from abrviewer.agreement.meanings import MEANINGS
 from abrviewer.agreement.plots import agreement_figures
-from abrviewer.agreement.summary import summarise
+from abrviewer.agreement.summary import look_rows, summarise
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.analysis.factors import factor_names
 from abrviewer.gui import prompts
@@ -15,17 +16,20 @@ from abrviewer.gui.widgets import Choice, button, column, label, row
 from abrviewer.gui.workspace import Context
 from abrviewer.io.export.files import targets, write_tables
 from abrviewer.io.export.report import KEY, as_table, write_report
+from abrviewer.io.looks import take_in_looks
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Wave
 
 _THRESHOLDS = "Thresholds"
+_BLINDING = "Blinding"
 _TABLES: dict[str, Callable[[Agreement, Sides], list[Row]]] = {
     "Latencies and amplitudes": Agreement.measured,
     "Present or absent": Agreement.presence,
     _THRESHOLDS: lambda agreement, sides: ThresholdAgreement(agreement).rows(sides),
     "Quality of the fits": lambda agreement, _: agreement.fits(),
     "Accepted proposals": lambda agreement, _: agreement.acceptance(),
+    _BLINDING: lambda agreement, _: look_rows(agreement.project),
 }
 _LEADING = (
     "source",
@@ -39,6 +43,7 @@ _LEADING = (
     "within_5_db_share",
     "within_10_db_share",
     "n",
+    "both_accepted",
     "icc",
     "icc_low",
     "icc_high",
@@ -55,6 +60,14 @@ _NOTHING = (
     "Nothing to compare here yet. Review some traces, merge another examiner's copy, or import marks "
     "(Study menu). Presence needs two sources, and thresholds need level series that both have finished."
 )
+
+
+def _remark(chosen: Row, key: str) -> str:
+    accepted = chosen["both_accepted"]
+    if accepted and chosen["n"]:
+        count = f"Left out as proposals accepted unchanged: {accepted}. The numbers are for the rest."
+        return f"{count} {chosen['note'] or key}"
+    return str(chosen["note"] or key)
 
 
 class AgreementWorkspace(ResultsWorkspace):
@@ -89,6 +102,7 @@ class AgreementWorkspace(ResultsWorkspace):
         self.commands |= {"previous": lambda: self.grid.step(-1), "next": lambda: self.grid.step(1)}
 
     def offer_choices(self) -> None:
+        self._take_in_looks()
         self.sides.offer((sides.title, sides) for sides in all_sides(self.desk.project))
         factors = self.desk.run("Surveying the study", lambda _: factor_names(self.desk.project), False)
         self.by.offer([("nothing", ""), *((name, name) for name in factors)])
@@ -96,10 +110,12 @@ class AgreementWorkspace(ResultsWorkspace):
     def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
         sides, by, compute = self.sides.value, self.by.value, _TABLES[self.table.value]
 
+        of_blinding = self.table.value == _BLINDING
+
         def answer() -> tuple[Agreement, list[Row]]:
             agreement = Agreement(project, by)
             if not (rows := compute(agreement, sides)):
-                raise NotComputable(_NOTHING)
+                raise NotComputable(blinding_sentences(project) if of_blinding else _NOTHING)
             return agreement, rows
 
         return answer
@@ -123,6 +139,14 @@ class AgreementWorkspace(ResultsWorkspace):
         elif "series" in names:
             self.grid.choose(0)
             self._plot(0)
+        elif self._agreement and "outcome" in names:
+            self.remark.setText(blinding_sentences(self._agreement.project))
+        elif "kappa" in names:
+            self.remark.setText(MEANINGS["kappa"] + " Proposals that both sides accepted are left out.")
+
+    def _take_in_looks(self) -> None:
+        """The command line may have read the project since the window opened it."""
+        take_in_looks(self.desk.store.path, self.desk.project)
 
     def _plot(self, index: int) -> None:
         chosen = self.rows[index]
@@ -130,11 +154,11 @@ class AgreementWorkspace(ResultsWorkspace):
             self._plotted = chosen["wave"], chosen["measure"]
             cell = chosen["measure"], Wave[chosen["wave"]], chosen.get("group", "all")
             self.chart.show_figures(agreement_figures(self._agreement, self.sides.value, *cell))
-            self.remark.setText(chosen["note"] or f"A click on a point opens its trace. {KEY}")
+            self.remark.setText(_remark(chosen, f"A click on a point opens its trace. {KEY}"))
         elif self._agreement and "series" in chosen:
             thresholds = ThresholdAgreement(self._agreement)
             self.chart.show_figures(thresholds.figures(self.sides.value, chosen.get("group", "all")))
-            self.remark.setText(chosen["note"] or _THRESHOLD_KEY)
+            self.remark.setText(_remark(chosen, _THRESHOLD_KEY))
 
     def _report(self) -> None:
         study, by = self.desk.store.path.stem, self.by.value
@@ -142,6 +166,7 @@ class AgreementWorkspace(ResultsWorkspace):
             self, "Write the report", f"{study} agreement", {".html": "HTML report"}
         ):
             self.desk.finish_fits()
+            self._take_in_looks()
             self.desk.run(
                 "Writing the report",
                 lambda _: write_report(path, Agreement(self.desk.project, by), study),
@@ -156,6 +181,7 @@ class AgreementWorkspace(ResultsWorkspace):
             self, "Export the agreement", f"{desk.store.path.stem} agreement", kinds
         ):
             desk.finish_fits()
+            self._take_in_looks()
             summary = desk.run("Computing", lambda _: summarise(Agreement(desk.project, by)), False)
             tables = [as_table(name, rows) for name, rows in summary.items() if rows or name == "pairs"]
             if prompts.may_replace(

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from abrviewer.analysis.threshold import level_series
 from abrviewer.analysis.waveform import prepare
 from abrviewer.gui import prompts
+from abrviewer.gui.blinding import note_look
 from abrviewer.gui.desk import Desk
 from abrviewer.gui.dialogs.export import ExportDialog
 from abrviewer.gui.dialogs.figures import FiguresDialog
@@ -15,12 +16,15 @@ from abrviewer.gui.editor import Shown
 from abrviewer.gui.jobs import JobDialog
 from abrviewer.gui.listing import trace_name
 from abrviewer.gui.plots.canvas import FIGURE_KINDS, Canvas
+from abrviewer.gui.results import ResultsWorkspace
 from abrviewer.gui.review.plot import ReviewPlot
 from abrviewer.gui.series.view import SeriesView, series_name
 from abrviewer.gui.workspace import Workspace
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import TABLE_KINDS, targets, write_tables
+from abrviewer.io.export.table import Selection
 from abrviewer.model.progress import Progress
+from abrviewer.model.source import AUTO
 
 
 def export_tables(desk: Desk) -> None:
@@ -33,6 +37,8 @@ def export_tables(desk: Desk) -> None:
     ):
         return
     desk.finish_fits()
+    if _shows_what_is_hidden(desk, selection, names):
+        note_look(desk, f"Export {', '.join(names)}")
 
     def write(progress: Progress) -> str:
         tables = [make_table(name, selection, wide) for name in names]
@@ -43,9 +49,21 @@ def export_tables(desk: Desk) -> None:
     desk.hinted.emit(f"Wrote {desk.run('Exporting', write)} in {path.parent}")
 
 
+def _shows_what_is_hidden(desk: Desk, selection: Selection, tables: list[str]) -> bool:
+    options = desk.project.settings.options
+    others = (
+        set(selection.sources) - {desk.examiner, AUTO} or selection.prefer_consensus or "decisions" in tables
+    )
+    return bool(others or options.hide_identity or options.withhold_proposals)
+
+
 def export_figure(workspace: Workspace) -> None:
     plot, name = workspace.figure()
     if path := prompts.save_path(workspace, "Export this plot", name, FIGURE_KINDS):
+        if isinstance(
+            workspace, ResultsWorkspace
+        ):  # the plots of Review and Series hide what the screen does
+            note_look(workspace.desk, "Export a plot of results")
         plot.save(path)
         workspace.desk.hinted.emit(f"Wrote {path}")
     else:

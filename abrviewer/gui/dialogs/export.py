@@ -11,6 +11,7 @@ from abrviewer.gui.dialogs.form import Form
 from abrviewer.gui.widgets import Choice, check, column
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.io.export.files import TABLE_KINDS
+from abrviewer.io.export.subjects import covariates_of
 from abrviewer.io.export.table import Selection
 from abrviewer.model.source import CONSENSUS
 
@@ -50,20 +51,49 @@ class ExportDialog(Form[Export]):
             (("Long: a row per wave or sample", False), ("Wide: waves or traces side by side", True)),
         )
         self.format = Choice("Format", ((name, suffix) for suffix, name in TABLE_KINDS.items()))
-        self.anonymous = check("Replace subject codes; drop notes and the names of traces and files")
+        self.anonymous = check(
+            "Replace subject codes and dates; drop notes and the names of traces and files"
+        )
+        self.covariates = QListWidget()
+        self.covariates.setAccessibleName("Covariates that go out")
+        self.covariates.setToolTip(
+            "Only those ticked go out. A record number or a postcode can name a person."
+        )
+        for name in covariates_of(project):
+            QListWidgetItem(name, self.covariates).setCheckState(Qt.CheckState.Unchecked)
+        self.covariates.setFixedHeight(self.sources.sizeHintForRow(0) * min(self.covariates.count(), 4) + 8)
+        self.covariates.setEnabled(False)
+        self.anonymous.toggled.connect(self.covariates.setEnabled)
+        self.covariates.itemChanged.connect(self._ask_for_subjects)
         self.form.addRow("Traces", self.traces)
         self.form.addRow("Sources", column(self.sources, self.prefer))
         self.form.addRow("Tables", column(*self.tables.values()))
         for title, field in (("Shape", self.shape), ("Format", self.format), ("Privacy", self.anonymous)):
             self.form.addRow(title, field)
+        self.form.addRow("Covariates to keep", self.covariates)
+        self.form.setRowVisible(self.covariates, self.covariates.count() > 0)
+
+    def _ask_for_subjects(self) -> None:
+        """Covariates go out in that table alone."""
+        if _ticked(self.covariates):
+            self.tables["subjects"].setChecked(True)
 
     def values(self) -> Export:
-        items = (self.sources.item(k) for k in range(self.sources.count()))
-        sources = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+        sources, anonymous = _ticked(self.sources), self.anonymous.isChecked()
         tables = [name for name, box in self.tables.items() if box.isChecked()]
         if not (sources and tables):
             raise ValueError("Choose at least one source and one table.")
         selection = Selection(
-            self._project, self.traces.value, sources, self.prefer.isChecked(), self.anonymous.isChecked()
+            self._project,
+            self.traces.value,
+            sources,
+            self.prefer.isChecked(),
+            anonymous,
+            _ticked(self.covariates) if anonymous else None,
         )
         return Export(selection, tables, self.shape.value, self.format.value)
+
+
+def _ticked(choices: QListWidget) -> list[str]:
+    items = (choices.item(k) for k in range(choices.count()))
+    return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]

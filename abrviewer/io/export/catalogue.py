@@ -1,6 +1,7 @@
 """The tables that can be exported, by name."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from abrviewer.io.export.decisions import decisions_table
@@ -10,6 +11,7 @@ from abrviewer.io.export.derived import (
     subjects_table,
 )
 from abrviewer.io.export.samples import curves_table, traces_table, wide_traces_table
+from abrviewer.io.export.subjects import chosen_covariates
 from abrviewer.io.export.table import Selection, Table
 from abrviewer.io.export.thresholds import thresholds_table
 from abrviewer.io.export.waves import waves_table, wide_waves_table
@@ -27,10 +29,16 @@ TABLES: dict[str, tuple[Callable[[Selection], Table], str]] = {
     "curves": (curves_table, "fitted curves and their components"),
 }
 _WIDE = {"waves": wide_waves_table, "traces": wide_traces_table}
+_IN_CHOSEN_ORDER = ("waves", "traces", "curves")
 
 
 def make_table(name: str, selection: Selection, wide: bool = False) -> Table:
     """`wide` changes the tables that have a wide form."""
     if name not in TABLES:
         raise AbrError(f"There is no table “{name}”. The tables are: {', '.join(TABLES)}.")
-    return _WIDE[name](selection) if wide and name in _WIDE else TABLES[name][0](selection)
+    chosen_covariates(selection.project, selection.covariates or ())  # a misspelt name fails for any table
+    table = _WIDE[name](selection) if wide and name in _WIDE else TABLES[name][0](selection)
+    if selection.anonymous and name not in _IN_CHOSEN_ORDER:
+        code = list(table.columns).index("subject" if "subject" in table.columns else "trace")
+        return replace(table, rows=sorted(table.rows, key=lambda row: row[code]))
+    return table

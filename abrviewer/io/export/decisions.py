@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
+import numpy as np
+
 from abrviewer.agreement.disputes import Opinions
 from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.io.export.table import IDENTITY, Cells, Selection, Table
@@ -29,7 +31,7 @@ def decisions_table(selection: Selection) -> Table:
 
 
 def _on_landmarks(selection: Selection) -> Iterator[Cells]:
-    opinions = Opinions(selection.project, selection.chosen)
+    opinions = Opinions(selection.project, np.sort(selection.chosen))
     for dispute in opinions.disputes():
         delay_ms = float(selection.project.delays_ms[dispute.position])
         said = "; ".join(

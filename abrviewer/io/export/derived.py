@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abrviewer.analysis.factors import FIELDS, as_number, factor_names, factor_texts, is_numeric
+from abrviewer.analysis.factors import as_number, factor_texts
 from abrviewer.analysis.growth import growth_of
 from abrviewer.analysis.measures import DERIVED, Measures
 from abrviewer.analysis.study.levels import GROWTH_COLUMNS, growth_cells
@@ -82,19 +82,15 @@ def growth_table(selection: Selection, fitted: bool = False) -> Table:
 
 
 def subjects_table(selection: Selection) -> Table:
-    """An anonymous export keeps numbers only, since free text can name people."""
     project = selection.project
-    numeric = {name: is_numeric(project, name) for name in factor_names(project) if name not in FIELDS}
-    texts = {
-        name: factor_texts(project, name) for name in numeric if numeric[name] or not selection.anonymous
-    }
+    texts = {name: factor_texts(project, name) for name in selection.covariate_names}
     ears = {
         (selection.traces[p].fields.subject, selection.traces[p].fields.ear): p
         for p in selection.chosen.tolist()
     }
 
     def cell(text: str) -> object:
-        return value if (value := as_number(text)) == value else "" if selection.anonymous else text
+        return value if (value := as_number(text)) == value else text
 
     rows = [
         (*ear, *(cell(values[position]) for values in texts.values()))

@@ -29,7 +29,8 @@ th { border-bottom: 1px solid }
 tr:nth-child(even) { background: #f3f4f6 }
 """
 KEY = (
-    "n counts the traces with a value from every side; not_marked and no_value count the rest. "
+    "n counts the traces with a value of its own from every side. both_accepted counts those left out as "
+    "proposals accepted unchanged; not_marked and no_value count the rest. "
     "bias is the first side less the second."
 )
 
@@ -49,7 +50,7 @@ def write_report(path: Path, agreement: Agreement, study: str) -> None:
         f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{KEY}</p>",
     ]
     for name, rows in summarise(agreement).items():
-        if rows:
+        if rows and name != "blinding":  # the methods paragraph has said it
             parts.append(f"<h2>{TITLES[name]}</h2>")
             if name == "disputes":
                 opinions = Opinions(project)

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from msgspec.structs import replace
 
 from abrviewer.analysis.values import source_names
+from abrviewer.io.export.subjects import anonymous_traces, chosen_covariates, covariates_of
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.source import CONSENSUS
@@ -35,14 +35,26 @@ class Selection:
     source_names: Sequence[str] | None = None
     prefer_consensus: bool = False  # a trace that has a consensus gives that alone
     anonymous: bool = False  # subjects get new codes; notes and the names of traces and files are dropped
+    covariates: Sequence[str] | None = None  # by default all of them, or none if anonymous
 
     @cached_property
     def chosen(self) -> Ints:
-        if self.positions is None:
-            return np.flatnonzero(self.project.included)
+        """The order of import could tell who is who, so an anonymous export goes by the codes."""
         project = self.project
-        asked = {position for position in self.positions if not project.traces[position].fields.removed}
-        return np.array(sorted(p for p in asked if project.displaced.get(p) not in asked), np.intp)
+        if self.positions is None:
+            counted = np.flatnonzero(project.included).tolist()
+        else:
+            asked = {position for position in self.positions if not project.traces[position].fields.removed}
+            counted = sorted(p for p in asked if project.displaced.get(p) not in asked)
+        if self.anonymous:
+            counted.sort(key=lambda p: self.traces[p].fields.subject or self.traces[p].name)
+        return np.array(counted, np.intp)
+
+    @cached_property
+    def covariate_names(self) -> list[str]:
+        if self.covariates is not None:
+            return chosen_covariates(self.project, self.covariates)
+        return [] if self.anonymous else covariates_of(self.project)
 
     @cached_property
     def sources(self) -> dict[str, Bools]:
@@ -66,18 +78,7 @@ class Selection:
     @cached_property
     def traces(self) -> list[Trace]:
         """All of the project's, as the export may show them."""
-        traces = self.project.traces
-        if not self.anonymous:
-            return traces
-        # Ordered by a digest of the samples: the same in every table, and no clue to the old order.
-        first = dict.fromkeys(trace.fields.subject for trace in sorted(traces, key=lambda trace: trace.id))
-        codes = {subject: subject and f"P{number:04d}" for number, subject in enumerate(first, 1)}
-        return [
-            replace(
-                t, name=f"T{t.id[:10]}", file="", fields=replace(t.fields, subject=codes[t.fields.subject])
-            )
-            for t in traces
-        ]
+        return anonymous_traces(self.project) if self.anonymous else self.project.traces
 
     def blocks(self, size: int = 500) -> Iterator[Ints]:
         for first in range(0, len(self.chosen), size):
