@@ -31,7 +31,7 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
         role = column_role(title)
         return role if role in ("subject", "ear") else title.strip()
 
-    facts: dict[tuple[str, str, str], Fact] = {}
+    facts: dict[tuple[str, ...], Fact] = {}
     private = set()
     for record in read_records(path, ("subject",), encoding, key):
         for title, text in record.cells.items():

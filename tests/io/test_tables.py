@@ -125,7 +125,7 @@ def test_wide_anonymous_and_consensus_exports(project, tmp_path):
     assert rows[0]["V_peak_ms"] == "5.4"
     export(project, tmp_path / "x.csv", *TABLES, anonymous=True)
     texts = "".join(path.read_text(encoding="utf-8") for path in tmp_path.glob("x-*.csv"))
-    assert "P0001" in texts
+    assert Selection(project, anonymous=True).traces[0].fields.subject in texts
     assert not any(word in texts for word in ("Zoë", "S02", "secret"))
 
 

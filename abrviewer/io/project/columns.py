@@ -141,4 +141,7 @@ def read_structs(group: h5py.Group, kind: type[S]) -> list[S]:
             return list(map(field.type, values))
         return [None if value != value else float(value) for value in values]
 
-    return [kind(*values) for values in zip(*map(column, msgspec.structs.fields(kind)), strict=True)]
+    # An older file lacks the fields that were added since, which have defaults.
+    stored = [field for field in msgspec.structs.fields(kind) if field.required or field.name in group]
+    names = [field.name for field in stored]
+    return [kind(**dict(zip(names, row, strict=True))) for row in zip(*map(column, stored), strict=True)]
