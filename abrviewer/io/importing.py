@@ -7,15 +7,20 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from abrviewer.io.correcting import Correction, apply_corrections, summary_of
 from abrviewer.io.marks import add_marks
 from abrviewer.io.protocols import adopted, built_in
 from abrviewer.io.readers.dispatch import read_file
 from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
+from abrviewer.io.recognising import Recordings
+from abrviewer.io.visits import with_visits
+from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import EditRefused, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import MAX_DELAY_MS, Species
 from abrviewer.model.review import Annotation
+from abrviewer.model.trace import Trace
 
 _NEVER_RECORDINGS = frozenset(
     f".{suffix}"
@@ -71,28 +76,123 @@ def read_paths(paths: Sequence[Path], options: ReadOptions, progress: Progress =
     return harvest
 
 
+def corrections_for(project: Project, files: Sequence[Found], keep_dates: bool = False) -> list[Correction]:
+    """How the files differ from what the project holds of the same recordings. Changes nothing."""
+    return _corrections(_arrivals(project, files, None, keep_dates))
+
+
 def add_found(
-    project: Project, files: Sequence[Found], author: str, delay_ms: float | None = None
+    project: Project,
+    files: Sequence[Found],
+    author: str,
+    delay_ms: float | None = None,
+    *,
+    correct: bool = False,
+    keep_dates: bool = False,
 ) -> ImportReport:
     """The journal holds no samples, so save the project next."""
     if delay_ms is not None and not abs(delay_ms) <= MAX_DELAY_MS:
         raise EditRefused(f"The delay must lie within ±{MAX_DELAY_MS:g} ms.")
-    traces = [trace for found in files for trace in found.traces]
-    if delay_ms is not None:
-        traces = [replace(t, fields=replace(t.fields, delay_ms=delay_ms)) for t in traces]
-    notes = _suit_protocol(project, files, author)
-    added = project.add_traces(traces)
+    notes = _suit_protocol(project, files, author) + _take_exported_protocol(project, files, author)
+    arrivals = _arrivals(project, files, delay_ms, keep_dates)
+    corrections = _corrections(arrivals)
+    fresh = [arrival.trace for arrival in arrivals if arrival.earlier is None]
+    added = project.add_traces(fresh)
     if added:
         project.remark(author, f"Import {len(added)} traces")
-    positions = dict(zip((trace.id for trace in traces), project.positions_of(traces), strict=True))
-    marked: dict[str, dict[int, Annotation]] = {}
-    for found in files:
-        for examiner, annotations in found.marks.items():
-            for identity, annotation in annotations.items():
-                at = positions[identity]
-                marked.setdefault(examiner, {})[at] = annotation.shifted(-float(project.delays_ms[at]))
-    notes += [str(add_marks(project, examiner, marks)) for examiner, marks in marked.items()]
+    positions = dict(zip((trace.id for trace in fresh), project.positions_of(fresh), strict=True))
+    positions |= {each.trace.id: project.positions[each.earlier.id] for each in arrivals if each.earlier}
+    if corrections and correct:
+        notes += [f"Corrected {len(corrections)} of them, and kept their marks.", *summary_of(corrections)]
+        notes += apply_corrections(project, corrections, author)
+        positions |= {
+            each.new.id: project.positions[each.new.id] for each in corrections if each.changes_units
+        }
+    elif corrections:
+        notes += [f"{len(corrections)} of them differ in this import, and were left as they are."]
+        notes += [
+            *summary_of(corrections),
+            "To correct them and keep their marks, import again with --correct (in the window, Correct).",
+        ]
+    if removed := sum(project.traces[position].fields.removed for position in positions.values()):
+        notes.append(f"{removed} of them were removed from the project, and stay so.")
+    notes += _visit_notes(project, added)
+    notes += _add_files_marks(project, arrivals, positions)
     return ImportReport(added, len(positions) - len(added), notes)
+
+
+@dataclass(frozen=True)
+class _Arrival:
+    """A trace as it would enter the project, and the same recording if the project has it."""
+
+    found: Found
+    id_in_file: str
+    trace: Trace
+    earlier: Trace | None
+    stated: tuple[str, ...]
+
+
+def _arrivals(
+    project: Project, files: Sequence[Found], delay_ms: float | None, keep_dates: bool
+) -> list[_Arrival]:
+    protocol, recordings, arrivals = project.settings.protocol, Recordings(project.traces), []
+    for found in with_visits(project, files, keep_dates):
+        stated = found.stated if delay_ms is None else (*found.stated, "delay_ms")
+        for read in found.traces:
+            fields = read.fields if delay_ms is None else replace(read.fields, delay_ms=delay_ms)
+            if found.exported_protocol:  # it gives the whole delay, and the protocol adds its own part again
+                own_delay_ms = round(fields.delay_ms - protocol.delay_ms, 9)
+                fields = replace(fields, delay_ms=own_delay_ms, inverted=fields.inverted != protocol.inverted)
+            trace = recordings.told_apart(replace(read, fields=fields))
+            earlier = recordings.earlier_import(trace, project.positions)
+            arrivals.append(_Arrival(found, read.id, trace, earlier, stated))
+    return arrivals
+
+
+def _corrections(arrivals: Sequence[_Arrival]) -> list[Correction]:
+    by_id = {
+        each.earlier.id: Correction.between(each.earlier, each.trace, each.stated)
+        for each in arrivals
+        if each.earlier and not each.earlier.fields.removed
+    }
+    return [correction for correction in by_id.values() if correction]
+
+
+def _add_files_marks(project: Project, arrivals: Sequence[_Arrival], positions: dict[str, int]) -> list[str]:
+    marked: dict[str, dict[int, Annotation]] = {}
+    for arrival in arrivals:
+        at = positions[arrival.trace.id]
+        for examiner, annotations in arrival.found.marks.items():
+            if annotation := annotations.get(arrival.id_in_file):
+                marked.setdefault(examiner, {})[at] = annotation.shifted(-float(project.delays_ms[at]))
+    return [str(add_marks(project, examiner, marks)) for examiner, marks in marked.items()]
+
+
+def _visit_notes(project: Project, added: Sequence[int]) -> list[str]:
+    subjects = {project.traces[at].fields.subject for at in added if project.traces[at].fields.day_digest}
+    visits = [{project.traces[at].fields.visit for at in project.by_subject.get(s, ())} for s in subjects]
+    notes = []
+    if returning := sum(len(each - {""}) > 1 for each in visits):
+        notes.append(f"{returning} subjects have several visits, told apart by the day of the test.")
+    if mixed := sum("" in each for each in visits):
+        notes.append(
+            f"{mixed} subjects also have traces with no visit, which form series of their own. "
+            "Import their files again and correct them, or edit their visit."
+        )
+    return notes
+
+
+def _take_exported_protocol(project: Project, files: Sequence[Found], author: str) -> list[str]:
+    """What was the protocol's stays the protocol's, or using that protocol again would count it twice."""
+    exported, protocol = {found.exported_protocol for found in files}, project.settings.protocol
+    if project.traces or protocol.delay_ms or protocol.inverted or len(exported) != 1:
+        return []
+    delay_ms, inverted = exported.pop() or (0.0, False)
+    if not delay_ms and not inverted:
+        return []
+    change = SetSettings(protocol=replace(protocol, delay_ms=delay_ms, inverted=inverted))
+    project.apply(project.draft(author, "Take the delay and polarity of the export's protocol", [change]))
+    return [f"The protocol takes the export's delay ({delay_ms:g} ms) and polarity."]
 
 
 def _suit_protocol(project: Project, files: Sequence[Found], author: str) -> list[str]:

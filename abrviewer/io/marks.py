@@ -6,8 +6,9 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from abrviewer.analysis.fitting.modes import fitted_with
+from abrviewer.io.amplitude_check import amplitude_mismatches
+from abrviewer.io.matching import TraceFinder
 from abrviewer.io.protocols import RENAMED_SINCE_0_1
-from abrviewer.io.readers.naming import loosely
 from abrviewer.io.records import Record, read_records
 from abrviewer.model.errors import FileError, Question
 from abrviewer.model.project import Project
@@ -29,6 +30,7 @@ class MarksReport:
     traces: int = 0
     kept: int = 0
     unmatched: list[str] = field(default_factory=list)
+    mismatched: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         lines = [f"Imported marks on {self.traces} traces for {self.examiner}."]
@@ -37,37 +39,56 @@ class MarksReport:
                 f"{self.kept} marks that {self.examiner} made in this project differ, and were kept."
             )
         if self.unmatched:
-            lines += [f"{len(self.unmatched)} names match no trace:", *self.unmatched[:_SHOWN]]
-            lines += [f"and {len(self.unmatched) - _SHOWN} more"] * (len(self.unmatched) > _SHOWN)
+            lines += [f"{len(self.unmatched)} names match no trace:", *_first_few(self.unmatched)]
+        if self.mismatched:
+            lines.append(
+                f"{len(self.mismatched)} amplitudes in the table do not match the trace. The marks may have "
+                "been made on another recording, or with another filter, delay or unit:"
+            )
+            lines += _first_few(self.mismatched)
         return "\n".join(lines)
 
 
+def _first_few(lines: list[str]) -> list[str]:
+    return lines if len(lines) <= _SHOWN else [*lines[:_SHOWN], f"and {len(lines) - _SHOWN} more"]
+
+
 def import_marks(
-    project: Project, path: Path, examiner: str, source: str | None = None, encoding: str | None = None
+    project: Project,
+    path: Path,
+    examiner: str,
+    source: str | None = None,
+    encoding: str | None = None,
+    *,
+    file: str | None = None,
+    visit: str | None = None,
 ) -> MarksReport:
-    """`source` picks the rows of a table that holds several people's marks. A fault changes nothing."""
+    """`source` picks the rows of a table that holds several people's marks. A fault changes nothing.
+
+    `file` and `visit` say which recordings were marked, where several have the same name.
+    """
     examiner = project.spelled(examiner)
     records = _of_source(
         list(read_records(path, ("trace", "wave"), encoding)), path, source or examiner, source
     )
     if not any("status" in record.cells or "peak_ms" in record.cells for record in records):
         raise FileError(path, "expected a column status or peak_ms")
-    exact = {trace.name: position for position, trace in enumerate(project.traces)}
-    loose: dict[str, int | None] = {}
-    for name, position in exact.items():
-        loose[loosely(name)] = None if loosely(name) in loose else position
+    finder, marked_rows = TraceFinder(project, file, visit), []
     found: dict[int, Annotation] = {}
     unmatched: dict[str, list[int]] = {}
     for record in records:
         name = record.text("trace")
-        at = exact.get(name, loose.get(loosely(name)))
+        at = finder.position(record)
         if at is None:
             unmatched.setdefault(name, []).append(record.row.line)
         else:
             found[at] = _with_row(found.get(at, Annotation(state=State.REVIEWED)), record, project, at)
+            marked_rows.append((record, at, found[at].marks[_wave_of(record)]))
     if not found:
         raise FileError(path, f"no row names a trace of the project; the first is “{next(iter(unmatched))}”")
+    mismatched = amplitude_mismatches(project, marked_rows)
     report = add_marks(project, examiner, found)
+    report.mismatched = mismatched
     report.unmatched = [
         f"{name} (line {', '.join(map(str, lines[:8]))})" for name, lines in unmatched.items()
     ]
@@ -120,10 +141,15 @@ def _mode(record: Record, settings: Settings) -> str:
     return mode if mode in settings.library and settings.protocol.name not in names else ""
 
 
-def _with_row(annotation: Annotation, record: Record, project: Project, position: int) -> Annotation:
+def _wave_of(record: Record) -> Wave:
     wave = _WAVES.get(record.word("wave").removeprefix("wave").strip(" _"))
     if wave is None:
         raise record.fault(f"“{record.text('wave')[:40]}” is not SP or a wave from I to VI")
+    return wave
+
+
+def _with_row(annotation: Annotation, record: Record, project: Project, position: int) -> Annotation:
+    wave = _wave_of(record)
     # An export says what delay it had taken off. Its marks keep their place on the waveform.
     delay_ms, stated_ms = float(project.delays_ms[position]), record.number("delay_ms")
     shift_ms = 0.0 if stated_ms is None else stated_ms - delay_ms

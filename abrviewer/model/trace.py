@@ -41,6 +41,7 @@ class Fields(Struct, frozen=True, gc=False, omit_defaults=True):
     excluded: bool = False
     visit: str = ""  # one sitting, such as "baseline" or "week 2". Nothing is pooled across visits.
     removed: bool = False  # it keeps its row and its marks, so that removing can be undone and merged
+    day_digest: str = ""  # tells a later import which visit a test day is, in place of the date
 
     @property
     def is_difference(self) -> bool:
@@ -122,6 +123,11 @@ class Trace(Struct, frozen=True, gc=False, eq=False):
     @property
     def span_ms(self) -> Span:
         return Span(self.start_ms, self.start_ms + self.step_ms * (len(self.samples_uv) - 1))
+
+
+def is_flat(samples_uv: Floats) -> bool:
+    known = samples_uv[np.isfinite(samples_uv)]
+    return bool((known == known[:1]).all())
 
 
 def content_id(label: str, start_ms: float, step_ms: float, samples_uv: Floats) -> str:

@@ -9,9 +9,10 @@ from abrviewer.gui.dialogs.simulate import SimulateDialog
 from abrviewer.gui.documents import Documents
 from abrviewer.gui.jobs import run_job
 from abrviewer.gui.workspace import Commands
-from abrviewer.io.importing import add_found, read_paths
-from abrviewer.io.readers.found import ReadOptions
-from abrviewer.model.errors import AbrError, Question
+from abrviewer.io.correcting import summary_of
+from abrviewer.io.importing import add_found, corrections_for, read_paths
+from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.model.errors import AbrError, Cancelled, Question
 from abrviewer.model.project import Project
 from abrviewer.simulation.simulated import add_simulated
 
@@ -39,8 +40,30 @@ def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
     )
     if not harvest.found and not any(isinstance(error, Question) for error in harvest.errors):
         raise AbrError("\n".join(map(str, harvest.errors[:12])) or "None of these files holds a recording.")
-    files = ImportDialog(documents.window, harvest).ask()
-    _add(documents, lambda project, author: add_found(project, files, author))
+    files, keep_dates = ImportDialog(documents.window, harvest).ask()
+    correct = _wants_corrections(documents, files, keep_dates)
+    _add(
+        documents,
+        lambda project, author: add_found(project, files, author, correct=correct, keep_dates=keep_dates),
+    )
+
+
+def _wants_corrections(documents: Documents, files: Sequence[Found], keep_dates: bool) -> bool:
+    desk = documents.desk
+    if not desk:
+        return False
+    corrections = desk.run("Comparing", lambda _: corrections_for(desk.project, files, keep_dates))
+    if not corrections:
+        return False
+    lines = [
+        "The project already holds some of these recordings, but this import differs.",
+        *summary_of(corrections),
+        "Correct them? Everyone's marks keep their place on the waveform.",
+    ]
+    answer = prompts.ask(documents.window, "\n\n".join(lines), "Correct", "Leave as they are")
+    if answer is None:
+        raise Cancelled
+    return answer == "Correct"
 
 
 def simulate(documents: Documents) -> None:

@@ -28,7 +28,7 @@ from abrviewer.model.protocol import MAX_DELAY_MS
 _PREVIEWED = 8
 
 
-class ImportDialog(Form[list[Found]]):
+class ImportDialog(Form[tuple[list[Found], bool]]):
     def __init__(self, parent: QWidget, harvest: Harvest) -> None:
         super().__init__(parent, "Import", "Import")
         theme = chosen_theme(preferences.text("theme"))
@@ -54,6 +54,10 @@ class ImportDialog(Form[list[Found]]):
         self.to_all = check(
             "Apply changes to all files", "Units, answers and time zero go to every file that can take them"
         )
+        self.keep_dates = check(
+            "Keep test dates",
+            "Name visits by the day of the test. Otherwise they are visit 1, visit 2 and so on",
+        )
         self.answer = button("Answer…", "Settle how this file is to be read", self._ask)
         self._edit = button(
             "Edit fields…", "Correct the selected traces, or else all of this file", self._edit_fields
@@ -73,7 +77,7 @@ class ImportDialog(Form[list[Found]]):
             row((self.notes, 1), self.answer),
             settings,
             (self.traces, 2),
-            row(self.to_all, None, self._edit),
+            row(self.to_all, self.keep_dates, None, self._edit),
         )
         self.body.insertLayout(0, row((column(self.files, self.total), 3), (right, 7)), 1)
         self.resize(1140, 660)
@@ -83,11 +87,14 @@ class ImportDialog(Form[list[Found]]):
         for name, choice in self.units.items():
             choice.on_change(partial(self._set_unit, name))
         self.sweeps.clicked.connect(lambda checked: self._reread(sweeps=checked))
+        # Typing 0 over 0 changes no value, but it corrects a delay that the project has.
+        self.delay.lineEdit().textEdited.connect(self._note_typed_delay)
         self.delay.valueChanged.connect(self._set_delay)
         self._show()
 
-    def values(self) -> list[Found]:
-        return [found for each in self.pending if (found := each.corrected())]
+    def values(self) -> tuple[list[Found], bool]:
+        """The files, and whether their test dates may be stored."""
+        return [found for each in self.pending if (found := each.corrected())], self.keep_dates.isChecked()
 
     def _choose(self, index: int) -> None:
         self.current = self.pending[index]
@@ -102,6 +109,7 @@ class ImportDialog(Form[list[Found]]):
         )
         self.confirm.setText(f"Import {count:,} trace{'s' * (count != 1)}")
         self.confirm.setEnabled(count > 0)
+        self.keep_dates.setEnabled(any(each.found and each.found.days for each in self.pending))
         left = (
             f"Files that will be left out: {failed}." * bool(failed),
             f"Files that hold no recording: {self._passed_over}." * bool(self._passed_over),
@@ -131,7 +139,7 @@ class ImportDialog(Form[list[Found]]):
         self.sweeps.setEnabled(self.units["amplitude_unit"].isEnabled())
         self._edit.setEnabled(found is not None)
         with QSignalBlocker(self.delay):
-            self.delay.setValue(self.current.delay_ms)
+            self.delay.setValue(self.current.delay_ms or 0.0)
         names = [
             name
             for name in TITLES
@@ -200,6 +208,10 @@ class ImportDialog(Form[list[Found]]):
         for each in self._affected():
             each.delay_ms = delay_ms
         self._show_file()
+
+    def _note_typed_delay(self) -> None:
+        for each in self._affected():
+            each.delay_ms = self.delay.value()
 
     def _edit_fields(self) -> None:
         chosen = self.traces.selected or range(len(self._traces))

@@ -20,7 +20,7 @@ class Pending:
     error: FileError | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
     corrections: dict[int, dict[str, Any]] = field(default_factory=dict)  # by trace
-    delay_ms: float = 0.0
+    delay_ms: float | None = None  # until the user sets one
 
     @property
     def state(self) -> str:
@@ -39,11 +39,13 @@ class Pending:
             self.corrections.clear()
 
     def corrected(self) -> Found | None:
-        if self.found is None or not (self.corrections or self.delay_ms):
+        if self.found is None or (not self.corrections and self.delay_ms is None):
             return self.found
-        shared = {"delay_ms": self.delay_ms} if self.delay_ms else {}
+        shared = {} if self.delay_ms is None else {"delay_ms": self.delay_ms}
         traces = [
             replace(t, fields=replace(t.fields, **shared | self.corrections.get(k, {})))
             for k, t in enumerate(self.found.traces)
         ]
-        return changed(self.found, traces=traces)
+        given = set(shared).union(self.found.stated, *self.corrections.values())
+        stated = tuple(name for name in ("delay_ms", "inverted") if name in given)
+        return changed(self.found, traces=traces, stated=stated)

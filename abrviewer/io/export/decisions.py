@@ -7,6 +7,7 @@ import numpy as np
 
 from abrviewer.agreement.disputes import Opinions
 from abrviewer.agreement.thresholds import Thresholds
+from abrviewer.io.export.provenance import PROVENANCE, provenance
 from abrviewer.io.export.table import IDENTITY, Cells, Selection, Table
 from abrviewer.model.decisions import Decision
 
@@ -22,6 +23,7 @@ _COLUMNS = {
     "decided_at": "When, in UTC.",
     "reason": "Why, if the arbiter said.",
     "threshold_db": "The threshold that was decided on.",
+    **PROVENANCE,
 }
 
 
@@ -43,8 +45,17 @@ def _on_landmarks(selection: Selection) -> Iterator[Cells]:
         if decision := opinions.settled_by(dispute):
             time_ms = None if decision.record_ms is None else round(decision.record_ms - delay_ms, 9)
             outcome = (decision.status.name.lower(), time_ms)
-        name = selection.traces[dispute.position].name
-        yield name, dispute.wave.name, dispute.about, said, *outcome, *_signature(selection, decision), None
+        trace = selection.traces[dispute.position]
+        yield (
+            trace.name,
+            dispute.wave.name,
+            dispute.about,
+            said,
+            *outcome,
+            *_signature(selection, decision),
+            None,
+            *provenance(trace),
+        )
 
 
 def _on_thresholds(selection: Selection) -> Iterator[Cells]:
@@ -64,6 +75,7 @@ def _on_thresholds(selection: Selection) -> Iterator[Cells]:
             None,
             *signature,
             threshold_db,
+            *provenance(selection.traces[dispute.series[0]]),
         )
 
 

@@ -8,6 +8,7 @@ from abrviewer.analysis.factors import as_number, factor_texts
 from abrviewer.analysis.growth import growth_of
 from abrviewer.analysis.measures import DERIVED, Measures
 from abrviewer.analysis.study.levels import GROWTH_COLUMNS, growth_cells
+from abrviewer.io.export.provenance import PROVENANCE, VISIT, provenance
 from abrviewer.io.export.table import (
     CONDITIONS,
     IDENTITY,
@@ -40,7 +41,7 @@ def measures_table(selection: Selection) -> Table:
 
     columns = IDENTITY | SOURCE | {name: words[1] for name, words in DERIVED.items()}
     columns |= from_fits(_FITTED_MEASURES) | {"missing": "What the empty measures from marks would need."}
-    columns |= CONDITIONS | from_fits(_FITTED_WITH_III)
+    columns |= CONDITIONS | from_fits(_FITTED_WITH_III) | PROVENANCE
 
     def rows() -> Iterator[Cells]:
         for source, mask in selection.sources.items():
@@ -64,6 +65,7 @@ def measures_table(selection: Selection) -> Table:
                     "; ".join(needs),
                     *conditions(trace),
                     *with_iii,
+                    *provenance(trace),
                 )
 
     return Table("measures", columns, rows(), sum(int(mask.sum()) for mask in selection.sources.values()))
@@ -71,13 +73,23 @@ def measures_table(selection: Selection) -> Table:
 
 def growth_table(selection: Selection, fitted: bool = False) -> Table:
     rows = [
-        (trace.fields.subject, trace.fields.ear, source, *growth_cells(grown), *stimulus_cells(trace))
+        (
+            trace.fields.subject,
+            trace.fields.ear,
+            source,
+            *growth_cells(grown),
+            *stimulus_cells(trace),
+            trace.fields.visit,
+        )
         for source, mask in selection.sources.items()
         for grown in growth_of(selection.project, source, fitted, np.flatnonzero(mask))
         for trace in [selection.traces[grown.series[0]]]
     ]
     return Table(
-        "fit_growth" if fitted else "growth", EAR | SOURCE | GROWTH_COLUMNS | STIMULUS, rows, len(rows)
+        "fit_growth" if fitted else "growth",
+        EAR | SOURCE | GROWTH_COLUMNS | STIMULUS | VISIT,
+        rows,
+        len(rows),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from abrviewer.analysis.waveform import Waveform, prepare
+from abrviewer.io.export.provenance import PROVENANCE, provenance
 from abrviewer.io.export.table import CONDITIONS, IDENTITY, Cells, Selection, Table, cells_of
 from abrviewer.model.errors import AbrError
 from abrviewer.model.records import unpack_results
@@ -27,6 +28,9 @@ _TRACES = {
     "simulation": "For a simulated trace, its settings and seed.",
     "hump": "For a model's separate hump, the wave that it is.",
     "parents": "For a combined trace, the names of the traces it was made from, with semicolons between.",
+    **PROVENANCE,
+    "protocol_delay_ms": "The part of delay_ms that the protocol gives to every trace.",
+    "protocol_inverted": "1 if the protocol turns every trace over; inverted takes this into account.",
 }
 _CURVE_WAVES = (Wave.SP, Wave.I, Wave.IV, Wave.V, Wave.VI, Wave.II, Wave.III)  # new columns go last
 _CURVES = {
@@ -39,6 +43,7 @@ _CURVES = {
     "residual_uv": "recorded_uv less fitted_uv.",
     "floor_uv": "What the Gaussians stand on, from the baseline.",
     **{f"{wave.name}_uv": f"The Gaussian of {wave.title} alone, from the floor." for wave in _CURVE_WAVES},
+    **PROVENANCE,
 }
 
 
@@ -70,9 +75,11 @@ def traces_table(selection: Selection) -> Table:
             setting = (f.sweep_count, float(project.delays_ms[position]), int(project.signs[position] < 0))
             rest = (*after, *setting, trace.buffers.value if paired else "")
             parents = "; ".join(selection.traces[parent].name for parent in project.parents(position))
+            protocol = project.settings.protocol
+            last = (parents, *provenance(trace), protocol.delay_ms, int(protocol.inverted))
             values = or_none(trace.samples_uv)
             for time_ms, value, a, b in zip(cells_of(trace.time_ms, 9), values, *pair, strict=True):
-                yield (*before, time_ms, value, *rest, a, b, trace.simulation, trace.hump, parents)
+                yield (*before, time_ms, value, *rest, a, b, trace.simulation, trace.hump, *last)
 
     return Table("traces", _TRACES, rows(), sum(len(project.traces[p].samples_uv) for p in selection.chosen))
 
@@ -114,7 +121,8 @@ def _curve_rows(selection: Selection) -> Iterator[Cells]:
             for source, group in ((source, group) for source in results for group in Complex):
                 if selection.sources[source][position]:
                     for cells in _curve(waveform, results[source][k], group):
-                        yield (selection.traces[position].name, source, *cells)
+                        trace = selection.traces[position]
+                        yield (trace.name, source, *cells, *provenance(trace))
 
 
 def _curve(waveform: Waveform, result: Result, group: Complex) -> Iterator[Cells]:

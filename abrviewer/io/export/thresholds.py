@@ -3,6 +3,7 @@
 from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.threshold import level_of, level_series
 from abrviewer.io.export.derived import EAR, SOURCE, STIMULUS, stimulus_cells
+from abrviewer.io.export.provenance import VISIT
 from abrviewer.io.export.table import Selection, Table
 from abrviewer.model.source import CONSENSUS
 
@@ -35,5 +36,14 @@ def thresholds_table(selection: Selection) -> Table:
                 verdict = finding.verdict
                 whose = trace.fields.subject, trace.fields.ear, source
                 said = verdict.word, verdict.threshold_db, finding.origin
-                rows.append((*whose, *said, *levels, *stimulus_cells(trace), "; ".join(verdict.flags)))
-    return Table("thresholds", EAR | SOURCE | _VERDICT | STIMULUS | _FLAGS, rows, len(rows))
+                rows.append(
+                    (
+                        *whose,
+                        *said,
+                        *levels,
+                        *stimulus_cells(trace),
+                        "; ".join(verdict.flags),
+                        trace.fields.visit,
+                    )
+                )
+    return Table("thresholds", EAR | SOURCE | _VERDICT | STIMULUS | _FLAGS | VISIT, rows, len(rows))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from abrviewer.io.export.provenance import PROVENANCE, provenance
 from abrviewer.io.export.table import (
     CONDITIONS,
     IDENTITY,
@@ -87,7 +88,7 @@ _DETECTION = {
 _PER_WAVE = {
     name: words for name, words in (_WAVE | _DETAIL | _KNOTS).items() if name not in ("source", "wave")
 }
-_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _DETECTION | _KNOTS
+_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _DETECTION | _KNOTS | PROVENANCE
 _STATUS = ["" if status is Status.UNMARKED else status.name.lower() for status in Status]
 _ORIGIN = [origin.name.lower() for origin in Origin]
 _TIME_DECIMALS = 9  # so that a mark comes back on the very sample that it was put on
@@ -113,7 +114,7 @@ def wide_waves_table(selection: Selection) -> Table:
             for name in names
         }
 
-    cells |= {name: (Wave.SP, name, words) for name, words in _DETECTION.items()}
+    cells |= {name: (Wave.SP, name, words) for name, words in (_DETECTION | PROVENANCE).items()}
 
     def rows() -> Iterator[Cells]:
         for _, group in groupby(long.rows, lambda row: (row[place["trace"]], row[place["source"]])):
@@ -149,8 +150,10 @@ def _reviews(selection: Selection, source: str, at: Ints) -> dict[int, list[Cell
         "note": ["" if selection.anonymous else note for note in marks["note"]],
     }
     per_review |= _detection_columns(project.current_results(AUTO, at), project.settings.protocol.species)
-    described = [(*identity(trace), *conditions(trace)) for trace in traces]
-    per_review |= {name: [cells[k] for cells in described] for k, name in enumerate(IDENTITY | CONDITIONS)}
+    described = [(*identity(trace), *conditions(trace), *provenance(trace)) for trace in traces]
+    per_review |= {
+        name: [cells[k] for cells in described] for k, name in enumerate(IDENTITY | CONDITIONS | PROVENANCE)
+    }
     columns = {name: [cell for cell in cells for _ in WAVES] for name, cells in per_review.items()}
     columns |= _mark_columns(source, marks, results) | _fit_columns(marks, results)
     rows: list[Cells] = list(zip(*(columns[name] for name in _COLUMNS), strict=True))

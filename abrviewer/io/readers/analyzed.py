@@ -25,7 +25,7 @@ def read(found: Found, options: ReadOptions) -> None:
     data = Found(recording, found.format)
     old = read_text(recording, options.encoding).lstrip().upper().startswith(":RUN-")
     (epl.read_old if old else epl.read_new)(data, options)
-    found.traces = data.traces
+    found.traces, found.days = data.traces, data.days
     by_level = {trace.fields.level_db: trace for trace in data.traces}
     for record in read_records(path, ("level", "p1_latency"), options.encoding):
         if (level_db := record.number("level")) not in by_level:

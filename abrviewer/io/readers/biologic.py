@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.header import Header, number_in
 from abrviewer.io.readers.naming import ear_named, facts_in, heading, spelt_out
@@ -89,6 +90,7 @@ def _read_record(found: Found, sheet: Sheet, rows: list[Row]) -> None:
             fields,
             buffers=kind if paired else Buffers.NONE,
             buffers_uv=np.array(pair) if paired else None,
+            day=day_in(header.text("Test Date")),
         )
         _read_marks(found, trace, title, cells[:at], firsts)
 

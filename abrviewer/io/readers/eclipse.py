@@ -8,6 +8,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 from msgspec.structs import replace
 
+from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.header import Header, number_in
 from abrviewer.io.readers.naming import ear_named, spelt_out
@@ -80,6 +81,7 @@ def _read_waveform(found: Found, waveform: Element, patient: str) -> None:
             label=channel,
             buffers=Buffers.REPLICATES,
             buffers_uv=pair,
+            day=day_in(header.text("Date")),
         )
         if not channel:
             _read_marks(found, waveform, trace, header.text("Examiner") or "Eclipse examiner")

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 from msgspec.structs import replace
 
+from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.header import Header, number_in
 from abrviewer.io.readers.naming import ear_named, heading, spelt_out
@@ -48,6 +50,7 @@ def read_old(found: Found, options: ReadOptions) -> None:
         header.positive("sample") / 1000,
         means,
         differences,
+        day_in(head.strip().partition("\n")[0]),
     )
 
 
@@ -76,6 +79,7 @@ def read_new(found: Found, options: ReadOptions) -> None:
         step_ms,
         table[neural],
         differences,
+        day_in(header.text("Date")),
     )
 
 
@@ -122,6 +126,7 @@ def _add(
     step_ms: float,
     means: Floats,
     differences: Sequence[Floats | None] | Floats,
+    day: date | None,
 ) -> None:
     controls = [text.lower() == "-inf" for text in levels]
     if masked := (vary_signal.lower() == "false" if vary_signal else any(controls)):
@@ -148,4 +153,5 @@ def _add(
             label=text,
             buffers=Buffers.NONE if pair is None else Buffers.POLARITIES,
             buffers_uv=pair,
+            day=day,
         )

@@ -1,17 +1,19 @@
 """What every reader is given, and what it gives back."""
 
+import unicodedata
 from dataclasses import dataclass, field
+from datetime import date
 from pathlib import Path
 
 import numpy as np
-from msgspec.structs import astuple
+from msgspec.structs import astuple, replace
 
 from abrviewer.io.limits import MAX_MICROVOLTS, MAX_SAMPLES, MAX_TEXT_LENGTH
 from abrviewer.model.errors import EditRefused, FileError
 from abrviewer.model.protocol import Species
 from abrviewer.model.review import Annotation, Mark, State
 from abrviewer.model.source import MAX_NAME_LENGTH, examiner_name
-from abrviewer.model.trace import Buffers, Fields, Trace, new_trace
+from abrviewer.model.trace import Buffers, Fields, Trace, content_id, is_flat, new_trace
 from abrviewer.model.waves import Floats, Origin, Status, Wave
 
 
@@ -43,6 +45,11 @@ class Found:
     inferred: dict[str, str] = field(default_factory=dict)  # by topic, in words for the user
     time_unit: str = ""  # only where the user may choose another
     amplitude_unit: str = ""
+    days: dict[str, date] = field(default_factory=dict)  # of the test, by trace id
+    stated: tuple[str, ...] = ()  # which of the fields delay_ms and inverted the file or the user gave
+    # In our own export those fields include the delay and inversion of its protocol, which are these.
+    exported_protocol: tuple[float, bool] | None = None
+    _described: dict[str, list[Fields]] = field(default_factory=dict)  # by content id
 
     def add(
         self,
@@ -57,6 +64,8 @@ class Found:
         buffers_uv: Floats | None = None,
         simulation: str = "",
         hump: str = "",
+        day: date | None = None,
+        file: str = "",
     ) -> Trace:
         """Every trace comes through here, so that no reader can hand on an absurd one."""
         name = " ".join(name.replace("\0", " ").split())
@@ -65,20 +74,30 @@ class Found:
         )
         if problem:
             raise FileError(self.path, f"trace “{name[:60]}” {problem}")
+        label = name if label is None else label  # ids rest on the label just as it was written
+        name = _composed(name)
+        start_ms, step_ms = round(start_ms, 9), float(f"{step_ms:.12g}")
+        # Equal samples under one label are a repeated column, unless they are flat or described differently.
+        equals = self._described.setdefault(content_id(label, start_ms, step_ms, samples_uv), [])
+        if equals and (is_flat(samples_uv) or fields not in equals):
+            label = f"{label} #{len(equals) + 1}"
+        equals.append(fields)
         trace = new_trace(
             name,
-            round(start_ms, 9),
-            float(f"{step_ms:.12g}"),
+            start_ms,
+            step_ms,
             samples_uv,
-            fields,
+            replace(fields, subject=_composed(fields.subject), visit=_composed(fields.visit)),
             label=label,
             buffers=buffers,
             buffers_uv=buffers_uv,
-            file=self.path.name.encode(errors="replace").decode(),
+            file=_composed(file or self.path.name.encode(errors="replace").decode()),
             simulation=simulation,
             hump=hump,
         )
         self.traces.append(trace)
+        if day:
+            self.days[trace.id] = day
         return trace
 
     def mark(
@@ -100,6 +119,11 @@ class Found:
         marks = self.marks.setdefault(name, {})
         mark = Mark(status, peak_ms, trough_ms, Origin.IMPORTED, Origin.IMPORTED)
         marks[trace.id] = marks.get(trace.id, Annotation(state=State.REVIEWED)).with_mark(wave, mark)
+
+
+def _composed(text: str) -> str:
+    """An accent can be typed as part of its letter or after it, and macOS names files the second way."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _problem(name: str, start_ms: float, step_ms: float, samples_uv: Floats, fields: Fields) -> str:

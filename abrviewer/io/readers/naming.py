@@ -1,11 +1,12 @@
 """The facts that people put into names such as S01_R_80dB, and into descriptive columns."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from msgspec.structs import replace
 
+from abrviewer.io.readers.days import without_time_of_day
 from abrviewer.io.readers.units import plain
 from abrviewer.model.trace import Fields
 
@@ -20,6 +21,15 @@ _EAR = re.compile(rf"{_START}(r|l|re|le|right|left)(?:[\s_]?ear)?(?![^\W_])", re
 _STIMULUS = re.compile(rf"{_START}(click|chirp|tone)(?:[\s_]?(?:burst|pip))?s?{_END}", re.I)
 _MASKER = re.compile(rf"{_START}(masked|masker){_END}", re.I)
 _REPEAT = re.compile(rf"{_START}(?:rep|replicate|run|repeat)[\s_]?\d+", re.I)
+VISIT = re.compile(
+    rf"{_START}(?:(?:visit|session|ses|time[\s_-]?point|day|week|wk|month)[\s_-]?\d+(?![\d.]*[\s_]*(?:db|k?hz))"
+    r"|baseline|follow[\s_-]?up\d*|pre|post\d*)(?![^\W_])",
+    re.I,
+)
+_SPARE_WORDS = re.compile(
+    rf"{_START}(?:avg|averaged?|mean|abr|trace|wave(?:form)?|response|raw|filtered|data)(?![^\W_])", re.I
+)
+_CODE = re.compile(r"[^\W\d_][_-]?\d|\d{3}")  # such as S01 or 1282
 _UNIT = re.compile(r"[(\[]\s*[µμumn]?v\s*[)\]]|[\s_][µμumn]v$", re.I)
 _REFERENCES = {
     "nhl": "nHL",
@@ -39,6 +49,9 @@ _FASTEST_RATE_HZ = 120  # "40 Hz" is a rate and "500 Hz" a tone
 _COLUMNS = {
     "trace": "trace|name|label|recording|waveform|trace ?(?:id|name)",
     "subject": "id|(?:subject|sub|participant|animal|mouse)(?: ?(?:id|code))?",
+    "visit": "(?:visit|session|time ?point)(?: ?(?:id|no|number|name|label))?",
+    "date": "(?:(?:test|visit|session|recording) ?)?date(?: ?time| of test)?",
+    "file": "file",
     "ear": "ear|side",
     "stimulus": "stimulus|stim(?:ulus)? ?type|stim",
     "frequency_hz": "freq(?:uency)?(?: ?k?hz)?",
@@ -51,6 +64,8 @@ _COLUMNS = {
     "sweep_count": "sweep count|sweeps|averages",
     "delay_ms": "delay ms",
     "inverted": "inverted",
+    "protocol_delay_ms": "protocol delay ms",
+    "protocol_inverted": "protocol inverted",
     "sweep": "(?:sweep|epoch|trial)(?: ?(?:no|number|index|id))?",
     "simulation": "simulation",
     "buffers": "buffers",
@@ -101,6 +116,8 @@ def facts_in(name: str) -> dict[str, Any]:
 
     take(_UNIT)
     take(_REPEAT)
+    if visit := take(VISIT):
+        facts["visit"] = visit[0]
     if level := take(_LEVEL):
         facts["level_db"] = -number(level[2]) if level[1] else number(level[2])
         facts["level_reference"] = _REFERENCES.get((level[3] or "").lower(), "")
@@ -128,13 +145,36 @@ def file_fields(stem: str) -> Fields:
     return Fields(**{"subject": stem, **facts})
 
 
+def title_fields(stem: str, titles: Iterable[str]) -> dict[str, Fields]:
+    """What each title of a file's traces says, on top of what the file's name says."""
+    base, of_file = file_fields(stem), facts_in(stem)
+    said = {title: facts_in(title) for title in titles}
+    for facts in said.values():
+        if "subject" in facts and (rest := _SPARE_WORDS.sub("", facts.pop("subject")).strip(" _-.")):
+            facts["subject"] = rest
+    words_vary = len({facts["subject"] for facts in said.values() if "subject" in facts}) > 1
+    file_names_subject = "subject" in of_file and ("ear" in of_file or bool(_CODE.search(base.subject)))
+    for title, facts in said.items():
+        words = facts.get("subject", "")
+        if len(facts) == 1 or _CODE.search(words):
+            continue
+        # People put the subject first, and remarks after the level.
+        if title.startswith(words):
+            is_spare = file_names_subject and "ear" in of_file and not words_vary
+        else:
+            is_spare = file_names_subject or not words_vary
+        if is_spare:
+            facts.pop("subject", None)
+    return {title: replace(base, **facts) for title, facts in said.items()}
+
+
 def described(
     base: Fields, cells: list[tuple[str, str, str]], value: Callable[[str], float | None]
 ) -> Fields:
     """Add what descriptive cells say, each given as role, column title and text. Raises ValueError."""
     facts: dict[str, Any] = {}
     for role, title, text in cells:
-        if not text or role not in Fields.__struct_fields__:
+        if not text or role == "visit" or role not in Fields.__struct_fields__:
             continue
         if role in _NUMERIC:
             number = value(text)
@@ -155,11 +195,20 @@ def described(
             facts[role] = ear_named(text)
         else:
             facts[role] = text.lower() if role == "stimulus" and _STIMULUS.fullmatch(text) else text
+    if visit := _visit_in(cells):
+        facts["visit"] = visit
     if facts.get("frequency_hz") == 0:
         facts = {"stimulus": "click", **facts, "frequency_hz": None}
     elif facts.get("frequency_hz"):
         facts = {"stimulus": "tone", **facts}
     return replace(base, **facts)
+
+
+def _visit_in(cells: list[tuple[str, str, str]]) -> str:
+    """A table can have both a visit and a session within it. A date serves where it has neither."""
+    named = [text for role, _, text in cells if role == "visit" and text]
+    dated = [text for role, _, text in cells if role == "date" and text]
+    return " ".join(map(without_time_of_day, named or dated))
 
 
 def spelt_out(fields: Fields) -> str:
@@ -175,5 +224,6 @@ def spelt_out(fields: Fields) -> str:
         fields.masker,
         channel,
         fields.polarity,
+        f"visit {fields.visit}" if fields.visit.isdigit() else fields.visit,
     )
     return " ".join(part for part in parts if part)

@@ -8,15 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.io.limits import MAX_FILE_SAMPLES
+from abrviewer.io.limits import MAX_FILE_SAMPLES, MAX_TEXT_LENGTH
 from abrviewer.io.readers.found import Found, ReadOptions
-from abrviewer.io.readers.naming import column_role, described, facts_in, file_fields, heading, spelt_out
+from abrviewer.io.readers.naming import column_role, described, heading, spelt_out, title_fields
 from abrviewer.io.readers.units import amplitude_scale, amplitude_unit_in, scaled, time_axis, time_unit_in
 from abrviewer.io.readers.wide import is_time, mean_of, stated_unit, trimmed
 from abrviewer.io.sheet import Row, Sheet
 from abrviewer.io.text import unguarded
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress
+from abrviewer.model.protocol import MAX_DELAY_MS
 from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats, Wave
 
@@ -151,6 +152,12 @@ def _add_all(
         found, (record.samples for record in records[:: len(records) // 500 + 1]), unit, options
     )
     roles = [column_role(title) for title in titles]
+    if roles.count("trace") > 1:  # an id beside a name adds nothing
+        roles = [
+            None if heading(title) == "trace id" else role for role, title in zip(roles, titles, strict=True)
+        ]
+    if not {"trace", "subject"} & set(roles) and "file" in roles:
+        roles[roles.index("file")] = None
     if "trace" not in roles and "subject" not in roles and None in roles:
         roles[roles.index(None)] = "trace"
     swept = options.sweeps or "sweep" in roles
@@ -168,16 +175,22 @@ def _add_all(
         groups[cells, -1 if swept else count].append(record)
     # Our own export says all there is to know, so nothing is read into its names.
     complete = {"trace", "subject", "ear", "level_db"} <= set(roles)
-    base = Fields() if complete else file_fields(sheet.path.stem)
+    labels = {"", *(text for cells, _ in groups for role, _, text in cells if role == "trace")}
+    titled = dict.fromkeys(labels, Fields()) if complete else title_fields(sheet.path.stem, labels)
+    found.stated = tuple(name for name in ("delay_ms", "inverted") if name in roles)
+    is_our_export = complete and len(found.stated) == 2
     for (cells, _), members in groups.items():
         record, said = members[0], {role: text for role, _, text in cells}
         label = said.get("trace", "")
         try:
-            fields = described(
-                base if complete else replace(base, **facts_in(label)), list(cells), sheet.value
-            )
+            fields = described(titled[label], list(cells), sheet.value)
         except ValueError as error:
             raise FileError(sheet.path, f"line {record.row.line}, {error}") from error
+        if is_our_export:
+            delay_ms = sheet.number(said.get("protocol_delay_ms") or "0", record.row, "protocol_delay_ms")
+            if not abs(delay_ms) <= MAX_DELAY_MS:
+                raise FileError(sheet.path, f"line {record.row.line}: the protocol's delay cannot be right")
+            found.exported_protocol = delay_ms, said.get("protocol_inverted") == "1"
         samples, rows = record.samples, record.buffers
         kind = Buffers.POLARITIES if said.get("buffers") == Buffers.POLARITIES else Buffers.REPLICATES
         if swept:
@@ -196,5 +209,6 @@ def _add_all(
             buffers=Buffers.NONE if rows is None else kind,
             buffers_uv=None if rows is None else scaled(rows, scale),
             simulation=said.get("simulation", "")[:1000],
+            file=said.get("file", "")[:MAX_TEXT_LENGTH] if is_our_export else "",
             hump=said["hump"] if said.get("hump") in Wave.__members__ else "",
         )

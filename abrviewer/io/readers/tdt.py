@@ -7,6 +7,7 @@ import struct
 import numpy as np
 
 from abrviewer.io.files import explained
+from abrviewer.io.readers.days import Sittings
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.header import Header
 from abrviewer.io.readers.naming import spelt_out
@@ -18,7 +19,7 @@ from abrviewer.model.trace import Fields
 _MOST_GROUPS, _MOST_RECORDS = 200, 2000
 _FILE = struct.Struct(f"<3h{_MOST_GROUPS}i{_MOST_RECORDS}i")
 _GROUP = struct.Struct("<4xh16s298x150s50s106x")
-_RECORD = struct.Struct("<16xBxH3f10xh18x10f360x")
+_RECORD = struct.Struct("<4xq4xBxH3f10xh18x10f360x")
 
 
 def looks_like_arf(head: bytes) -> bool:
@@ -43,12 +44,12 @@ def read_arf(found: Found, _options: ReadOptions) -> None:
         return layout.unpack_from(content, offset)
 
     _, group_count, record_count, *offsets = unpack(_FILE, 0)
-    groups = sorted(offsets[:group_count])
+    groups, sittings = sorted(offsets[:group_count]), Sittings()
     for offset in offsets[_MOST_GROUPS:][:record_count]:
         _, subject, names, units = unpack(
             _GROUP, max((group for group in groups if group < offset), default=-1)
         )
-        channel, count, onset_ms, _, period_us, sweeps, *values = unpack(_RECORD, offset)
+        unix_s, channel, count, onset_ms, _, period_us, sweeps, *values = unpack(_RECORD, offset)
         unpack(_RECORD, offset, 4 * count)
         titles = [_text(names[15 * k :][:15]).lower() for k in range(10)]
         variables = {
@@ -68,7 +69,12 @@ def read_arf(found: Found, _options: ReadOptions) -> None:
         with np.errstate(invalid="ignore"):
             samples_uv = np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float) * 1e6
         found.add(
-            spelt_out(fields), float(f"{onset_ms:.7g}"), float(f"{period_us:.7g}") / 1000, samples_uv, fields
+            spelt_out(fields),
+            float(f"{onset_ms:.7g}"),
+            float(f"{period_us:.7g}") / 1000,
+            samples_uv,
+            fields,
+            day=sittings.day(fields.subject, unix_s),
         )
 
 
@@ -82,6 +88,7 @@ def read_csv(found: Found, options: ReadOptions) -> None:
         raise FileError(
             found.path, "there is no column such as “Data(uv)...” to give the unit of the samples"
         )
+    sittings = Sittings()
     for row in sheet.rows(at + 1):
         cells = sheet.cells(row)
         header = Header(found.path, zip(titles[:data], cells, strict=False))
@@ -105,6 +112,7 @@ def read_csv(found: Found, options: ReadOptions) -> None:
             step_ms,
             scaled(samples, AMPLITUDE_UNITS[unit]),
             fields,
+            day=sittings.day(fields.subject, header.number("Time")),
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.io.readers.found import Found, ReadOptions
-from abrviewer.io.readers.naming import facts_in, file_fields, heading
+from abrviewer.io.readers.naming import file_fields, heading, title_fields
 from abrviewer.io.readers.units import (
     amplitude_scale,
     amplitude_unit_in,
@@ -111,9 +111,10 @@ def read_wide(
             stem, *axes[clock], columns[kept[2]], base, label="", buffers=Buffers.POLARITIES, buffers_uv=pair
         )
         return
+    titled = title_fields(stem, (label for _, label, _ in groups))
     for count, ((clock, label, single), members) in enumerate(groups.items(), 1):
         name = label or (stem if len(groups) == 1 else f"{stem} {count}")
-        fields = replace(base, **facts_in(label))
+        fields = titled[label]
         if single < 0:
             sweeps = columns[members]
             fields = replace(fields, sweep_count=float(len(members)))

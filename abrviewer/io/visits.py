@@ -1,0 +1,80 @@
+"""Visits from the names of folders, and from the day of the test that an instrument's file gives."""
+
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace as changed
+from datetime import date
+from itertools import count
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from abrviewer.io.readers.days import day_in
+from abrviewer.io.readers.found import Found
+from abrviewer.io.readers.naming import VISIT
+from abrviewer.model.project import Project
+from abrviewer.model.trace import Trace
+
+_SHORT_VISIT = re.compile(r"[vt]\d\d?|before|after", re.I)
+_FOLDERS_SEARCHED = 3  # as in visit/subject/ear/file
+
+
+def take_visit_from_folder(found: Found) -> None:
+    """For the traces whose file says nothing of their visit."""
+    for depth, folder in enumerate(Path(found.path).absolute().parents[:_FOLDERS_SEARCHED]):
+        # Further up, a word among others is more likely to name the study than a visit.
+        visit = VISIT.search(folder.name) if depth == 0 else VISIT.fullmatch(folder.name)
+        visit = visit or _SHORT_VISIT.fullmatch(folder.name)
+        unnamed = [trace for trace in found.traces if not trace.fields.visit]
+        if visit and unnamed:
+            found.traces = [
+                replace(t, fields=replace(t.fields, visit=t.fields.visit or visit[0])) for t in found.traces
+            ]
+            found.inferred["visit"] = f"the visit “{visit[0]}” taken from the name of the folder"
+            return
+        if depth == 0 and (day := day_in(folder.name)):
+            found.days = {trace.id: day for trace in unnamed} | found.days
+
+
+def with_visits(project: Project, files: Sequence[Found], keep_dates: bool) -> list[Found]:
+    """Give each of a subject's test days a visit: the one it has in the project, or else the next number."""
+    visits: dict[str, dict[str, str]] = defaultdict(dict)  # by subject and digest of the day
+    taken: dict[str, set[str]] = defaultdict(set)
+    for fields in (trace.fields for trace in project.traces):
+        taken[fields.subject].add(fields.visit)
+        if fields.day_digest:
+            visits[fields.subject].setdefault(fields.day_digest, fields.visit)
+    sittings = {
+        (found.days[trace.id], trace.fields.subject, trace.fields.visit)
+        for found in files
+        for trace in found.traces
+        if trace.id in found.days
+    }
+    labels = {}
+    for day, subject, stated in sorted(sittings):
+        known, digest = visits[subject], _digest(project, day, stated)
+        if digest not in known:
+            if stated and stated not in known.values():
+                known[digest] = stated
+            elif keep_dates:
+                known[digest] = f"{stated} {day.isoformat()}".strip()
+            else:
+                numbered = (f"{stated} ({n + 1})" if stated else f"visit {n}" for n in count(1))
+                known[digest] = next(label for label in numbered if label not in taken[subject])
+            taken[subject].add(known[digest])
+        labels[day, subject, stated] = known[digest], digest
+
+    def labelled(trace: Trace, day: date | None) -> Trace:
+        if day is None:
+            return trace
+        visit, digest = labels[day, trace.fields.subject, trace.fields.visit]
+        return replace(trace, fields=replace(trace.fields, visit=visit, day_digest=digest))
+
+    return [changed(f, traces=[labelled(t, f.days.get(t.id)) for t in f.traces]) for f in files]
+
+
+def _digest(project: Project, day: date, stated_visit: str) -> str:
+    """A visit that the user names is part of it, since a day can hold two, such as before and after noise."""
+    return hashlib.sha256(f"{project.study_id}|{day}|{stated_visit}".encode()).hexdigest()[:12]
