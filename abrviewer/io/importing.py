@@ -143,7 +143,7 @@ def _arrivals(
             if found.exported_protocol:  # it gives the whole delay, and the protocol adds its own part again
                 own_delay_ms = round(fields.delay_ms - protocol.delay_ms, 9)
                 fields = replace(fields, delay_ms=own_delay_ms, inverted=fields.inverted != protocol.inverted)
-            trace = recordings.told_apart(replace(read, fields=fields))
+            trace = recordings.told_apart(replace(read, fields=fields), found.exported_protocol is not None)
             earlier = recordings.earlier_import(trace, project.positions)
             arrivals.append(_Arrival(found, read.id, trace, earlier, stated))
     return arrivals

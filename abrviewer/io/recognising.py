@@ -51,18 +51,17 @@ class Recordings:
                 for origin in _origins(trace):
                     self._by_origin[origin].append(trace)
 
-    def told_apart(self, trace: Trace) -> Trace:
+    def told_apart(self, trace: Trace, from_our_export: bool) -> Trace:
         """Equal samples do not make two flat traces one recording, so where they came from counts."""
         if not is_flat(trace.samples_uv):
             return trace
-        holder = self._by_id.get(trace.id)
+        holder, namesake = self._by_id.get(trace.id), self._by_name.get(trace.name)
+        if from_our_export and namesake and _same_origin(namesake, trace):
+            return trace  # an export's names are unique, so the name identifies it
         if holder and not _same_origin(holder, trace):
             origin = f"{trace.id}|{trace.file}|{trace.fields.subject}|{trace.fields.visit}"
             trace = replace(trace, id=hashlib.sha256(origin.encode()).hexdigest()[: len(trace.id)])
-        namesake = self._by_name.get(trace.name)
         if trace.id not in self._by_id and namesake:
-            if namesake.file != trace.file and _same_origin(namesake, trace):
-                return trace  # our own export of it
             trace = replace(trace, name=f"{trace.name} #{trace.id[:8]}")
         self._by_id.setdefault(trace.id, trace)
         self._by_name.setdefault(trace.name, trace)

@@ -18,24 +18,30 @@ from abrviewer.model.project import Project
 from abrviewer.model.trace import Trace
 
 _SHORT_VISIT = re.compile(r"[vt]\d\d?|before|after", re.I)
+_SUBJECT_CODE = re.compile(r"^[^\W\d_]*-?\d+[\s_-]+")
 _FOLDERS_SEARCHED = 3  # as in visit/subject/ear/file
 
 
 def take_visit_from_folder(found: Found) -> None:
     """For the traces whose file says nothing of their visit."""
     for depth, folder in enumerate(Path(found.path).absolute().parents[:_FOLDERS_SEARCHED]):
-        # Further up, a word among others is more likely to name the study than a visit.
-        visit = VISIT.search(folder.name) if depth == 0 else VISIT.fullmatch(folder.name)
-        visit = visit or _SHORT_VISIT.fullmatch(folder.name)
+        visit = _visit_named(folder.name)
         unnamed = [trace for trace in found.traces if not trace.fields.visit]
         if visit and unnamed:
             found.traces = [
-                replace(t, fields=replace(t.fields, visit=t.fields.visit or visit[0])) for t in found.traces
+                replace(t, fields=replace(t.fields, visit=t.fields.visit or visit)) for t in found.traces
             ]
-            found.inferred["visit"] = f"the visit “{visit[0]}” taken from the name of the folder"
+            found.inferred["visit"] = f"the visit “{visit}” taken from the name of the folder"
             return
         if depth == 0 and (day := day_in(folder.name)):
             found.days = {trace.id: day for trace in unnamed} | found.days
+
+
+def _visit_named(folder: str) -> str:
+    """The whole name, or what follows a subject's code. In a longer name the word may mean anything."""
+    last_part = _SUBJECT_CODE.sub("", folder)
+    named = (name for name in (folder, last_part) if VISIT.fullmatch(name) or _SHORT_VISIT.fullmatch(name))
+    return next(named, "")
 
 
 def with_visits(project: Project, files: Sequence[Found], keep_dates: bool) -> list[Found]:

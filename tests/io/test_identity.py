@@ -119,9 +119,10 @@ def test_titles_files_and_folders_name_visits(tmp_path):
     wide(tmp_path / "a" / "S01_R.csv", ["80dB pre", "80dB_week2"], [1, 2])
     wide(tmp_path / "b" / "S01_R_day7.csv", ["80dB"], [3])
     wide(tmp_path / "visit 3" / "S01" / "S01_R.csv", ["80dB"], [4])
-    wide(tmp_path / "weekly" / "S01_R.csv", ["80dB"], [5])
+    wide(tmp_path / "notes on baseline drift" / "S01_R.csv", ["80dB"], [5])
+    wide(tmp_path / "S01_V4" / "S01_R.csv", ["80dB"], [6])
     project = imported(tmp_path)
-    assert shown(project, "visit") == ["pre", "week2", "day7", "visit 3", ""]
+    assert shown(project, "visit") == ["V4", "pre", "week2", "day7", "", "visit 3"]
     assert set(shown(project, "subject")) == {"S01"}
 
 

@@ -65,7 +65,7 @@ class Found:
         simulation: str = "",
         hump: str = "",
         day: date | None = None,
-        file: str = "",
+        file: str | None = None,
     ) -> Trace:
         """Every trace comes through here, so that no reader can hand on an absurd one."""
         name = " ".join(name.replace("\0", " ").split())
@@ -91,7 +91,7 @@ class Found:
             label=label,
             buffers=buffers,
             buffers_uv=buffers_uv,
-            file=_composed(file or self.path.name.encode(errors="replace").decode()),
+            file=_composed(self.path.name.encode(errors="replace").decode() if file is None else file),
             simulation=simulation,
             hump=hump,
         )

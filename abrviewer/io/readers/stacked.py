@@ -209,6 +209,6 @@ def _add_all(
             buffers=Buffers.NONE if rows is None else kind,
             buffers_uv=None if rows is None else scaled(rows, scale),
             simulation=said.get("simulation", "")[:1000],
-            file=said.get("file", "")[:MAX_TEXT_LENGTH] if is_our_export else "",
+            file=said["file"][:MAX_TEXT_LENGTH] if is_our_export and "file" in said else None,
             hump=said["hump"] if said.get("hump") in Wave.__members__ else "",
         )
