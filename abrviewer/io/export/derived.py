@@ -8,10 +8,11 @@ from abrviewer.analysis.factors import as_number, factor_texts
 from abrviewer.analysis.growth import growth_of
 from abrviewer.analysis.measures import DERIVED, Measures
 from abrviewer.analysis.study.levels import GROWTH_COLUMNS, growth_cells
-from abrviewer.io.export.provenance import PROVENANCE, VISIT, provenance
+from abrviewer.io.export.provenance import PROVENANCE, provenance
 from abrviewer.io.export.table import (
     CONDITIONS,
     IDENTITY,
+    VISIT,
     Cells,
     Selection,
     Table,

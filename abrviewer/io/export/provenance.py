@@ -1,9 +1,8 @@
 """The columns that end a table, and say which sitting and which recording a row is about."""
 
-from abrviewer.io.export.table import Cells
+from abrviewer.io.export.table import VISIT, Cells
 from abrviewer.model.trace import Trace
 
-VISIT = {"visit": "The sitting, such as baseline or visit 2; empty if none was given."}
 RECORDING = {
     "trace_id": "The recording's id, the same in every copy of the study. Imported marks follow it.",
     "file": "The name of the file that the trace was imported from.",

@@ -3,8 +3,7 @@
 from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.threshold import level_of, level_series
 from abrviewer.io.export.derived import EAR, SOURCE, STIMULUS, stimulus_cells
-from abrviewer.io.export.provenance import VISIT
-from abrviewer.io.export.table import Selection, Table
+from abrviewer.io.export.table import VISIT, Selection, Table
 from abrviewer.model.source import CONSENSUS
 
 _VERDICT = {
