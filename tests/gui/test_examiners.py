@@ -1,6 +1,10 @@
 import pytest
+from msgspec.structs import replace
+from PySide6.QtCore import Qt
 
+from abrviewer.agreement.blinding import looks
 from abrviewer.io.project.store import Store
+from abrviewer.model.settings import Fact, Options
 from abrviewer.model.waves import Landmark, Status, Wave
 from tests.gui.test_review import choose
 from tests.samples import mark, placed, read_csv, study
@@ -134,3 +138,47 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     x, y = points.getData()
     user.click(space.chart, user.pixel(space.chart, points, x[4], y[4]))
     assert (user.window.tabs.currentIndex(), user.desk.position, user.desk.landmark) == (0, 4, Landmark.PEAK)
+
+
+def test_ways_round_the_blinding_are_logged(user):
+    project = study(2)
+    project.settings = replace(project.settings, options=Options(hide_identity=True))
+    mark(project, "Examiner B", 0)
+    user.open(project)
+    user.menu("examiner", "Examiner A")
+    user.press("Return")
+    assert looks(user.project) == []
+    user.menu("export_tables", lambda _: None, paths=[user.folder / "waves.csv"])
+    for number in (3, 5, 4):
+        user.tab(number)
+    user.menu("options", lambda dialog: dialog.switches["hide_identity"].setChecked(False))
+    user.menu("examiner", "Examiner B")
+    saved = Store.read(user.desk.store.path).project
+    assert {look.entry.author for look in looks(saved)} == {"Examiner A"}
+    assert [look.entry.action.removesuffix(" with 1 of 2 traces reviewed") for look in looks(saved)] == [
+        "Export waves",
+        "Open Arbitrate",
+        "Open Study",
+        "Open Agreement",
+        "Switch off “hide subject and group”",
+        "Change examiner to Examiner B",
+    ]
+    space = user.tab(4)
+    choose(space.table, "Blinding")
+    user.settle()
+    assert "The blinding did not hold" in space.remark.text()
+
+
+def test_an_anonymous_export_holds_the_ticked_covariates(user):
+    project = study(1)
+    facts = (Fact("S00", "", "age", "34"), Fact("S00", "", "postcode", "2800"))
+    project.settings = replace(project.settings, facts=facts)
+    user.open(project)
+
+    def fill(dialog):
+        dialog.anonymous.setChecked(True)
+        dialog.covariates.item(0).setCheckState(Qt.CheckState.Checked)
+
+    user.menu("export_tables", fill, paths=[user.folder / "shared.csv"])
+    (row,) = read_csv(user.folder / "shared-subjects.csv")
+    assert {"age", "postcode"} & set(row) == {"age"}
