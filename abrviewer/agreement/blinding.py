@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.model.edits import LogEntry
+from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
 from abrviewer.model.review import State
 from abrviewer.model.settings import Options
@@ -113,7 +114,7 @@ def _judged(project: Project, examiners: list[str], entry: LogEntry) -> Look | N
         return _judged_switch(project, examiners, entry, switch[1] == "on", switch[2])
     if progress := _PROGRESS.search(entry.action):
         # Someone who never marks, such as an arbiter, may see everything.
-        own = [name for name in examiners if name.casefold() == entry.author.casefold()]
+        own = [name for name in examiners if name == _present_name(project, entry.author)]
         afterwards = _marked_after(project, own, entry.time_us)
         if not own or not (afterwards or int(progress[1]) < int(progress[2])):
             return Look(entry, Outcome.HELD, afterwards)
@@ -139,6 +140,14 @@ def _judged_switch(project: Project, examiners: list[str], entry: LogEntry, on: 
     claimed = any(getattr(project.settings.options, name) for name in _OPTIONS if _OPTIONS[name] == words)
     broken = work_before if on else work_after and (work_before or claimed)
     return Look(entry, Outcome.BROKEN if broken else Outcome.HELD, afterwards)
+
+
+def _present_name(project: Project, author: str) -> str:
+    """An entry keeps the name of its day. An account's name need not be one that an examiner could have."""
+    try:
+        return project.spelled(author)
+    except EditRefused:
+        return author
 
 
 def _marked_after(project: Project, examiners: list[str], time_us: int) -> int:

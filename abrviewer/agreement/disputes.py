@@ -92,7 +92,8 @@ class Opinions:
     def basis(self, dispute: Dispute) -> int:
         """A digest of the marks in dispute, the same in every copy of the study."""
         said = sorted(
-            f"{o.examiner.casefold()} {int(o.status)} {o.record_ms or 0:.5f}" for o in self.on(dispute)
+            f"{self.project.first_name(o.examiner).casefold()} {int(o.status)} {o.record_ms or 0:.5f}"
+            for o in self.on(dispute)
         )
         return int.from_bytes(hashlib.sha256("\n".join(said).encode()).digest()[:7])
 

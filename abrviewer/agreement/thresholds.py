@@ -40,11 +40,10 @@ class ThresholdOpinions(NamedTuple):
     series: list[int]
     verdicts: dict[str, Verdict]
 
-    @property
-    def basis(self) -> int:
+    def basis(self, project: Project) -> int:
         """A digest of the verdicts, the same in every copy of the study."""
         said = sorted(
-            f"{name.casefold()} {int(verdict.kind)} {verdict.threshold_db or 0:.3f}"
+            f"{project.first_name(name).casefold()} {int(verdict.kind)} {verdict.threshold_db or 0:.3f}"
             for name, verdict in self.verdicts.items()
         )
         return int.from_bytes(hashlib.sha256("\n".join(said).encode()).digest()[:7])
@@ -62,7 +61,7 @@ class ThresholdOpinions(NamedTuple):
     def decision(self, project: Project) -> Decision | None:
         """None while it is open, as it is again once an examiner has changed their threshold."""
         latest = max(self._standing(project), key=lambda decision: decision.order, default=None)
-        return latest if latest and latest.basis == self.basis else None
+        return latest if latest and latest.basis == self.basis(project) else None
 
     def decided(self, project: Project) -> Verdict | None:
         if decision := self.decision(project):
@@ -77,7 +76,7 @@ class ThresholdOpinions(NamedTuple):
         """Earlier decisions are withdrawn in the same edit, so that undoing it brings them back."""
         trace = project.traces[self.carrier(project, verdict)].id
         topic = VERDICT_TOPICS[verdict.kind]
-        new = Decision(trace, Wave.V, topic, Status.PRESENT, None, taken_from, reason, self.basis)
+        new = Decision(trace, Wave.V, topic, Status.PRESENT, None, taken_from, reason, self.basis(project))
         earlier = (old for old in self._standing(project) if old.key != new.key)
         return [*(replace(old, status=Status.UNMARKED) for old in earlier), new]
 

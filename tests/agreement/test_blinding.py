@@ -34,6 +34,7 @@ def test_only_a_look_before_the_last_mark_breaks_the_blinding(project):
 def test_changing_a_mark_after_a_look_breaks_it(project):
     look(project, "A")
     mark(project, "A", 0, note="on second thoughts")
+    project.rename("A", "Examiner A")
     assert outcome_of(looks(project)) == "broken"
 
 

@@ -17,8 +17,8 @@ def tables_of(project):
     return summarise(Agreement(project))
 
 
-def row_of(rows, a, b, measure="peak_ms"):
-    wanted = (a, b, "V", measure)
+def row_of(rows, a, b, measure="peak_ms", wave="V"):
+    wanted = (a, b, wave, measure)
     return next(row for row in rows if (row["a"], row["b"], row["wave"], row["measure"]) == wanted)
 
 
@@ -39,7 +39,7 @@ def test_random_marks_disagree_with_the_fits_and_careful_marks_agree():
 
 
 def test_examiners_who_only_accept_are_rated_nowhere():
-    project = project_of([ear(number, level) for number in range(4) for level in (80, 60, 20, 0)])
+    project = project_of([ear(number, level) for number in range(4) for level in (80.0, 60.0, 20.0, 0.0)])
     for name in "ABC":
         for position in range(len(project.traces)):
             mark(project, name, position)
@@ -83,8 +83,8 @@ def test_agreement_is_that_of_the_marks_not_accepted_by_both():
 def test_fits_within_the_same_fixed_bounds_say_nothing_of_the_examiners():
     project = project_of([ear(number) for number in range(5)], "kamerer-2020")
     for name, shift_ms in (("A", 0.08), ("B", -0.08)):
-        for position, peak_ms in enumerate(proposed_ms(project)):
-            mark(project, name, position, {Wave.V: placed(peak_ms + shift_ms)})
+        for position, peak_ms in enumerate(project.column("auto", "peak_ms")[:, Wave.I]):
+            mark(project, name, position, {Wave.I: placed(peak_ms + shift_ms)})
     pairs = tables_of(project)["pairs"]
-    assert row_of(pairs, "A", "B", "fit_latency_ms")["icc"] is None
-    assert row_of(pairs, "A", "B")["n"] == 5
+    assert row_of(pairs, "A", "B", "fit_latency_ms", "I")["icc"] is None
+    assert row_of(pairs, "A", "B", wave="I")["n"] == 5

@@ -54,7 +54,7 @@ def test_a_renamed_subject_keeps_a_code_that_no_newcomer_gets():
 
 @pytest.mark.parametrize("name", TABLES)
 def test_no_table_tells_who_is_who(name):
-    traces = [ear(number, level, visit="2031-03-14") for number in range(4) for level in (80, 60)]
+    traces = [ear(number, level, visit="2031-03-14") for number in range(4) for level in (80.0, 60.0)]
     project = project_of([replace(trace, file="clinic.csv") for trace in traces])
     project.study_id, project.settings = "0123456789abcdef", replace(project.settings, facts=FACTS)
     for position in range(8):

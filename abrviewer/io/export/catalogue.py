@@ -25,7 +25,7 @@ TABLES: dict[str, tuple[Callable[[Selection], Table], str]] = {
     "fit_growth": (partial(growth_table, fitted=True), "slopes against level, from fits"),
     "thresholds": (thresholds_table, "the threshold of each level series"),
     "decisions": (decisions_table, "disputes, and who decided them"),
-    "subjects": (subjects_table, "covariates of each ear"),
+    "subjects": (subjects_table, "covariates of each ear and visit"),
     "curves": (curves_table, "fitted curves and their components"),
 }
 _WIDE = {"waves": wide_waves_table, "traces": wide_traces_table}

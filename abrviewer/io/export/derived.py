@@ -97,19 +97,18 @@ def growth_table(selection: Selection, fitted: bool = False) -> Table:
 def subjects_table(selection: Selection) -> Table:
     project = selection.project
     texts = {name: factor_texts(project, name) for name in selection.covariate_names}
-    ears = {
-        (selection.traces[p].fields.subject, selection.traces[p].fields.ear): p
-        for p in selection.chosen.tolist()
-    }
+    shown = ((selection.traces[position].fields, position) for position in selection.chosen.tolist())
+    sittings = {(fields.subject, fields.ear, fields.visit): position for fields, position in shown}
 
     def cell(text: str) -> object:
         return value if (value := as_number(text)) == value else text
 
     rows = [
-        (*ear, *(cell(values[position]) for values in texts.values()))
-        for ear, position in sorted(ears.items())
+        (subject, ear, *(cell(values[position]) for values in texts.values()), visit)
+        for (subject, ear, visit), position in sorted(sittings.items())
     ]
-    return Table("subjects", EAR | dict.fromkeys(texts, "From the table of subjects."), rows, len(rows))
+    columns = EAR | dict.fromkeys(texts, "From the table of subjects.") | VISIT
+    return Table("subjects", columns, rows, len(rows))
 
 
 def stimulus_cells(trace: Trace) -> Cells:
