@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace as changed
 from datetime import date
 from itertools import count
-from pathlib import Path
 
 from msgspec.structs import replace
 
@@ -22,19 +21,20 @@ _SUBJECT_CODE = re.compile(r"^[^\W\d_]*-?\d+[\s_-]+")
 _FOLDERS_SEARCHED = 3  # as in visit/subject/ear/file
 
 
-def take_visit_from_folder(found: Found) -> None:
+def take_visit_from_path(found: Found) -> None:
     """For the traces whose file says nothing of their visit."""
-    for depth, folder in enumerate(Path(found.path).absolute().parents[:_FOLDERS_SEARCHED]):
-        visit = _visit_named(folder.name)
-        unnamed = [trace for trace in found.traces if not trace.fields.visit]
-        if visit and unnamed:
-            found.traces = [
-                replace(t, fields=replace(t.fields, visit=t.fields.visit or visit)) for t in found.traces
-            ]
-            found.inferred["visit"] = f"the visit “{visit}” taken from the name of the folder"
-            return
-        if depth == 0 and (day := day_in(folder.name)):
-            found.days = {trace.id: day for trace in unnamed} | found.days
+    unnamed = [trace for trace in found.traces if not trace.fields.visit]
+    if not unnamed or found.exported_protocol:  # our own export says all there is to know
+        return
+    folders = [folder.name for folder in found.path.absolute().parents[:_FOLDERS_SEARCHED]]
+    in_name = VISIT.search(found.path.stem)
+    if visit := in_name[0] if in_name else next(filter(None, map(_visit_named, folders)), ""):
+        found.traces = [
+            replace(t, fields=replace(t.fields, visit=t.fields.visit or visit)) for t in found.traces
+        ]
+        found.inferred["visit"] = f"the visit “{visit}” taken from the name of the file or its folder"
+    elif day := day_in(folders[0]):
+        found.days = {trace.id: day for trace in unnamed} | found.days
 
 
 def _visit_named(folder: str) -> str:

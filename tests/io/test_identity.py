@@ -12,10 +12,13 @@ from abrviewer.io.export.files import write_tables
 from abrviewer.io.export.table import Selection
 from abrviewer.io.importing import add_found, read_paths
 from abrviewer.io.marks import import_marks
+from abrviewer.io.project.store import Store
 from abrviewer.io.readers.days import Sittings
 from abrviewer.io.readers.found import ReadOptions
+from abrviewer.model.copies import copy_for
 from abrviewer.model.edits import SetFields, SetSettings
 from abrviewer.model.errors import FileError, Question
+from abrviewer.model.merge import merge
 from abrviewer.model.trace import content_id
 from abrviewer.model.waves import Wave
 from tests.io import instruments
@@ -146,6 +149,11 @@ def test_two_days_in_one_named_folder_stay_apart(tmp_path):
     folder = tmp_path / "baseline"
     project = imported(eclipse(folder, "2031-05-09", 91), eclipse(folder, "2031-05-10", 92))
     assert shown(project, "visit") == ["baseline", "baseline (2)"]
+
+
+def test_an_instruments_file_can_be_named_for_its_visit(tmp_path):
+    path = eclipse(tmp_path, "2031-05-09", 91).rename(tmp_path / "S1 week 2.xml")
+    assert shown(imported(path), "visit") == ["week 2"]
 
 
 def test_a_sitting_may_run_past_midnight():
@@ -300,3 +308,13 @@ def test_the_delay_of_an_export_is_counted_once(tmp_path, reviewed):
     assert not take(reviewed, path).notes
     for project in (before, after, reviewed):
         assert (project.delays_ms.tolist(), project.signs.tolist()) == ([1.4], [-1])
+
+
+def test_a_correction_survives_saving_and_merging_an_older_copy(tmp_path, reviewed):
+    older = copy_for(reviewed, "A")
+    take(reviewed, tmp_path / "S1_R.csv", units=(None, "nV"), correct=True)
+    Store.create(tmp_path / "study.h5", reviewed).close()
+    project = Store.read(tmp_path / "study.h5").project
+    merge(project, older)
+    assert marked(project) == [1]
+    assert project.included.tolist() == [False, True]

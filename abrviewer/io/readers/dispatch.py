@@ -12,7 +12,7 @@ from abrviewer.io.readers import analyzed, biologic, eclipse, epl, ihs, matlab, 
 from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
 from abrviewer.io.readers.tables import read_table
 from abrviewer.io.text import marked_encoding
-from abrviewer.io.visits import take_visit_from_folder
+from abrviewer.io.visits import take_visit_from_path
 from abrviewer.io.workbook import open_sheet
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
@@ -57,5 +57,5 @@ def read_file(path: Path, options: ReadOptions | None = None, progress: Progress
         read_table(open_sheet(path, options.encoding), found, options, progress)
     if not found.traces:
         raise FileError(path, f"this {found.format} file holds no traces; it may be truncated")
-    take_visit_from_folder(found)
+    take_visit_from_path(found)
     return found
