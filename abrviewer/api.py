@@ -17,12 +17,14 @@ from abrviewer.io import marks
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
 from abrviewer.io.export.report import write_report
-from abrviewer.io.export.table import Selection, Table
+from abrviewer.io.export.table import Selection
+from abrviewer.io.fields_import import read_fields
 from abrviewer.io.importing import add_found, read_paths
+from abrviewer.io.looks import note_outside_look
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.offer import OFFERED, WHAT_CHANGES, new_model_on_offer
 from abrviewer.io.project.store import Store
-from abrviewer.io.protocols import adopted, default_settings, find_protocol
+from abrviewer.io.protocols import adopted, default_settings, find_protocol, redefinitions
 from abrviewer.io.readers.found import ReadOptions
 from abrviewer.io.readers.units import unit_named
 from abrviewer.model import merge as merging
@@ -40,6 +42,7 @@ __all__ = [
     "agreement",
     "export",
     "fit",
+    "import_fields",
     "import_files",
     "import_marks",
     "merge",
@@ -73,6 +76,8 @@ def import_files(
     encoding: str | None = None,
     variable: str | None = None,
     time_variable: str | None = None,
+    correct: bool = False,
+    keep_dates: bool = False,
     progress: Progress = silent,
 ) -> str:
     """Add files and folders to a project, which is created if need be. Returns a summary."""
@@ -89,7 +94,10 @@ def import_files(
     lines += [f"{path.name}: passed over, since it holds no recording" for path in harvest.passed_over]
     if harvest.found:
         with _changing(project, lines, create=True) as study:
-            lines.append(str(add_found(study, harvest.found, account_name(), delay_ms)))
+            report = add_found(
+                study, harvest.found, account_name(), delay_ms, correct=correct, keep_dates=keep_dates
+            )
+            lines.append(str(report))
     if harvest.errors:
         raise IncompleteImport(harvest.errors, "\n".join(lines))
     return "\n".join(lines)
@@ -100,7 +108,8 @@ def fit(project: Place, protocol: str | None = None, *, progress: Progress = sil
     lines: list[str] = []
     with _changing(project, lines) as study:
         if protocol is not None:
-            change = adopted(find_protocol(protocol, study.settings), study.settings)
+            change = adopted(find_protocol(protocol, study.settings), study.settings, redefine=True)
+            lines += redefinitions(study, change)
             study.apply(study.draft(account_name(), f"Use the protocol {Path(protocol).name}", [change]))
         elif (offer := new_model_on_offer(study)) and offer.protocol:
             lines.append(f"{WHAT_CHANGES} To use it, pass --protocol {offer.protocol.name}.")
@@ -111,6 +120,20 @@ def fit(project: Place, protocol: str | None = None, *, progress: Progress = sil
     return "\n".join(lines)
 
 
+def import_fields(
+    project: Place, path: Place, *, encoding: str | None = None, progress: Progress = silent
+) -> str:
+    """Set traces' fields from a table with a `trace` column. An empty cell, or a fault, changes nothing."""
+    lines: list[str] = []
+    with _changing(project, lines) as study:
+        changes, report = read_fields(study, Path(path), encoding)
+        if changes:
+            study.apply(study.draft(account_name(), f"Import fields from {Path(path).name}", changes))
+            refresh_all(study, progress)
+        lines.append(report)
+    return "\n".join(lines)
+
+
 def import_marks(
     project: Place,
     path: Place,
@@ -118,12 +141,16 @@ def import_marks(
     *,
     source: str | None = None,
     encoding: str | None = None,
+    file: str | None = None,
+    visit: str | None = None,
     progress: Progress = silent,
 ) -> str:
     """Take a table of marks in as an examiner's. The summary lists the rows that match no trace."""
     lines: list[str] = []
     with _changing(project, lines) as study:
-        lines.append(str(marks.import_marks(study, Path(path), examiner, source, encoding)))
+        report = marks.import_marks(study, Path(path), examiner, source, encoding, file=file, visit=visit)
+        lines.append(str(report))
+        note_outside_look(Path(project), study, f"Import the marks of {examiner}")
         refresh_all(study, progress)
     return "\n".join(lines)
 
@@ -135,6 +162,7 @@ def merge(project: Place, others: Iterable[Place], *, progress: Progress = silen
         for other in map(Path, others):
             lines.append(f"{other.name}: {merging.merge(study, Store.read(other).project)}")
             study.remark(account_name(), f"Merge {other.name}")
+            note_outside_look(Path(project), study, f"Merge {other.name}")
         refresh_all(study, progress)
     return "\n".join(lines)
 
@@ -151,12 +179,16 @@ def agreement(
         if Path(report).suffix.lower() not in (".html", ".htm"):
             raise FileError(report, "the name of a report must end in .html")
         write_report(Path(report), compared, Path(project).stem)
-    return summarise(compared)
+    tables = summarise(compared)
+    note_outside_look(Path(project), study, "Compute the agreement")
+    return tables
 
 
 def table(project: Place, name: str = "waves", *, source: str | None = None) -> list[dict[str, Any]]:
     """The rows of an export, with None for missing numbers."""
-    made = _table(_current(project, silent), name, source)
+    study = _current(project, silent)
+    made = make_table(name, _selection(study, source), False)
+    note_outside_look(Path(project), study, f"Export the table {name}")
     return [dict(zip(made.columns, row, strict=True)) for row in made.rows]
 
 
@@ -168,13 +200,14 @@ def export(
     source: str | None = None,
     wide: bool = False,
     anonymous: bool = False,
+    covariates: Sequence[str] | None = None,
     progress: Progress = silent,
 ) -> None:
-    """Write a table as .csv, .tsv, .xlsx or .mat."""
+    """Write a table as .csv, .tsv, .xlsx or .mat. An anonymous one holds only the `covariates` named."""
     study = Store.read(Path(project)).project if table == "traces" else _current(project, progress)
-    write_tables(
-        Path(output), [_table(study, table, source, wide, anonymous)], study.settings.protocol, progress
-    )
+    made = make_table(table, _selection(study, source, anonymous, covariates), wide)
+    write_tables(Path(output), [made], study.settings.protocol, progress)
+    note_outside_look(Path(project), study, f"Export the table {table}")
 
 
 def simulate_recovery(
@@ -230,12 +263,11 @@ def _add_simulated(project: Place, simulated: Simulated) -> dict[str, Any]:
     return simulated.figures | {"summary": "\n".join(lines)}
 
 
-def _table(
-    study: Project, name: str, source: str | None, wide: bool = False, anonymous: bool = False
-) -> Table:
-    return make_table(
-        name, Selection(study, None, None if source is None else [source], False, anonymous), wide
-    )
+def _selection(
+    study: Project, source: str | None, anonymous: bool = False, covariates: Sequence[str] | None = None
+) -> Selection:
+    sources = None if source is None else [source]
+    return Selection(study, source_names=sources, anonymous=anonymous, covariates=covariates)
 
 
 def _current(project: Place, progress: Progress) -> Project:

@@ -17,7 +17,7 @@ from abrviewer.model.progress import Progress
 from abrviewer.simulation.ronne.stimuli import STIMULI
 from abrviewer.simulation.verhulst.profiles import GAIN_LOSSES, SYNAPTOPATHIES, parse_audiogram
 
-_COMMANDS = ("import", "fit", "import-marks", "merge", "agreement", "export", "simulate")
+_COMMANDS = ("import", "fit", "import-fields", "import-marks", "merge", "agreement", "export", "simulate")
 _PRINTED_OF_THRESHOLDS = (
     "a",
     "b",
@@ -27,8 +27,10 @@ _PRINTED_OF_THRESHOLDS = (
     "within_5_db_share",
     "within_10_db_share",
     "n",
+    "both_accepted",
     "icc",
     "bias",
+    "note",
 )
 _PRINTED = (
     "a",
@@ -37,6 +39,7 @@ _PRINTED = (
     "wave",
     "measure",
     "n",
+    "both_accepted",
     "icc",
     "icc_low",
     "icc_high",
@@ -84,7 +87,7 @@ def _agreement(project: str, as_json: bool, by: str | None, report: str | None, 
         table += f"\n\nThresholds (dB)\n{_aligned(tables['thresholds'], _PRINTED_OF_THRESHOLDS)}"
     return (
         f"{table}\n{len(tables['disputes'])} disputes, of which "
-        f"{sum(d['open'] for d in tables['disputes'])} are open."
+        f"{sum(d['open'] for d in tables['disputes'])} are open.\n{tables['blinding'][0]['statement']}"
     )
 
 
@@ -164,14 +167,26 @@ def _parser() -> argparse.ArgumentParser:
     add("--encoding", help="of text that is not Unicode or Windows-1252, such as cp1250")
     add("--variable", metavar="NAME", help="the MATLAB variable that holds the traces")
     add("--time-variable", metavar="NAME", help="the MATLAB variable that holds the times")
+    add(
+        "--correct",
+        action="store_true",
+        help="give known recordings this import's delay and units; marks are kept",
+    )
+    add("--keep-dates", action="store_true", help="name visits by the day of the test, not visit 1, visit 2")
 
     add = command("fit", api.fit, "propose marks and fit every trace")
     add("--protocol", metavar="NAME_OR_FILE", help="make this the project's protocol")
+
+    add = command("import-fields", api.import_fields, "set the traces' fields from a table")
+    add("path", metavar="FILE", help="with a column trace, and fields named as in the exports")
+    add("--encoding")
 
     add = command("import-marks", api.import_marks, "take a table of marks in as an examiner's")
     add("path", metavar="FILE")
     add("--examiner", metavar="NAME", required=True)
     add("--source", metavar="NAME", help="whose rows to take from a table with several sources")
+    add("--file", metavar="NAME", help="the file of recordings that the marks were made on")
+    add("--visit", metavar="NAME", help="the visit that the marks were made on")
     add("--encoding")
 
     add = command("merge", api.merge, "bring in the work of other copies of the study")
@@ -188,6 +203,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--source", metavar="NAME", help="auto, consensus or an examiner; all by default")
     add("--wide", action="store_true", help="waves or traces side by side")
     add("--anonymous", action="store_true", help="replace subject codes; drop notes and names")
+    add(
+        "--covariate",
+        action="append",
+        dest="covariates",
+        metavar="NAME",
+        help="for the table subjects; repeat for more. An anonymous export has none by default",
+    )
 
     simulate = commands.add_parser("simulate", help="add simulated traces, and create the project if need be")
     _add_models(

@@ -139,3 +139,15 @@ def test_the_public_names_are_kept():
         ),
         *("simulate_recovery", "simulate_ronne", "simulate_verhulst"),
     }
+
+
+def test_the_flags_for_corrections_and_covariates_reach_their_functions(tmp_path):
+    project, out = tmp_path / "p.h5", tmp_path / "out.csv"
+    recordings = write_wide(tmp_path / "a.csv", [ear(1)])
+    assert (
+        run("import", project, recordings)
+        == run("import", project, recordings, "--delay-ms", 0.9, "--correct")
+        == 0
+    )
+    assert {row["delay_ms"] for row in api.table(project)} == {0.9}
+    assert run("export", project, out, "--table", "subjects", "--anonymous", "--covariate", "unheard of") == 1

@@ -42,7 +42,12 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         None,
         _action("search", "&Search the traces", "Ctrl+F"),
         _action("fields", "Edit the &fields of the selected traces…", "Ctrl+D"),
+        _action(
+            "fields_table", "Edit the tab&le of fields…", "Ctrl+Shift+D", "Many traces, as in a spreadsheet"
+        ),
         _action("invert", "&Turn the selected traces over", "V", "For a recording that is upside down"),
+        _action("remove", "Remo&ve the selected traces", "", "They can be brought back, with their marks"),
+        _action("restore", "Brin&g back removed traces…"),
         None,
         _action("add_repeats", "A&dd the selected repeats…", "Ctrl+R", "One quieter trace in their place"),
         _action(
@@ -114,10 +119,15 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         _action("fit", "&Fit the remaining traces"),
         None,
         _action("examiner", "Change &examiner…"),
+        _action("rename_examiner", "Rename an e&xaminer…"),
         _action("copy", "Make a &copy for an examiner…"),
         _action("merge", "&Merge copies…"),
         _action("import_marks", "Import ma&rks as an examiner…"),
         None,
+        _action("rename_subject", "Rename a su&bject…"),
+        _action(
+            "import_fields", "Import a &table of fields…", "", "Set the fields of many traces from a file"
+        ),
         _action("import_subjects", "Import a table of &subjects…"),
         _action("import_dpoae", "Import &DPOAE growth functions…"),
         _action("norms", "&Normative ranges…"),

@@ -41,8 +41,7 @@ class Listing:
 
     def positions(self, project: Project, examiner: str) -> Ints:
         order = _beside_parents(project, np.flatnonzero(self._shown(project, examiner)))
-        for word in self.search.casefold().split():
-            order = _matching(project, order, word)
+        order = searched(project, order, self.search)
         if project.settings.options.shuffle:
             seed = zlib.crc32(f"{project.study_id} {examiner}".encode())
             ids = np.array([int(project.traces[p].id[:15], 16) for p in order.tolist()], np.uint64)
@@ -126,6 +125,17 @@ def trace_name(project: Project, position: int) -> str:
     return f"Trace {trace.id[:6]}" if project.settings.options.hide_identity else trace.name
 
 
+def visit_shown(project: Project, position: int) -> str:
+    """A visit is hidden with the subject: it may be a date, or tell before from after."""
+    return "" if project.settings.options.hide_identity else project.traces[position].fields.visit
+
+
+def searched(project: Project, positions: Ints, words: str) -> Ints:
+    for word in words.casefold().split():
+        positions = _matching(project, positions, word)
+    return positions
+
+
 def _matching(project: Project, positions: Ints, word: str) -> Ints:
     @cache
     def in_conditions(condition: tuple[Any, ...]) -> bool:
@@ -138,7 +148,7 @@ def _matching(project: Project, positions: Ints, word: str) -> Ints:
     if project.settings.options.hide_identity:
         names = [trace_name(project, position) for position in positions.tolist()]
     else:
-        names = [f"{trace.name} {trace.fields.subject}" for trace in traces]
+        names = [f"{trace.name} {trace.fields.subject} {trace.fields.visit}" for trace in traces]
     pairs = zip(names, traces, strict=True)
     return positions[
         np.array(

@@ -3,13 +3,12 @@
 from functools import cache
 from pathlib import Path
 
-from msgspec.structs import replace
-
 from abrviewer.io.files import replacing
 from abrviewer.io.resources import RESOURCES
 from abrviewer.io.text import read_text
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import AbrError, FileError
+from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.settings import Settings
 
@@ -50,10 +49,24 @@ def find_protocol(name_or_file: str, settings: Settings) -> Protocol:
     raise AbrError(f"There is no protocol or file “{name_or_file}”. The protocols are: {', '.join(known)}.")
 
 
-def adopted(protocol: Protocol, settings: Settings) -> SetSettings:
-    """Make a protocol the study's. Delay and polarity belong to the recordings, so they stay unless set."""
-    now = settings.protocol
-    kept = replace(
-        protocol, delay_ms=protocol.delay_ms or now.delay_ms, inverted=protocol.inverted or now.inverted
+def adopted(protocol: Protocol, settings: Settings, redefine: bool = False) -> SetSettings:
+    """Make a protocol the study's. With `redefine`, it replaces the project's copy of the same name."""
+    now, entry = settings.protocol, {protocol.name: protocol}
+    return SetSettings(
+        protocol=protocol.for_study(now.delay_ms, now.inverted),
+        library=settings.library | entry if redefine else entry | settings.library,
     )
-    return SetSettings(protocol=kept, library={protocol.name: protocol} | settings.library)
+
+
+def redefinitions(project: Project, change: SetSettings) -> list[str]:
+    """Which stored protocols a change would replace, and whose reviews rest on them, in words."""
+    notes = []
+    for name, stored in project.settings.library.items():
+        if (change.library or {}).get(name, stored) == stored:
+            continue
+        note = f"The file replaces the project's protocol “{name}”."
+        reviews = (project.sources[examiner].annotations["mode"] for examiner in project.examiners)
+        if count := sum(int((modes == name).sum()) for modes in reviews):
+            note += f" Reviews that have it as their fit mode ({count:,}) keep their marks, and get new fits."
+        notes.append(note)
+    return notes

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from abrviewer.model.errors import AbrError
 from abrviewer.model.waves import COMPLEXES, Complex, Span, Wave
 
 MAX_DELAY_MS = 50.0
 FALSE_ALARM_RATES = Span(0.001, 0.25)
+# These belong to the recordings, so a protocol that is silent about one leaves the study's as it is.
+_RECORDING_KEYS = ("delay_ms", "inverted")
 
 
 class Parameter(NamedTuple):
@@ -157,6 +160,7 @@ class Protocol(_Table, frozen=True):
     complex_i: ComplexRule | None = None
     complex_v: ComplexRule | None = None
     whole: WholeRule | None = None  # fits the waves that no complex does
+    resets: tuple[str, ...] = ()  # which of delay_ms and inverted it states, as 0 or false; no key in TOML
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -179,12 +183,32 @@ class Protocol(_Table, frozen=True):
         polarity = "inverted" if self.inverted else "polarity as recorded"
         return f"{self.name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
 
+    def states(self, key: str) -> bool:
+        return bool(getattr(self, key)) or key in self.resets
+
+    def stating_all(self) -> "Protocol":
+        """For writing a study's protocol out: whoever adopts it gets this delay and polarity."""
+        return replace(self, resets=tuple(key for key in _RECORDING_KEYS if not getattr(self, key)))
+
+    def for_study(self, delay_ms: float, inverted: bool) -> "Protocol":
+        """As it applies in a study that has had this delay and polarity so far."""
+        return replace(
+            self,
+            delay_ms=self.delay_ms if self.states("delay_ms") else delay_ms,
+            inverted=self.inverted if self.states("inverted") else inverted,
+            resets=(),
+        )
+
     def to_toml(self) -> str:
-        return msgspec.toml.encode(self).decode()
+        table = msgspec.to_builtins(replace(self, resets=()))
+        return msgspec.toml.encode(table | {key: getattr(self, key) for key in self.resets}).decode()
 
     @classmethod
     def from_toml(cls, text: str) -> "Protocol":
         try:
-            return msgspec.toml.decode(text, type=cls)
+            protocol, keys = msgspec.toml.decode(text, type=cls), msgspec.toml.decode(text)
         except msgspec.DecodeError as error:
             raise AbrError(f"not a valid protocol: {error}") from error
+        if "resets" in keys:
+            raise AbrError("not a valid protocol: it has the unknown field `resets`")
+        return replace(protocol, resets=tuple(key for key in protocol.stating_all().resets if key in keys))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from abrviewer.gui.commands import combining, examiners, exporting, study
+from abrviewer.gui.commands import combining, correcting, examiners, exporting, study
 from abrviewer.gui.desk import Desk
 from abrviewer.gui.documents import Documents
 from abrviewer.gui.workspace import Commands
@@ -28,8 +28,14 @@ def project_commands(documents: Documents, desk: Desk) -> Commands:
         "export_figures": exporting.export_figures,
         "protocol": study.edit_protocol,
         "options": study.edit_options,
-        "fields": study.edit_fields,
-        "invert": study.invert,
+        "fields": correcting.edit_fields,
+        "fields_table": correcting.edit_table_of_fields,
+        "import_fields": correcting.import_fields,
+        "invert": correcting.invert,
+        "remove": correcting.remove_traces,
+        "restore": correcting.restore_traces,
+        "rename_examiner": correcting.rename_examiner,
+        "rename_subject": correcting.rename_subject,
         "add_repeats": combining.add_repeats,
         "add_all_repeats": combining.add_all_repeats,
         "polarities": combining.combine_polarities,

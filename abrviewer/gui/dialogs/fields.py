@@ -4,58 +4,40 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCompleter, QWidget
+from PySide6.QtWidgets import QCheckBox, QCompleter, QLineEdit, QWidget
 
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import check, line
+from abrviewer.gui.widgets import Choice, check, line
+from abrviewer.io.fields import CHOICES, IDENTIFYING, LEVEL_REFERENCES, SWITCHES, FieldRules, Value, as_text
+from abrviewer.io.fields import TITLES as ALL_TITLES
 from abrviewer.io.limits import MAX_TEXT_LENGTH
-from abrviewer.io.readers.header import number_in
-from abrviewer.io.readers.naming import ear_named
-from abrviewer.model.protocol import MAX_DELAY_MS
 from abrviewer.model.trace import Fields
 
-TITLES = {
-    "subject": "Subject",
-    "ear": "Ear",
-    "stimulus": "Stimulus",
-    "frequency_hz": "Frequency (Hz)",
-    "level_db": "Level (dB)",
-    "level_reference": "dB reference",
-    "rate_hz": "Rate (per s)",
-    "masker": "Masker",
-    "channel": "Channel",
-    "polarity": "Stimulus polarity",
-    "delay_ms": "Own delay (ms)",
-}
-_USUAL = {
-    "ear": ("left", "right", "both"),
-    "stimulus": ("click", "tone", "chirp"),
-    "level_reference": ("nHL", "SPL", "peSPL", "SL"),
-}
-_RANGES = {
-    "frequency_hz": (1, 1e6),
-    "level_db": (-100, 200),
-    "rate_hz": (0.01, 1e4),
-    "delay_ms": (-MAX_DELAY_MS, MAX_DELAY_MS),
-}
+TITLES = {name: title for name, title in ALL_TITLES.items() if name not in (*SWITCHES, "sweep_count")}
+UNKNOWN, _VARIOUS = "(unknown)", "(various)"
 _SWITCHES = {"inverted": "Recorded upside down", "excluded": "Exclude from review, statistics and exports"}
 
 
 class FieldsDialog(Form[dict[str, Any]]):
-    def __init__(self, parent: QWidget, fields: Sequence[Fields], hide_subject: bool = False) -> None:
-        super().__init__(parent, f"Fields of {len(fields)} trace{'s' * (len(fields) > 1)}")
-        self.lines, self.switches = {}, {}
+    def __init__(
+        self,
+        parent: QWidget,
+        fields: Sequence[Fields],
+        hide_identity: bool = False,
+        rules: FieldRules | None = None,
+    ) -> None:
+        super().__init__(
+            parent, "Fields of 1 trace" if len(fields) == 1 else f"Fields of {len(fields)} traces"
+        )
+        self._rules = rules or FieldRules(fields)
+        self.lines: dict[str, QLineEdit] = {}
+        self.choices: dict[str, Choice] = {}
+        self.switches: dict[str, QCheckBox] = {}
         self._touched: set[str] = set()
-        for name, title in list(TITLES.items())[hide_subject:]:
-            first, *others = {getattr(each, name) for each in fields}
-            text = "" if others or first is None else first if isinstance(first, str) else f"{first:g}"
-            box = self.lines[name] = line(
-                title, text, hint="(various)" if others else ", ".join(_USUAL.get(name, ()))
-            )
-            box.setMaxLength(MAX_TEXT_LENGTH)
-            box.setCompleter(QCompleter(list(_USUAL.get(name, ())), box))
-            box.textChanged.connect(lambda _, name=name: self._touched.add(name))
-            self.form.addRow(title, box)
+        for name, title in TITLES.items():
+            if not (hide_identity and name in IDENTIFYING):
+                make = self._choice if name in CHOICES else self._line
+                self.form.addRow(title, make(name, {getattr(each, name) for each in fields}))
         for name, title in _SWITCHES.items():
             first, *others = {getattr(each, name) for each in fields}
             self.switches[name] = check(title, checked=first)
@@ -64,22 +46,33 @@ class FieldsDialog(Form[dict[str, Any]]):
             self.form.addRow("", self.switches[name])
 
     def values(self) -> dict[str, Any]:
-        decided = (
-            each for each in self.switches.items() if each[1].checkState() != Qt.CheckState.PartiallyChecked
-        )
-        return {name: box.isChecked() for name, box in decided} | {
-            name: self._value(name) for name in self._touched
+        ticked = {
+            name: box.isChecked()
+            for name, box in self.switches.items()
+            if box.checkState() != Qt.CheckState.PartiallyChecked
         }
+        chosen = {name: box.value for name, box in self.choices.items() if box.value is not None}
+        typed = {name: self._rules.value(name, self.lines[name].text()) for name in self._touched}
+        return ticked | chosen | typed
 
-    def _value(self, name: str) -> object:
-        text = self.lines[name].text().strip()
-        if name == "ear" and text and not ear_named(text):
-            raise ValueError("The ear is left, right or both.")
-        if name not in _RANGES:
-            return ear_named(text) if name == "ear" else text
-        if not text:
-            return 0.0 if name == "delay_ms" else None
-        value, (low, high) = number_in(text), _RANGES[name]
-        if value is None or " " in text or not low <= value <= high:
-            raise ValueError(f"{TITLES[name]} must be a number from {low:g} to {high:g}.")
-        return value
+    def _choice(self, name: str, present: set[Value]) -> Choice:
+        """A value of None leaves the traces as they are."""
+        items: list[tuple[str, str | None]] = [
+            (each or UNKNOWN, each) for each in ("", *self._rules.choices[name])
+        ]
+        first, *others = present
+        if others or first not in ("", *self._rules.choices[name]):
+            items.insert(0, (_VARIOUS if others else as_text(first), None))
+        box = self.choices[name] = Choice(TITLES[name], items)
+        box.choose(None if others else first)
+        return box
+
+    def _line(self, name: str, present: set[Value]) -> QLineEdit:
+        first, *others = present
+        usual = LEVEL_REFERENCES if name == "level_reference" else ()
+        hint = _VARIOUS if others else ", ".join(usual)
+        box = self.lines[name] = line(TITLES[name], "" if others else as_text(first), hint=hint)
+        box.setMaxLength(MAX_TEXT_LENGTH)
+        box.setCompleter(QCompleter(list(usual), box))
+        box.textChanged.connect(lambda _: self._touched.add(name))
+        return box

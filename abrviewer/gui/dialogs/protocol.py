@@ -1,6 +1,7 @@
 """The study's protocol: which one, and its filter, delay, polarity and baseline rule."""
 
 from msgspec.structs import replace
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from abrviewer.gui import prompts
@@ -31,6 +32,8 @@ class ProtocolDialog(Form[SetSettings]):
         self.setMinimumWidth(620)
         self._settings, self._record_ms, now = settings, record_ms, settings.protocol
         self._known = built_in() | settings.library | {now.name: now}
+        self._loaded: set[str] = set()  # from files, which replace the project's copies
+        self._own_delay_ms, self._own_inverted = now.delay_ms, now.inverted
         self.protocol = Choice("Protocol")
         self.band = Choice("Filter", [*_PUBLISHED_FILTERS.items(), ("Other cut-offs", None)])
         self.high_pass, self.low_pass = (
@@ -69,6 +72,8 @@ class ProtocolDialog(Form[SetSettings]):
             edge.setSpecialValueText("none")
             edge.setSingleStep(10)
             edge.valueChanged.connect(self._advise)
+        self.delay.valueChanged.connect(self._keep_delay)
+        self.inverted.toggled.connect(self._keep_polarity)
         self.band.on_change(self._take_band)
         self.protocol.on_change(self._show_protocol)
         self._offer(now)
@@ -92,8 +97,12 @@ class ProtocolDialog(Form[SetSettings]):
             inverted=self.inverted.isChecked(),
             baseline=self.baseline.value,
             false_alarm_rate=round(self.false_alarms.value() / 100, 6),
+            resets=(),
         )
-        return SetSettings(protocol=protocol, library={chosen.name: chosen} | self._settings.library)
+        stored, entry = self._settings.library, {chosen.name: chosen}
+        return SetSettings(
+            protocol=protocol, library=stored | entry if chosen.name in self._loaded else entry | stored
+        )
 
     def _offer(self, chosen: Protocol) -> None:
         self.protocol.offer(
@@ -108,9 +117,18 @@ class ProtocolDialog(Form[SetSettings]):
         self.low_pass.setValue(chosen.filter.low_pass_hz or 0)
         self.baseline.choose(chosen.baseline)
         self.false_alarms.setValue(100 * chosen.false_alarm_rate)
-        self.delay.setValue(chosen.delay_ms or self.delay.value())
-        self.inverted.setChecked(chosen.inverted or self.inverted.isChecked())
+        applied = chosen.for_study(self._own_delay_ms, self._own_inverted)
+        with QSignalBlocker(self.delay), QSignalBlocker(self.inverted):
+            self.delay.setValue(applied.delay_ms)
+            self.inverted.setChecked(applied.inverted)
         self._advise()
+
+    def _keep_delay(self, delay_ms: float) -> None:
+        """What the user sets holds for any protocol that does not state its own."""
+        self._own_delay_ms = delay_ms
+
+    def _keep_polarity(self, inverted: bool) -> None:
+        self._own_inverted = inverted
 
     def _take_band(self) -> None:
         if cut_offs_hz := self.band.value:
@@ -137,4 +155,6 @@ class ProtocolDialog(Form[SetSettings]):
                 self.complain(str(error))
             else:
                 self._known[loaded.name] = loaded
+                self._loaded.add(loaded.name)
+                self.complain("")
                 self._offer(loaded)

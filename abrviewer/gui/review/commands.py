@@ -36,7 +36,7 @@ def save_bounds(editor: Editor) -> None:
     path = prompts.save_path(desk.window, "Save the bounds as a protocol", "my-bounds", {".toml": "Protocol"})
     if path is None:
         return
-    protocol = replace(protocol, name=path.stem)
+    protocol = replace(protocol, name=path.stem).stating_all()
     if settings.library.get(protocol.name, protocol) != protocol:  # others' reviews may rest on it
         raise EditRefused(
             f"The project already has another protocol called “{protocol.name}”. Choose a new name."

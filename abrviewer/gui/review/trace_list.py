@@ -7,7 +7,16 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QProgressBar, QTableView, QWidget
 
 from abrviewer.gui.grid import ROOT, Index, selected_rows
-from abrviewer.gui.listing import DOUBTFUL, Listing, Show, flags_of, lineage_notes, states_of, trace_name
+from abrviewer.gui.listing import (
+    DOUBTFUL,
+    Listing,
+    Show,
+    flags_of,
+    lineage_notes,
+    states_of,
+    trace_name,
+    visit_shown,
+)
 from abrviewer.gui.widgets import Choice, as_tip, check, column, describe, line, row
 from abrviewer.gui.workspace import Context
 from abrviewer.model.flags import doubt
@@ -44,6 +53,8 @@ class _Traces(QAbstractListModel):
         if role == _Role.ForegroundRole:
             return QColor(self._theme.warning) if doubtful and state is not State.REVIEWED else None
         name = trace_name(project, position)
+        if visit := visit_shown(project, position):
+            name = f"{name} · {visit}"
         if role == _Role.DisplayRole:
             return f"{_SIGNS[state]} {name}{'  ?' * doubtful}"
         conditions = "\n".join(
@@ -58,7 +69,7 @@ class TraceList(QWidget):
         self._desk = desk = context.desk
         self._following = False
         self.search = line(
-            "Search the traces", desk.listing.search, "Words of a name, subject or condition", "Search"
+            "Search the traces", desk.listing.search, "Words of a name, subject, visit or condition", "Search"
         )
         self.search.setClearButtonEnabled(True)
         self.filter = Choice("Which traces to list", ((show.value, show) for show in Show))

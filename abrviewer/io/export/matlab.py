@@ -14,7 +14,7 @@ from abrviewer.model.protocol import Protocol
 def write_mat(path: Path, tables: Sequence[Table], protocol: Protocol, progress: Progress) -> None:
     from scipy.io import savemat
 
-    variables: dict[str, object] = {"protocol": protocol.to_toml()}
+    variables: dict[str, object] = {"protocol": protocol.stating_all().to_toml()}
     for table in tables:
         rows = []
         for row in table.rows:

@@ -51,7 +51,7 @@ def write_xlsx(path: Path, tables: Sequence[Table], protocol: Protocol, progress
                 append(about, (table.name, name, meaning))
         append(about, ("program", "abrviewer", __version__))
         append(about, ("protocol", protocol.name, protocol.summary()))
-        for line in filter(None, protocol.to_toml().splitlines()):
+        for line in filter(None, protocol.stating_all().to_toml().splitlines()):
             append(about, ("protocol", "TOML", line))
     finally:  # openpyxl removes its temporary files only on saving
         book.save(path)
