@@ -3,12 +3,15 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from abrviewer.analysis.visits import visit_order
+from abrviewer.model.codes import KEPT_CODE
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
+from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats, Ints
 
 FIELDS = (
@@ -34,7 +37,7 @@ def factor_names(project: Project) -> list[str]:
     traces = [project.traces[position] for position in np.flatnonzero(project.included).tolist()]
     fields = [n for n in FIELDS if any(getattr(t.fields, n) != getattr(traces[0].fields, n) for t in traces)]
     named = dict.fromkeys(fact.name for fact in project.settings.facts)
-    facts = [name for name in named if not _is_field(project, name)]
+    facts = [name for name in named if name != KEPT_CODE and not _is_field(project, name)]
     return [*facts, *[AUDIOGRAM_SLOPE] * ({1000, 8000} <= set(_audiogram_columns(project))), *fields]
 
 
@@ -49,11 +52,16 @@ def factor_texts(project: Project, name: str) -> list[str]:
     if name == AUDIOGRAM_SLOPE and {1000, 8000} <= set(columns):
         slopes = factor_numbers(project, columns[8000]) - factor_numbers(project, columns[1000])
         return [f"{slope:g}" if slope == slope else "" for slope in slopes.tolist()]
-    known = {(fact.subject, fact.ear): fact.value for fact in project.settings.facts if fact.name == name}
-    return [
-        known.get((t.fields.subject, t.fields.ear)) or known.get((t.fields.subject, ""), "")
-        for t in project.traces
-    ]
+    known = {(f.subject, f.visit, f.ear): f.value for f in project.settings.facts if f.name == name}
+
+    def value_for(fields: Fields) -> str:
+        """What is said of this visit or ear goes before what is said of them all."""
+        for visit, ear in product((fields.visit, ""), (fields.ear, "")):
+            if value := known.get((fields.subject, visit, ear)):
+                return value
+        return ""
+
+    return [value_for(trace.fields) for trace in project.traces]
 
 
 def factor_numbers(project: Project, name: str) -> Floats:

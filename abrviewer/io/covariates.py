@@ -2,9 +2,11 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 
 from abrviewer.analysis.dpoae import dpoae_threshold_db
 from abrviewer.analysis.measures import measure_titles
@@ -25,11 +27,12 @@ _DPOAE = {
 
 
 def read_subjects(project: Project, path: Path, encoding: str | None = None) -> tuple[SetSettings, str]:
-    """Every column becomes a covariate, but for names and birth dates."""
+    """Every column becomes a covariate, but for names and birth dates. A row may be of one ear or visit."""
+    keys = ("subject", "ear", "visit") if _has_visits(project) else ("subject", "ear")
 
     def key(title: str) -> str:
         role = column_role(title)
-        return role if role in ("subject", "ear") else title.strip()
+        return role if role and role in keys else title.strip()
 
     facts: dict[tuple[str, ...], Fact] = {}
     private = set()
@@ -37,7 +40,7 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
         for title, text in record.cells.items():
             if column_role(title) == "private" or heading(title) in ("name", "initials"):
                 private.add(title)
-            elif title not in ("subject", "ear") and record.word(title):
+            elif title not in keys and record.word(title):
                 side, value = _EAR_IN_TITLE.search(title), record.sheet.value(text)
                 ear = ear_named(side[1] or side[2]) if side and "ear" not in record.cells else _ear(record)
                 name = _EAR_IN_TITLE.sub("", title) if side and "ear" not in record.cells else title
@@ -46,6 +49,7 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
                     ear,
                     name,
                     text[:MAX_TEXT_LENGTH] if value is None else f"{value:.12g}",
+                    record.text("visit") if "visit" in keys else "",
                 )
                 if facts.setdefault(fact.key, fact) != fact:
                     raise record.fault(f"{fact.subject} had another value of {name} in an earlier line")
@@ -56,7 +60,7 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
 
 
 def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tuple[SetSettings, str]:
-    """A row per subject, ear, frequency and L2. The thresholds become covariates."""
+    """A row per subject, visit, ear, frequency and L2. The thresholds become covariates."""
 
     def key(title: str) -> str:
         return next(
@@ -68,12 +72,14 @@ def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tup
     for record in read_records(path, ("subject", "l2_db", "dp_db"), encoding, key):
         point = record.number("l2_db"), record.number("dp_db")
         if None not in point:
-            functions[record.text("subject"), _ear(record), record.number("frequency_hz")].append(point)
+            whose = record.text("subject"), record.text("visit"), _ear(record)
+            functions[*whose, record.number("frequency_hz")].append(point)
     facts, failures = [], []
-    for (subject, ear, frequency_hz), points in functions.items():
+    for (subject, visit, ear, frequency_hz), points in functions.items():
         name = f"dpoae_threshold_{frequency_hz:g}_db" if frequency_hz else "dpoae_threshold_db"
         try:
-            facts.append(Fact(subject, ear, name, f"{dpoae_threshold_db(*np.array(points, float).T):.2f}"))
+            threshold_db = dpoae_threshold_db(*np.array(points, float).T)
+            facts.append(Fact(subject, ear, name, f"{threshold_db:.2f}", visit))
         except NotComputable as why:
             failures.append(f"{subject} {ear}, {name}: {why}")
     if not facts:
@@ -111,23 +117,44 @@ def _ear(record: Record) -> str:
     return ear_named(record.text("ear")).replace("both", "")
 
 
+def _has_visits(project: Project) -> bool:
+    return any(trace.fields.visit for trace in project.traces)
+
+
+def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for name in names:
+        found[loosely(name)].append(name)
+    return found
+
+
+def _meant(typed: str, spellings: dict[str, list[str]]) -> str | None:
+    """The one name that was typed exactly, or else nearly."""
+    alike = spellings.get(loosely(typed), [])
+    if typed in alike:
+        return typed
+    return alike[0] if len(alike) == 1 else None
+
+
 def _joined(project: Project, path: Path, facts: list[Fact]) -> tuple[SetSettings, str]:
-    """Rows of people who are not in the study are not kept."""
-    spellings = defaultdict(list)
-    for subject in project.by_subject:
-        spellings[loosely(subject)].append(subject)
+    """Rows of people or visits that are not in the study are not kept."""
+    subjects = _spellings(project.by_subject)
+    visits = _spellings({"", *(trace.fields.visit for trace in project.traces)})
+    if not _has_visits(project) and len({fact.visit for fact in facts}) == 1:
+        facts = [replace(fact, visit="") for fact in facts]  # one sitting, which the traces leave unnamed
     merged, joined, strangers = {fact.key: fact for fact in project.settings.facts}, set(), set()
     for fact in facts:
-        matches = [fact.subject] if fact.subject in project.by_subject else spellings[loosely(fact.subject)]
-        if len(matches) == 1:
-            own = Fact(matches[0], fact.ear, fact.name, fact.value)
-            merged[own.key] = own
-            joined.add(own.subject)
-        else:
+        subject, visit = _meant(fact.subject, subjects), _meant(fact.visit, visits)
+        if subject is None:
             strangers.add(fact.subject)
+        elif visit is None:
+            strangers.add(f"visit “{fact.visit}”")
+        else:
+            own = replace(fact, subject=subject, visit=visit)
+            merged[own.key] = own
+            joined.add(subject)
+    unknown = f"\nNot in the project: {', '.join(sorted(strangers)[:30])}." if strangers else ""
     if not joined:
-        raise FileError(path, "no row gives a value for a subject of the project")
-    report = f"Joined values for {len(joined)} of {len(project.by_subject)} subjects."
-    return SetSettings(
-        facts=tuple(merged.values())
-    ), report + f"\nNot in the project: {', '.join(sorted(strangers)[:30])}." * bool(strangers)
+        raise FileError(path, f"no row gives a value for a subject of the project{unknown}")
+    report = f"Joined values for {len(joined)} of {len(project.by_subject)} subjects.{unknown}"
+    return SetSettings(facts=tuple(merged.values())), report

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from abrviewer.analysis import combining
 from abrviewer.analysis.batch import refresh
-from abrviewer.analysis.factors import factor_names, split
+from abrviewer.analysis.factors import factor_names, factor_texts, split
 from abrviewer.analysis.growth import growth_of
 from abrviewer.analysis.measures import Measures
 from abrviewer.analysis.norms import derive_norms, norm_for
@@ -15,6 +15,7 @@ from abrviewer.analysis.study import groups, levels
 from abrviewer.analysis.study.request import Request
 from abrviewer.analysis.threshold import detected_threshold
 from abrviewer.analysis.visits import Visits, at_visit, visit_order
+from abrviewer.io.covariates import read_dpoae, read_subjects
 from abrviewer.io.protocols import default_settings
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.settings import Fact
@@ -74,6 +75,25 @@ def test_a_covariate_named_visit_serves_where_traces_have_none():
     project.settings = replace(project.settings, facts=facts)
     assert "visit" in factor_names(project)
     assert set(split(project, "visit", np.arange(2))) == {"spring", "autumn"}
+
+
+def test_covariates_and_dpoaes_are_kept_per_visit(tmp_path):
+    project = project_of([seen("A", "pre"), seen("A", "post"), seen("B", "post")], fit=False)
+    path = tmp_path / "table.csv"
+    path.write_text("subject,visit,score,sex\nA,Pre,1,\nA,post,2,\nA,,,f\nB,pre,3,\nB,later,4,\n")
+    change, report = read_subjects(project, path)
+    project.settings = replace(project.settings, facts=change.facts)
+    assert factor_texts(project, "score") == ["1", "2", ""]
+    assert factor_texts(project, "sex") == ["f", "f", ""]
+    assert "Not in the project: visit “later”" in report
+    points = [
+        f"A,{visit},{l2},{2 + ((l2 - middle) / 13) ** 3}"
+        for visit, middle in (("pre", 58), ("post", 68))
+        for l2 in range(20, 71, 5)
+    ]
+    path.write_text("\n".join(["subject,visit,l2,dp", *points, ""]))
+    project.settings = replace(project.settings, facts=read_dpoae(project, path)[0].facts)
+    assert factor_texts(project, "dpoae_threshold_db") == ["19.00", "29.00", ""]
 
 
 def test_norms_come_from_one_visit(returning):
