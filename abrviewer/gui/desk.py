@@ -27,6 +27,7 @@ from abrviewer.model.edits import (
 )
 from abrviewer.model.errors import Cancelled, EditRefused, FileError
 from abrviewer.model.progress import Progress
+from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Result, State
 from abrviewer.model.source import AUTO
 from abrviewer.model.undo import Step, UndoStack
@@ -55,6 +56,7 @@ class Desk(QObject):
     leaving = Signal()  # half-typed text should be committed now
     returned = Signal()  # undo or redo went back to `retraced`
     summoned = Signal()  # the trace should be shown in Review
+    exchanged = Signal()  # a merge was made or undone, and must be saved now
     hinted = Signal(str)
     warned = Signal(str)
 
@@ -182,6 +184,11 @@ class Desk(QObject):
             where = place or Place(self.position, self.wave, self.landmark)
             self._perform(changes, lambda: self.undo_stack.do(action, changes, where))
 
+    def adopt(self, action: str, merged: Project) -> None:
+        """Make a merged copy of the project the project, in a way that can be undone."""
+        self.store.check_writable()
+        self._exchange(lambda: self.undo_stack.exchange(action, merged))
+
     def note_in_log(self, action: str, author: str = "") -> None:
         touched = self.touched
         self._commit(self.project.draft(author or self.author, action, ()))
@@ -229,6 +236,9 @@ class Desk(QObject):
         self._rearrange()
 
     def _retrace(self, step: Step, work: Callable[[], None], word: str) -> None:
+        if step.exchanged:
+            self._exchange(work)
+            return self.hinted.emit(f"{word}: {step.action}")
         self._perform(step.changes, work)
         if isinstance(step.place, Place) and step.place.position >= 0:
             position, self.wave, self.landmark = step.place
@@ -237,7 +247,18 @@ class Desk(QObject):
             self.go_to(self._existing(position))
         self.retraced = step.place
         self.returned.emit()
-        self.hinted.emit(f"{word}: {step.action}")
+        return self.hinted.emit(f"{word}: {step.action}")
+
+    def _exchange(self, work: Callable[[], None]) -> None:
+        """The journal cannot hold a merge, so it is saved at once."""
+        work()
+        self.touched = self._consensus_stale = self.store.unsaved = True
+        if self.position >= len(self.project.traces):
+            self.position = -1
+        self.selection = [self.position] if self.position >= 0 else []
+        self._rearrange()
+        self.moved.emit()
+        self.exchanged.emit()
 
     def _commit(self, edit: Edit) -> None:
         self.touched = self._consensus_stale = True

@@ -77,11 +77,15 @@ class Documents(QObject):
             desk.store.unsaved = True
         finally:
             desk.take_in()
+        self._write_or_warn()
+        return str(report)
+
+    def _write_or_warn(self) -> None:
+        assert self.desk
         try:
             self.write()
         except FileError as error:
-            desk.warned.emit(f"{error}. The change is only in memory: use File > Save as now.")
-        return str(report)
+            self.desk.warned.emit(f"{error}. The change is only in memory: use File > Save as now.")
 
     def write(self) -> None:
         assert self.desk

@@ -346,6 +346,10 @@ class Project:
     def remark(self, author: str, action: str) -> None:
         self.log.append(LogEntry(new_id(), now_us(), author, action))
 
+    def add_to_log(self, entries: list[LogEntry]) -> None:
+        united = {entry.id: entry for entry in entries + self.log}
+        self.log = sorted(united.values(), key=lambda entry: (entry.time_us, entry.id))
+
     def edit_ids(self) -> set[int]:
         known = {entry.id for entry in self.log}
         for source in self.sources.values():

@@ -1,4 +1,7 @@
-"""Undo and redo. Each is a new edit, so the history and the journal only ever grow."""
+"""Undo and redo. Each is a new edit, so the history and the journal only ever grow.
+
+A merge alone is taken back whole, so that the same copy can be merged again.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,6 +15,7 @@ class Step:
     action: str
     changes: Sequence[Change]
     place: object  # where the user was, to be brought back there
+    exchanged: Project | None = None  # a merge is no edit: it swaps the project's contents with these
 
 
 class UndoStack:
@@ -36,6 +40,10 @@ class UndoStack:
         self._done.append(self._perform(action, Step(action, changes, place)))
         self._undone.clear()
 
+    def exchange(self, action: str, contents: Project) -> None:
+        self._done.append(self._perform(action, Step(action, (), None, contents)))
+        self._undone.clear()
+
     def undo(self) -> None:
         self._undone.append(self._perform(f"Undo: {self._done[-1].action}", self._done[-1]))
         self._done.pop()
@@ -45,6 +53,11 @@ class UndoStack:
         self._undone.pop()
 
     def _perform(self, title: str, step: Step) -> Step:
+        if step.exchanged:
+            self._project.exchange(step.exchanged)
+            self._project.add_to_log(step.exchanged.log)  # who saw what stays on record
+            self._project.remark(self.author, title)
+            return step
         edit = self._project.draft(self.author, title, step.changes)
         reverse = Step(step.action, self._project.inverse(step.changes), step.place)
         self._commit(edit)

@@ -1,5 +1,6 @@
 """Bringing the projects and journals of format version 1 (abrviewer 0.1) up to date. No number changes."""
 
+import unicodedata
 from typing import Any
 
 import msgspec
@@ -9,12 +10,14 @@ from msgspec.structs import asdict, replace
 from abrviewer.analysis.batch import add_detection
 from abrviewer.analysis.fitting.faults import judge_components
 from abrviewer.io.protocols import RENAMED_SINCE_0_1, built_in
-from abrviewer.model.edits import Change, Edit, SetAnnotation, SetSettings
+from abrviewer.model.edits import Change, Edit, LogEntry, SetAnnotation, SetSettings
+from abrviewer.model.merging.reviews import absorb_reviews, review_conflicts
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.records import DETECTION_COLUMNS, Rows, blank, columns_of
 from abrviewer.model.review import Frame
-from abrviewer.model.source import TRUTH, Source
+from abrviewer.model.revisions import digest
+from abrviewer.model.source import TRUTH, Source, name_key
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import COMPLEXES, Complex
 
@@ -65,6 +68,7 @@ def upgrade_project(project: Project) -> None:
     project.record_decisions(sorted(decisions, key=lambda decision: decision.order))
     for source in project.sources.values():
         _link_versions(source)
+    _unite_examiners(project)
     for name, source in project.sources.items():
         at = np.flatnonzero(source.results["current"])
         if name != TRUTH and len(at):
@@ -82,6 +86,21 @@ def _link_versions(source: Source) -> None:
     follows = np.zeros(len(rows), np.int64)
     follows[order[1:]] = np.where(same_trace, rows["revision"][order[:-1]], 0)
     source.earlier["follows"], source.annotations["follows"] = np.split(follows, [len(source.earlier)])
+
+
+def _unite_examiners(project: Project) -> None:
+    """Version 1 took one name in two Unicode forms for two people."""
+    spellings: dict[str, str] = {}
+    for name in sorted(project.sources, key=lambda name: not unicodedata.is_normalized("NFC", name)):
+        kept = spellings.setdefault(name_key(name), name)
+        if kept != name:
+            twin = project.sources.pop(name)
+            absorb_reviews(
+                project.sources[kept], twin.versions(), twin.annotations[twin.annotations["revision"] != 0]
+            )
+            notes = [f"Unite two spellings of {kept}", *map(str, review_conflicts(project, kept))]
+            time_us = int(project.sources[kept].annotations["time_us"].max(initial=0))
+            project.log += [LogEntry(digest(note), time_us, kept, note) for note in notes]
 
 
 def upgraded_edit(edit: Edit) -> Edit:

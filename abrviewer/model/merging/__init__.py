@@ -1,0 +1,1 @@
+"""The parts of a merge. `abrviewer.model.merge` puts them together."""

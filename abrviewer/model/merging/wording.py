@@ -1,0 +1,72 @@
+"""The parts of a study, and their values, in words."""
+
+import json
+
+import msgspec
+
+from abrviewer.model import parts
+from abrviewer.model.decisions import Decision, Topic
+from abrviewer.model.project import Project
+from abrviewer.model.protocol import Filter, Protocol
+from abrviewer.model.revisions import NOTHING, Key, Kind, digest
+from abrviewer.model.waves import Status, Wave
+
+
+def key_words(project: Project, key: Key) -> str:
+    match key.kind:
+        case Kind.FIELD:
+            return f"{key.part} of {project.traces[project.positions[key.item]].name}"
+        case Kind.DECISION:
+            wave, topic = key.part.split()
+            about = f"wave {wave}'s {topic.lower()}" if Topic[topic] <= Topic.TROUGH else "the threshold"
+            return f"The decision on {about} of {project.traces[project.positions[key.item]].name}"
+        case Kind.FACT:
+            return f"{key.part} of subject {' '.join(json.loads(key.item)).strip()}"
+        case Kind.PROTOCOL:
+            return f"The protocol's {key.item}"
+        case Kind.NORM:
+            return f"The normative range of {key.item}"
+        case Kind.EXAMINER:
+            return f"The name of examiner {key.item}"
+    return f"The {key.kind} {key.item}"
+
+
+def value_words(project: Project, key: Key, value: str) -> str:
+    plain = json.loads(value)
+    if value == NOTHING or plain == "":
+        return "none"
+    if isinstance(plain, bool):
+        return "yes" if plain else "no"
+    if key.kind is Kind.DECISION:
+        return decision_words(project, parts.decision_from(key, value))
+    if key.kind is Kind.NORM:
+        return ", ".join(f"{_limit(norm['low'])} to {_limit(norm['high'])}" for norm in plain)
+    if key.kind is Kind.FIT_MODE:
+        return f"{msgspec.convert(plain, Protocol).summary()} ({_bounds_tag(value)})"
+    if key == Key(Kind.PROTOCOL, parts.MODEL):
+        return f"{plain['name']} ({_bounds_tag(value)})"
+    if key == Key(Kind.PROTOCOL, "filter"):
+        return str(msgspec.convert(plain, Filter))
+    if key == Key(Kind.OPTION, "waves"):
+        return ", ".join(Wave(wave).name for wave in plain)
+    return str(plain)
+
+
+def decision_words(project: Project, decision: Decision) -> str:
+    position = project.positions[decision.trace]
+    if decision.status is Status.UNMARKED:
+        return "withdrawn"
+    if decision.landmark > Topic.TROUGH:
+        return f"{decision.landmark.name.lower().replace('_', ' ')} on {project.traces[position].name}"
+    if decision.record_ms is None:
+        return decision.status.name.lower()
+    return f"{decision.record_ms - project.delays_ms[position]:.2f} ms"
+
+
+def _limit(value: float | None) -> str:
+    return "any" if value is None else f"{value:g}"
+
+
+def _bounds_tag(value: str) -> str:
+    """Tells apart two protocols whose summaries are the same."""
+    return f"version {digest(value) % 0x10000:04x}"
