@@ -71,6 +71,7 @@ class Desk(QObject):
         self.revealed = False  # the examiner has chosen to see the others' work
         self.touched = False
         self.retraced: object = None
+        self.examiner = self._first_name = ""
         self._consensus_stale = True
         remembered = preferences.text("examiner")
         self._seat(remembered and self.project.spelled(remembered))

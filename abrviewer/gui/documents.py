@@ -170,6 +170,7 @@ class Documents(QObject):
             raise
         self.desk = Desk(store, self.window)
         self.desk.touched = touched
+        self.desk.exchanged.connect(self._write_or_warn)
         preferences.remember_project(store.path)
         self.switched.emit()
 

@@ -87,6 +87,6 @@ def _report_uncounted(project: Project, counted_before: Ints, report: MergeRepor
     marked = counted_before[project.marked()[counted_before]].tolist()
     if uncounted := sum(p in project.displaced or project.traces[p].fields.removed for p in marked):
         report.differences.append(
-            f"Traces were combined, taken apart or removed in one of the copies, so the marks on {uncounted} traces "
-            "are kept but not counted."
+            f"Traces were combined, taken apart or removed in one of the copies, so the marks on "
+            f"{uncounted} traces are kept but not counted."
         )

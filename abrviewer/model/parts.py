@@ -65,7 +65,7 @@ def settings_values(settings: Settings) -> dict[Key, str]:
         applies_to = encoded((norm.level_db, norm.stimulus, norm.frequency_hz, norm.rate_hz))
         norms[Key(Kind.NORM, norm.measure, applies_to)].append(norm)
     facts = {
-        Key(Kind.FACT, json.dumps((fact.subject, fact.ear)), fact.name): json.dumps(fact.value)
+        Key(Kind.FACT, json.dumps((fact.subject, fact.ear, fact.visit)), fact.name): json.dumps(fact.value)
         for fact in settings.facts
     }
     return {key: encoded(value) for key, value in (values | norms).items()} | facts
@@ -83,12 +83,15 @@ def settings_from(values: Mapping[Key, str], settings: Settings) -> Settings:
 
     protocol = named(Kind.PROTOCOL)
     model = protocol.pop(MODEL)
-    facts = ((*json.loads(key.item), key.part, value) for key, value in of_kind[Kind.FACT].items())
+    facts = []
+    for key, value in of_kind[Kind.FACT].items():
+        subject, ear, visit = json.loads(key.item)
+        facts.append(Fact(subject, ear, key.part, value, visit))
     return replace(
         settings,
         protocol=msgspec.convert(model | protocol, Protocol),
         options=msgspec.convert(named(Kind.OPTION), Options),
         library=msgspec.convert(named(Kind.FIT_MODE), dict[str, Protocol]),
-        facts=tuple(Fact(*fact) for fact in facts),
+        facts=tuple(facts),
         norms=tuple(msgspec.convert(norm, Norm) for norms in of_kind[Kind.NORM].values() for norm in norms),
     )

@@ -185,7 +185,11 @@ class Project:
 
     def spelled(self, typed: str) -> str:
         """A valid examiner's name, as the project knows it now."""
-        name = examiner_name(typed)
+        return self._present_name(examiner_name(typed))
+
+    def _present_name(self, name: str) -> str:
+        if name in self.sources:
+            return name
         known = self.renamed | {present: present for present in self.sources}
         return next((known[each] for each in reversed(known) if name_key(each) == name_key(name)), name)
 
@@ -277,9 +281,10 @@ class Project:
     def draft(self, author: str, action: str, changes: Iterable[Change]) -> Edit:
         """An edit that is later than all it replaces, even if this computer's clock is behind."""
         time_us, changes = now_us(), tuple(changes)
+        own = self.sources.get(self._present_name(author))
         for change in changes:
-            if isinstance(change, SetAnnotation) and change.source in self.sources:
-                standing = self.sources[change.source].annotations[self.positions[change.trace]]
+            if isinstance(change, SetAnnotation) and own:
+                standing = own.annotations[self.positions[change.trace]]
                 time_us = max(time_us, int(standing["time_us"]) + 1)
             elif isinstance(change, SetFields | AddTrace) and change.trace in self.positions:
                 time_us = max(time_us, self.traces[self.positions[change.trace]].fields_time_us + 1)
@@ -396,7 +401,7 @@ class Project:
         position = self.positions[change.trace]
         if isinstance(change, SetFields | AddTrace):
             return SetFields(change.trace, self.traces[position].fields)
-        before = self.annotation(change.source, position) or Annotation(state=State.NONE)
+        before = self.annotation(self._present_name(change.source), position) or Annotation(state=State.NONE)
         return self.annotate(change.source, position, before)
 
     def _record(self, edit: Edit, changes: list[SetAnnotation]) -> None:

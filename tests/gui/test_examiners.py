@@ -36,8 +36,8 @@ def test_two_copies_go_through_merge_arbitration_and_export(user):
         user.press(*keys[name])
     user.menu("open", paths=[master])
     user.menu("examiner", "Arbiter")
-    user.menu("merge", paths=[copies.values()])
-    assert "traces marked by Examiner C: 4" in user.messages[-1]
+    user.menu("merge", *(lambda preview: preview.accept() for _ in copies), paths=[copies.values()])
+    assert "traces marked by Examiner C: 4" in user.hint
 
     def consensus(name):
         user.menu(

@@ -149,6 +149,14 @@ def test_a_hundred_kills_lose_no_finished_edit(path):
         mid_save += any(recovery_folder(path).glob(".writing-*"))
         assert finished <= notes(path)
     assert mid_save > 10
+    project = Store.read(path).project
+    done = [entry.action for entry in project.log]
+    assert {note for note in finished if int(note.split(".")[1]) % 4 != 3} <= set(done)
+    removals, sums, renamings = ([n for n in done if int(n.split(".")[1]) % 4 == kind] for kind in range(3))
+    assert project.traces[0].fields.visit == done[-1]
+    assert project.traces[3].fields.removed == (len(removals) % 2 == 1)
+    assert [trace.name for trace in project.traces if trace.parents] == sums
+    assert project.examiners == [f"A {renamings[-1]}", "B"]
 
 
 def test_a_torn_record_costs_only_itself(path):

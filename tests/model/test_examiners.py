@@ -30,7 +30,8 @@ def history(project):
     return {
         (name, *row)
         for name in project.examiners
-        for row in project.sources[name].versions()[["trace", "revision"]].tolist()
+        for *row, joins in project.sources[name].versions()[["trace", "revision", "joins"]].tolist()
+        if not joins
     }
 
 
@@ -82,13 +83,11 @@ def test_undo_and_redo_pass_through_the_same_states(steps):
 
 def test_a_conflict_keeps_both_versions_and_says_which_stands():
     ours, theirs = marked_copy([("A", 0, 140)]), marked_copy([("A", 0, 150), ("A", 1, 150)])
-    theirs.settings = replace(theirs.settings, protocol=replace(theirs.settings.protocol, delay_ms=0.9))
     report = merge(ours, theirs)
     assert ours.annotation("A", 0).marks[Wave.V].peak_ms == 6
-    assert ours.sources["A"].versions(0)["peak_ms"][:, Wave.V].tolist() == [5.6, 6]
+    assert ours.sources["A"].versions(0)["peak_ms"][:, Wave.V].tolist() == [5.6, 6, 6]
     assert len(report.conflicts) == 1
-    assert "the other copy" in report.conflicts[0]
-    assert "protocols differ" in str(report)
+    assert "6.00 ms (placed) stands, and not 5.60 ms" in str(report)
     assert "no new" in str(merge(ours, theirs))
 
 

@@ -40,9 +40,7 @@ class MergeDialog(Form[list[int]]):
         describe(self.version, "The version to keep of the selected conflict")
         self.version.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.version.setMinimumContentsLength(50)
-        heading = (
-            f"Conflicts: {len(self._conflicts)}. These were edited in both copies. Select each, and choose."
-        )
+        heading = f"Conflicts: {len(self._conflicts)}. Select each, and choose the version to keep."
         self.form.addRow(label(heading, bold=True))
         self.form.addRow(self.conflicts)
         self.form.addRow("Keep", self.version)

@@ -27,7 +27,7 @@ OldFields = msgspec.defstruct(
     [
         (each.name, each.type)
         for each in msgspec.structs.fields(Fields)
-        if each.name not in ("visit", "removed")
+        if each.name not in ("visit", "removed", "day_digest")
     ],
 )
 

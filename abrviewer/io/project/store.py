@@ -10,6 +10,7 @@ from typing import Self
 
 from abrviewer.agreement.consensus import update_consensus
 from abrviewer.io.files import explained, replacing
+from abrviewer.io.looks import take_in_looks
 from abrviewer.io.project import journal
 from abrviewer.io.project.layout import Damaged, read_project, read_revision, write_project
 from abrviewer.io.project.lock import Lock
@@ -147,6 +148,7 @@ class Store:
         project, revision = read_project(path, progress)
         store = cls(path, project, lock, revision)
         store._replay(records)
+        take_in_looks(path, project)
         return store
 
     def _replay(self, records: list[bytes]) -> None:
@@ -175,6 +177,7 @@ class Store:
 
     def _write(self, progress: Progress) -> None:
         revision = secrets.token_hex(8)
+        take_in_looks(self.path, self.project)
         update_consensus(self.project)  # for those who read the file unaided
         with replacing(self.path, self._folder) as temporary:
             write_project(temporary, self.project, revision, progress)

@@ -30,7 +30,7 @@ class _Part(NamedTuple):
             target[name][self._at] = source[name][self._at]
 
     @property
-    def _at(self) -> tuple[object, ...]:
+    def _at(self) -> tuple[slice | int, ...]:
         return (slice(None),) if self.of is None else (slice(None), self.of)
 
 
@@ -40,7 +40,7 @@ _FRAME = ("set_window_start_ms", "set_window_end_ms", "set_floor_uv")
 _PARTS = (  # a part's number is its bit in the column `settles`
     *(_Part(wave.title, _MARK, wave) for wave in WAVES),
     *(_Part(f"bounds and knots of {wave.title}", _CONSTRAINTS, wave) for wave in WAVES),
-    *(_Part(f"window and floor of fit {group.name}", _FRAME, group) for group in Complex),
+    *(_Part(f"window and floor of {group.title}", _FRAME, group) for group in Complex),
     _Part("baseline", ("set_baseline_uv",)),
     _Part("fit mode", ("mode",)),
     _Part("threshold", ("threshold",)),

@@ -39,8 +39,8 @@ def separate_decisions(project: Project) -> list[Conflict]:
     by_dispute = defaultdict(list)
     for decision in project.standing_decisions.values():
         if decision.status and decision.landmark > Topic.TROUGH:
-            series = project.series(project.positions[decision.trace])
-            by_dispute[tuple(series), decision.basis].append(decision)
+            series = tuple(project.series(project.positions[decision.trace]))
+            by_dispute[series, decision.basis].append(decision)
     conflicts = []
     for (series, _), rivals in sorted(by_dispute.items()):
         if len(rivals) > 1:

@@ -21,7 +21,7 @@ def key_words(project: Project, key: Key) -> str:
             about = f"wave {wave}'s {topic.lower()}" if Topic[topic] <= Topic.TROUGH else "the threshold"
             return f"The decision on {about} of {project.traces[project.positions[key.item]].name}"
         case Kind.FACT:
-            return f"{key.part} of subject {' '.join(json.loads(key.item)).strip()}"
+            return f"{key.part} of subject {', '.join(filter(None, json.loads(key.item)))}"
         case Kind.PROTOCOL:
             return f"The protocol's {key.item}"
         case Kind.NORM:
