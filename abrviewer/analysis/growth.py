@@ -132,7 +132,7 @@ def _growth(series: list[int], wave: Wave, levels: list[Level], recorded: int) -
         )
     whole = len(levels) == recorded > 2
     used = levels if whole else levels[:2]
-    centred = np.array([level.level_db for level in used])
+    centred = np.array([level.level_db for level in used], float)
     centred -= centred.mean()
     weights = centred / (centred @ centred)
     latency, amplitude = np.array([[level.latency_ms, level.amplitude_uv] for level in used]).transpose(

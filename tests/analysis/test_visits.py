@@ -27,7 +27,7 @@ from tests.samples import project_of
 
 def seen(subject, visit, level_db=100, side="right", late_ms=0.0, **fields):
     trace = planted(subject, level_db, side, late_ms)
-    described = replace(trace.fields, visit=visit, **fields)
+    described = replace(trace.fields, visit=visit, level_db=level_db, **fields)  # scripts give whole numbers
     return new_trace(str(described), trace.start_ms, trace.step_ms, trace.samples_uv, described)
 
 
