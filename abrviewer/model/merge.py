@@ -26,13 +26,14 @@ def merge(project: Project, other: Project) -> MergeReport:
     ids = {trace.id: project.traces[at].id for trace, at in zip(other.traces, positions, strict=True)}
     modes = merge_values(project, other, ids, report)
     report.conflicts += separate_decisions(project)
+    before = {name: project.sources[name].annotations.copy() for name in project.examiners}
     for name, source in sorted(other.sources.items()):
         if name == TRUTH:
             _merge_truth(project.source(TRUTH), source, positions)
         elif name not in RESERVED:
             _merge_reviews(project, project.spelled(other.first_name(name)), source, positions, modes, report)
     for examiner in project.examiners:
-        report.conflicts += review_conflicts(project, examiner)
+        report.conflicts += review_conflicts(project, examiner, before.get(examiner))
     project.add_to_log(other.log)
     _report_uncounted(project, np.union1d(counted, positions[other.included]), report)
     return report

@@ -28,7 +28,7 @@ def test_a_merge_is_previewed_settled_undone_and_redone(user):
     def choose(dialog):
         assert "delay_ms changes from 0 to 0.9" in dialog.changes.toPlainText()
         dialog.version.activated.emit(1)
-        assert dialog.conflicts.rows[0][1:] == ("4.30 ms (placed)", "5.00 ms (placed)")
+        assert dialog.conflicts.rows[0][1:] == ("4.30 ms (placed) [this project's]", "5.00 ms (placed)")
 
     user.menu("merge", lambda dialog: dialog.reject(), paths=[[user.folder / "copy.h5"]])
     assert state() == (4, 5.2)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from abrviewer import api
 from abrviewer.agreement.disputes import Opinion, Opinions
+from abrviewer.analysis.threshold import Verdict
 from abrviewer.io.project.store import Store
 from abrviewer.model import project as project_module
 from abrviewer.model.copies import copy_for
@@ -23,6 +24,7 @@ from abrviewer.model.review import Annotation, State, Threshold
 from abrviewer.model.settings import Fact, Norm
 from abrviewer.model.undo import UndoStack
 from abrviewer.model.waves import Status, Wave
+from tests.agreement.test_thresholds import consensus, decide, disputed
 from tests.samples import ear, mark, placed, project_of, study, work_of
 
 OLD = Path(__file__).parents[1] / "fixtures" / "format-1-copies"
@@ -121,6 +123,20 @@ def test_a_threshold_put_on_two_traces_of_a_series_is_a_conflict():
     assert theirs.sources["A"].annotations["threshold"].tolist() == [0, 0, 1]
 
 
+def test_two_arbiters_thresholds_conflict_and_either_can_be_kept():
+    ours = disputed()
+    theirs = ours.copy()
+    decide(theirs, Verdict(Threshold.HERE, 40))
+    decide(ours, Verdict(Threshold.HERE, 30))
+    report = merge(ours, theirs)
+    assert consensus(ours) == ("threshold", 40, "decided")
+    report.settle(ours, [1], "Lead")
+    assert not merge(theirs, ours).conflicts
+    assert consensus(ours) == consensus(theirs) == ("threshold", 30, "decided")
+    do(ours, RenameExaminer("A", "Z"))
+    assert consensus(ours) == ("threshold", 30, "decided")
+
+
 def test_a_review_taken_back_in_one_copy_and_continued_in_another_is_a_conflict():
     ours = base().copy()
     mark(ours, "A", 0, {Wave.V: placed(5.6)})
@@ -176,7 +192,7 @@ def test_a_version_1_copy_conflicts_with_a_delay_set_here_since():
     project = Store.read(OLD / "study.h5").project
     set_protocol(project, delay_ms=0.5)
     (conflict,) = merge(project, Store.read(OLD / "returned.h5").project).conflicts
-    assert conflict.versions == ("0.5 (by A)", "0.9")
+    assert conflict.versions == ("0.5 (by A) [this project's]", "0.9")
 
 
 def _field(position, name, make):

@@ -15,7 +15,9 @@ class MergeDialog(Form[list[int]]):
         super().__init__(parent, f"Merge {name}", "Merge")
         self._conflicts = report.conflicts
         self._choices = [0] * len(report.conflicts)
-        self.changes = QPlainTextEdit("\n".join([report.summary(), *report.differences, *report.changes]))
+        self.changes = QPlainTextEdit(
+            "\n".join([report.summary("This will bring in"), *report.differences, *report.changes])
+        )
         self.changes.setReadOnly(True)
         self.changes.setTabChangesFocus(True)
         describe(self.changes, "What the merge would change")

@@ -9,7 +9,7 @@ import msgspec
 import numpy as np
 
 from abrviewer.model.flags import Flag
-from abrviewer.model.records import Rows, blank, columns_of
+from abrviewer.model.records import Rows, columns_of
 from abrviewer.model.response import Response
 from abrviewer.model.review import State, Threshold
 from abrviewer.model.waves import WAVES, Complex, Origin, Status
@@ -17,6 +17,7 @@ from abrviewer.model.waves import WAVES, Complex, Origin, Status
 S = TypeVar("S", bound=msgspec.Struct)
 
 CHUNK = 1 << 16
+_CACHED_ROWS = 512  # so many rows of a table stay in the processor's cache while their columns are copied
 _UNITS = {"ms": "ms", "uv": "uV", "hz": "Hz", "db": "dB", "us": "microseconds since 1970, UTC"}
 _CODES: dict[str, type[IntEnum]] = {
     "status": Status,
@@ -82,6 +83,15 @@ def read_texts(group: h5py.Group, name: str) -> list[str]:
     return [decoded[text] for text in encoded]
 
 
+def _fill(rows: Rows, separate: dict[str, Rows]) -> None:
+    """A column at a time, a large table would be fetched from memory once for each of its columns."""
+    pairs = [(values, rows[name]) for name, values in separate.items()]
+    for first in range(0, len(rows), _CACHED_ROWS):
+        block = slice(first, first + _CACHED_ROWS)
+        for values, place in pairs:
+            place[block] = values[block]
+
+
 def write_rows(group: h5py.Group, rows: Rows) -> None:
     for name in columns_of(rows.dtype):
         values = rows[name]
@@ -105,17 +115,20 @@ def write_rows(group: h5py.Group, rows: Rows) -> None:
 
 
 def read_rows(group: h5py.Group, dtype: np.dtype[Any]) -> Rows:
-    rows = blank(dtype, len(member(group, columns_of(dtype)[0])))
+    rows = np.zeros(len(member(group, columns_of(dtype)[0])), dtype)
+    separate = {}
     for name in columns_of(dtype):
         if name == "note":
-            rows[name][member(group, "note_row")[...]] = read_texts(group, name)
+            separate[name] = np.full(len(rows), "", object)
+            separate[name][member(group, "note_row")[...]] = read_texts(group, name)
             continue
         values = (
             np.array(read_texts(group, name), object) if dtype[name].kind == "O" else member(group, name)[...]
         )
         if values.shape != rows[name].shape or (name in _CODES and (values >= len(_CODES[name])).any()):
             raise Malformed(f"{group.name}/{name} does not match the rest of its table")
-        rows[name] = values
+        separate[name] = values
+    _fill(rows, separate)
     return rows
 
 

@@ -20,6 +20,10 @@ class Conflict:
         return f"{self.about}: {self.versions[0]} stands, and not {' or '.join(self.versions[1:])}."
 
 
+def version_words(value: str, was_ours: bool) -> str:
+    return f"{value} [this project's]" if was_ours else value
+
+
 @dataclass
 class MergeReport:
     traces: int = 0
@@ -30,7 +34,7 @@ class MergeReport:
     differences: list[str] = field(default_factory=list)
     conflicts: list[Conflict] = field(default_factory=list)
 
-    def summary(self) -> str:
+    def summary(self, verb: str = "Brought in") -> str:
         counts = {
             "new traces": self.traces,
             **{f"traces marked by {name}": count for name, count in self.reviews.items()},
@@ -38,7 +42,7 @@ class MergeReport:
             "traces with edited fields": self.fields,
         }
         brought = "; ".join(f"{what}: {count}" for what, count in counts.items() if count)
-        return f"Brought in {brought}." if brought else "There were no new traces, marks or decisions."
+        return f"{verb} {brought}." if brought else "There were no new traces, marks or decisions."
 
     def settle(self, project: Project, choices: list[int], author: str) -> None:
         """Take a version of each conflict. The choices are edits, so no later merge asks again."""

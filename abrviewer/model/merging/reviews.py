@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abrviewer.model.merging.report import Conflict
+from abrviewer.model.merging.report import Conflict, version_words
 from abrviewer.model.project import Project, new_id
 from abrviewer.model.records import ANNOTATION, Rows, blank, columns_of, unpack_annotations
 from abrviewer.model.review import THRESHOLD_WORDS, State
@@ -119,8 +119,8 @@ def absorb_reviews(source: Source, versions: Rows, standing: Rows) -> list[int]:
     return sorted(set(fresh["trace"].tolist()))
 
 
-def review_conflicts(project: Project, examiner: str) -> list[Conflict]:
-    """All that are open, also from earlier merges."""
+def review_conflicts(project: Project, examiner: str, before: Rows | None = None) -> list[Conflict]:
+    """All that are open, also from earlier merges. `before` is what stood here before this one."""
     source, conflicts = project.sources[examiner], []
     joined = [rows["trace"][rows["joins"] != 0] for rows in (source.earlier, source.annotations)]
     for position, history in _histories(source, np.concatenate(joined).tolist()).items():
@@ -131,7 +131,10 @@ def review_conflicts(project: Project, examiner: str) -> list[Conflict]:
             rivals = history.rivals(part)
             # "Reviewed" in one copy and "started" in the other is progress, and no disagreement.
             if len(rivals) > 1 and part.columns != ("state",):
-                words = tuple(_words(project, part, row) for row in rivals)
+                ours = None if before is None else part.value(before[[position]])
+                words = tuple(
+                    version_words(_words(project, part, row), part.value(row) == ours) for row in rivals
+                )
                 choose = partial(_choose_part, source, part, rivals)
                 conflicts.append(Conflict(f"{examiner}'s {part.title} on {trace}", words, choose))
         if any(map(_is_cleared, history.latest())):

@@ -8,7 +8,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from abrviewer.model import parts
-from abrviewer.model.merging.report import Conflict, MergeReport
+from abrviewer.model.merging.report import Conflict, MergeReport, version_words
 from abrviewer.model.merging.unrecorded import Editor, Evidence
 from abrviewer.model.merging.wording import key_words, value_words
 from abrviewer.model.project import Project, new_id
@@ -77,7 +77,7 @@ def merge_values(
     report.decisions = _add_decisions(project, other, ids)
     report.fields = len({key.item for key in taken if key.kind is Kind.FIELD})
     report.differences += _put(project, decided | taken)
-    report.conflicts += [_conflict(project, key, rivals) for key, rivals in disputed.items()]
+    report.conflicts += [_conflict(project, key, rivals, ours.get(key)) for key, rivals in disputed.items()]
     return modes
 
 
@@ -235,10 +235,11 @@ def _put_decision(project: Project, key: Key, value: str) -> None:
         project.decide([replace(decision, time_us=standing.time_us + 1, edit=digest(value, standing.edit))])
 
 
-def _conflict(project: Project, key: Key, rivals: list[Revision]) -> Conflict:
+def _conflict(project: Project, key: Key, rivals: list[Revision], ours: str | None) -> Conflict:
     def words(revision: Revision) -> str:
         value = value_words(project, key, revision.value)
-        return f"{value} (by {revision.author})" if revision.author else value
+        signed = f"{value} (by {revision.author})" if revision.author else value
+        return version_words(signed, revision.value == ours)
 
     return Conflict(
         key_words(project, key), tuple(map(words, rivals)), partial(_choose, project, key, rivals)

@@ -15,7 +15,7 @@ from abrviewer.model.waves import Status, Wave
 def key_words(project: Project, key: Key) -> str:
     match key.kind:
         case Kind.FIELD:
-            return f"{key.part} of {project.traces[project.positions[key.item]].name}"
+            return f"The field {key.part} of {project.traces[project.positions[key.item]].name}"
         case Kind.DECISION:
             wave, topic = key.part.split()
             about = f"wave {wave}'s {topic.lower()}" if Topic[topic] <= Topic.TROUGH else "the threshold"
