@@ -28,7 +28,8 @@ def _rearrangement(project, step, note):
 def work(path, round_, say):
     with Store.open(path) as store:
         project = store.project
-        for step in itertools.count():
+        # A round's first step always finishes, so each kind of step does, however slow the computer.
+        for step in itertools.count(round_ if round_ < 4 else 0):
             note = f"{round_}.{step}"
             if step % 4 == 3:
                 other = copy_for(project, "B")
