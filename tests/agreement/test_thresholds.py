@@ -209,7 +209,7 @@ def test_a_decision_is_replaced_undone_and_reopened():
     assert consensus(project)[2] == "open"
 
 
-def test_the_later_of_two_copies_decisions_stands_and_is_stored(tmp_path):
+def test_the_higher_of_two_copies_decisions_stands_and_is_stored(tmp_path):
     ours = disputed()
     theirs = deepcopy(ours)
     decide(ours, Verdict(Threshold.HERE, 30))
