@@ -175,6 +175,11 @@ def test_a_sum_counts_in_place_of_its_parents_until_it_is_undone():
     check([3, 2])
 
 
+def parents_in(selection):
+    table = traces_table(selection)
+    return dict(zip(table.columns, next(iter(table.rows)), strict=True))["parents"]
+
+
 def test_a_sum_survives_a_crash_and_a_save_and_names_its_parents(tmp_path):
     path = tmp_path / "study.h5"
     with Store.create(path, project_of([run(1), run(2)], fit=False)) as store:
@@ -192,8 +197,8 @@ def test_a_sum_survives_a_crash_and_a_save_and_names_its_parents(tmp_path):
         assert counted(project) == ["run 1 (sum of 2)"]
         assert project.traces[2].method == "repeats weighted by noise"
         assert np.array_equal(project.traces[2].buffers_uv, made.trace.buffers_uv)
-        assert set(next(iter(traces_table(Selection(project)).rows))[-1].split("; ")) == {"run 1", "run 2"}
-    assert "run" not in next(iter(traces_table(Selection(saved, anonymous=True)).rows))[-1]
+        assert set(parents_in(Selection(project)).split("; ")) == {"run 1", "run 2"}
+    assert "run" not in parents_in(Selection(saved, anonymous=True))
 
 
 def test_sums_from_different_copies_never_count_a_recording_twice():

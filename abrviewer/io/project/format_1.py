@@ -22,14 +22,23 @@ from abrviewer.model.trace import Fields
 from abrviewer.model.waves import COMPLEXES, Complex
 
 _NEW_COLUMNS = ("knot_", "set_knot_", "follows", "joins", "settles", *DETECTION_COLUMNS)
-OldFields = msgspec.defstruct(
-    "OldFields",
-    [
-        (each.name, each.type)
-        for each in msgspec.structs.fields(Fields)
-        if each.name not in ("visit", "removed", "day_digest")
-    ],
-)
+
+
+class OldFields(msgspec.Struct, gc=False):
+    subject: str
+    ear: str
+    stimulus: str
+    frequency_hz: float | None
+    level_db: float | None
+    level_reference: str
+    rate_hz: float | None
+    masker: str
+    channel: str
+    polarity: str
+    sweep_count: float | None
+    delay_ms: float
+    inverted: bool
+    excluded: bool
 
 
 def upgraded_fields(old: msgspec.Struct) -> Fields:
