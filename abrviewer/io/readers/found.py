@@ -9,6 +9,7 @@ import numpy as np
 from msgspec.structs import astuple, replace
 
 from abrviewer.io.limits import MAX_MICROVOLTS, MAX_SAMPLES, MAX_TEXT_LENGTH
+from abrviewer.io.readers.layout import TableLayout
 from abrviewer.model.errors import EditRefused, FileError
 from abrviewer.model.protocol import Species
 from abrviewer.model.review import Annotation, Mark, State
@@ -32,6 +33,7 @@ class ReadOptions:
     encoding: str | None = None
     variable: str | None = None
     time_variable: str | None = None
+    layout: TableLayout | None = None  # of a table, in place of the one that would be inferred
 
 
 @dataclass
@@ -49,7 +51,18 @@ class Found:
     stated: tuple[str, ...] = ()  # which of the fields delay_ms and inverted the file or the user gave
     # In our own export those fields include the delay and inversion of its protocol, which are these.
     exported_protocol: tuple[float, bool] | None = None
+    layout: TableLayout | None = None  # by which a table was read
+    used: list[str] = field(default_factory=list)  # parts of the file, and what each was taken as
+    left_out: list[str] = field(default_factory=list)  # the other parts, and why
     _described: dict[str, list[Fields]] = field(default_factory=dict)  # by content id
+
+    def use(self, part: str, meaning: str) -> None:
+        """Account for a part of the file, such as "column “Level”", that was read as `meaning`."""
+        self.used.append(f"{part} as {meaning}")
+
+    def leave_out(self, part: str, reason: str = "") -> None:
+        """Account for a part of the file that is in no trace, field or mark."""
+        self.left_out.append(f"{part} ({reason})" if reason else part)
 
     def add(
         self,
