@@ -60,6 +60,11 @@ def test_mice_cut_off_below_their_threshold_do_not_respond():
     assert not figures.false_thresholds(fitted(quiet, "rodent")).any()
 
 
+def test_a_rodents_response_to_a_low_tone_is_not_taken_for_its_artefact():
+    project = fitted(figures.recordings("vendor", "epl", "XYZ999-ABR-15-1000.tsv"), "rodent")
+    assert verdict(project).level_db <= 35
+
+
 def test_thresholds_lie_near_peoples():
     errors_db = np.concatenate(list(figures.threshold_errors_db().values()))
     assert len(errors_db) == 22

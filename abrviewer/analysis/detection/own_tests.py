@@ -41,9 +41,10 @@ def own_tests(levels: Levels, species: Species) -> OwnTests:
     search, human = SEARCHES[species], species is Species.HUMAN
     expected = [wave_v_expected(fields) if human else (0.0, 0.0, 0.0) for fields in levels.fields]
     usual_v_ms, _, late_ms = np.array(expected).T
-    burst_ms = np.array([burst_end_ms(fields) for fields in levels.fields])
+    # A rodent's waves come while a low tone is still sounding, so there only what is seen to ring is skipped.
+    burst_ms = np.zeros(len(expected))
     if human:
-        burst_ms = np.minimum(burst_ms, usual_v_ms - _BEFORE_V_MS)
+        burst_ms = np.minimum([burst_end_ms(fields) for fields in levels.fields], usual_v_ms - _BEFORE_V_MS)
     ringing_ms = ringing_end_ms(levels.samples_uv, levels.recorded)
     artefact_ms = np.maximum(burst_ms, ringing_ms)
     first_ms = TIME_MS[levels.recorded.argmax(axis=1)]
