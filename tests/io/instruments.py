@@ -3,6 +3,7 @@
 import io
 import struct
 
+import edfio
 import h5py
 import numpy as np
 import openpyxl
@@ -130,6 +131,66 @@ def tdt_csv():
     return lines(titles, f"S1,80,125,{COUNT},,{','.join(f'{1000 * v:.1f}' for v in SAMPLES)}").encode()
 
 
+def biosig_record(number=0, level=80, phase=0):
+    return lines(
+        f"   Record Number: {number}",
+        "   Aqu. Duration: 8 ms",
+        "     Onset Delay: 0 ms",
+        f"      No. Points: {COUNT}",
+        "       Variables: ",
+        "                  Atten-A = 20 dB",
+        f"                  Level = {level} dB",
+        f"                  Phase = {phase} deg",
+        "                  Freq = 8 kHz",
+        *(f"{v / 1e6:.5e}" for v in SAMPLES),
+        "",
+    )
+
+
+def biosig(subject="S1", records=1):
+    head = lines(
+        "ABR Group Header  ==========",
+        f"         Records: {records}",
+        f"      Subject ID: {subject}",
+        f"            Memo: {PRIVATE[0]}, Level = 3 dB",
+        "----------------------------",
+    )
+    return (head + biosig_record()).encode()
+
+
+def level_table():
+    head = lines(
+        "[CUSTOM ABR]\t",
+        "Levels=80;70;60;\t",
+        "Stimulus.Frequency (kHz)=8\t",
+        "Response.Window (ms)=8\t",
+        "Response.Fs (Hz)=8000\t",
+        "[DATA]\t",
+        "80\t70\t60",
+    )
+    short = [*(f"{-v:.3f}" for v in SAMPLES[:-4]), *[""] * 4]
+    return (
+        head + lines(*(f"{v:.3f}\t{other}\t{v / 2:.3f}" for v, other in zip(SAMPLES, short, strict=True)))
+    ).encode()
+
+
+def edf(samples=SAMPLES, unit="uV", stimuli_s=(0,), kinds=(edfio.Edf, edfio.EdfSignal)):
+    file, signal = kinds
+    return file(
+        [
+            signal(samples, 8000, label="Cz-A1", physical_dimension=unit),
+            signal(samples, 8000, label="Trigger"),
+        ],
+        patient=edfio.Patient(code="S1", name=PRIVATE[0]),
+        data_record_duration=0.008,
+        annotations=[edfio.EdfAnnotation(onset_s, None, "click 80 dB right") for onset_s in stimuli_s],
+    ).to_bytes()
+
+
+def bdf():
+    return edf(kinds=(edfio.Bdf, edfio.BdfSignal))
+
+
 def tdt_arf():
     start = 6 + 4 * 2200
     content = bytearray(start + 626 + 462)
@@ -166,5 +227,5 @@ def mat_73():
     return b"MATLAB 7.3 MAT-file".ljust(512) + stream.getvalue()[512:]
 
 
-TEXT = (wide, long, rows, ihs, eclipse, biologic, epl_old, epl_new, tdt_csv)
-ALL = (*TEXT, xlsx, tdt_arf, mat, mat_struct, mat_73)
+TEXT = (wide, long, rows, ihs, eclipse, biologic, epl_old, epl_new, tdt_csv, biosig, level_table)
+ALL = (*TEXT, xlsx, tdt_arf, edf, bdf, mat, mat_struct, mat_73)

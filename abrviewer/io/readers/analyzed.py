@@ -26,6 +26,9 @@ def read(found: Found, options: ReadOptions) -> None:
     old = read_text(recording, options.encoding).lstrip().upper().startswith(":RUN-")
     (epl.read_old if old else epl.read_new)(data, options)
     found.traces, found.days = data.traces, data.days
+    found.inferred, found.left_out = data.inferred, data.left_out
+    found.use("the latencies", f"marks on {recording.name}")
+    found.leave_out("the amplitudes", "they are measured again on the traces")
     by_level = {trace.fields.level_db: trace for trace in data.traces}
     for record in read_records(path, ("level", "p1_latency"), options.encoding):
         if (level_db := record.number("level")) not in by_level:
@@ -34,7 +37,8 @@ def read(found: Found, options: ReadOptions) -> None:
     stated = re.search(
         r"Threshold \(dB SPL\):[ \t]*(-?inf|-?\d+(?:\.\d+)?)", read_text(path, options.encoding), re.I
     )
-    if stated and (marks := next(iter(found.marks.values()), None)):
+    if stated:
+        marks = next(iter(found.marks.values()), {})
         level_db = float(stated[1])
         kind = (
             Threshold.HERE
@@ -48,9 +52,9 @@ def read(found: Found, options: ReadOptions) -> None:
             if level_db in by_level
             else None
             if kind is Threshold.HERE
-            else next(iter(marks))
+            else next(iter(marks), None)
         )
-        if at in marks:
+        if at is not None and at in marks:
             marks[at] = replace(marks[at], threshold=kind)
         else:
             found.inferred["threshold"] = (

@@ -1,6 +1,7 @@
 """Bio-logic, exported by AEP2ASCII. Names, birth dates and comments are never read."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from abrviewer.io.readers.header import Header, number_in
 from abrviewer.io.readers.naming import ear_named, facts_in, heading, spelt_out
 from abrviewer.io.sheet import Row, Sheet
 from abrviewer.model.errors import FileError
-from abrviewer.model.trace import Buffers, Fields, Trace
+from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats, Status, Wave
 
 _COLUMN = re.compile(r"chan (\d+) bank (\d+)")
@@ -78,6 +79,13 @@ def _read_record(found: Found, sheet: Sheet, rows: list[Row]) -> None:
         pair = [columns.get(f"chan {channel} bank {each}") for each in _POLARITY_BANKS]
         averaged = f"chan {channel} bank {_MEAN_BANK}" in columns and not any(each is None for each in pair)
         if averaged and bank in (*_POLARITY_BANKS, _DIFFERENCE_BANK):
+            part = f"“{title}” of the record in line {rows[0].line}"
+            if bank == _DIFFERENCE_BANK:
+                found.leave_out(part, "it follows from banks 1 and 2")
+            else:
+                found.use(part, "a buffer")
+            for name, _ in _latencies(title, cells[:at], firsts):
+                found.leave_out(f"the mark “{name}” on {part}", "only the mean is a trace")
             continue
         fields = _fields(header, found.path.stem, channel, sweeps.get(title))
         paired = averaged and bank == _MEAN_BANK
@@ -92,7 +100,11 @@ def _read_record(found: Found, sheet: Sheet, rows: list[Row]) -> None:
             buffers_uv=np.array(pair) if paired else None,
             day=day_in(header.text("Test Date")),
         )
-        _read_marks(found, trace, title, cells[:at], firsts)
+        for name, peak_ms in _latencies(title, cells[:at], firsts):
+            if name.upper() in Wave.__members__:
+                found.mark("Bio-logic examiner", trace, Wave[name.upper()], Status.PRESENT, peak_ms)
+            else:
+                found.leave_out(f"the mark “{name[:20]}” of {trace.name}", "it names no wave of ours")
 
 
 def _starts_samples(cells: list[list[str]], at: int) -> bool:
@@ -119,12 +131,13 @@ def _fields(header: Header, stem: str, channel: str, sweeps: float | None) -> Fi
     )
 
 
-def _read_marks(found: Found, trace: Trace, title: str, cells: list[list[str]], firsts: list[str]) -> None:
+def _latencies(title: str, cells: list[list[str]], firsts: list[str]) -> Iterator[tuple[str, float]]:
+    """The name and time of each mark on one column of samples."""
     names: list[str] = []
     for first, row in zip(firsts, cells, strict=False):
         if first in ("latency ms", "amplitude uv"):
             names = row if first == "latency ms" else []
         elif first == title:
             for name, text in zip(names, row, strict=False):
-                if name.upper() in Wave.__members__ and (peak_ms := number_in(text)) is not None:
-                    found.mark("Bio-logic examiner", trace, Wave[name.upper()], Status.PRESENT, peak_ms)
+                if (peak_ms := number_in(text)) is not None:
+                    yield name, peak_ms

@@ -8,7 +8,20 @@ from typing import NamedTuple
 from abrviewer.io.files import explained
 from abrviewer.io.limits import MAX_TABLE_BYTES, check_size
 from abrviewer.io.project.layout import SIGNATURE
-from abrviewer.io.readers import analyzed, biologic, eclipse, epl, ihs, matlab, tdt
+from abrviewer.io.readers import (
+    analyzed,
+    biologic,
+    biosig,
+    eclipse,
+    edf,
+    epl,
+    ihs,
+    level_table,
+    matlab,
+    tdt,
+    wfdb,
+)
+from abrviewer.io.readers.foreign import refuse_foreign
 from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
 from abrviewer.io.readers.tables import read_table
 from abrviewer.io.text import marked_encoding
@@ -26,7 +39,9 @@ class Format(NamedTuple):
     species: Species | None = None
 
 
+_EDF = Format("EDF or BDF", edf.SIGN, edf.read)
 FORMATS = (
+    _EDF,
     Format("MATLAB", r"\AMATLAB \d", matlab.read),
     Format("Interacoustics Eclipse", r"<(\w+:)?EPxxWaveforms", eclipse.read, Species.HUMAN),
     Format("IHS SmartEP", r'^"?Identifier:', ihs.read),
@@ -35,26 +50,39 @@ FORMATS = (
     Format("EPL CFTS 3", r'^"?\[(FAST|STANDARD) ABR\]', epl.read_new, Species.RODENT),
     Format("EPL marks", r"^(# )?Threshold \(dB SPL\):", analyzed.read, Species.RODENT),
     Format("TDT BioSigRZ CSV", r"Samp\. Per\..*No\. Samps\.", tdt.read_csv, Species.RODENT),
+    Format("TDT BioSig text", r'^[ "]*ABR Group Header', biosig.read, Species.RODENT),
+    # ABR Peak Analysis converts both clinical and animal recordings to these.
+    Format("ABR Peak Analysis table", r'^"?\[(CUSTOM|IHS) ABR\]', level_table.read),
+    Format("WFDB", wfdb.SIGN, wfdb.read),
 )
 _ARF = Format("TDT BioSigRZ", "", tdt.read_arf, Species.RODENT)
 
 
 def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> Found:
     options = options or ReadOptions()
+    path = wfdb.header_beside(path) or path
     check_size(path, MAX_TABLE_BYTES)
     with explained(path, "read"), path.open("rb") as file:
         head = file.read(9000)
     if head.startswith(SIGNATURE):
         raise NotSamples(path, "this is an HDF5 file; open or merge a project instead of importing it")
-    text = head.decode(marked_encoding(head) or "latin-1", "replace").replace("\r", "\n")
+    text = re.sub(r"\r\n?", "\n", head.decode(marked_encoding(head) or "latin-1", "replace"))
     known = next((each for each in FORMATS if re.search(each.sign, text, re.I | re.M)), None)
     known = known or (_ARF if tdt.looks_like_arf(head) else None)
     found = Found(path, known.name if known else "table", known.species if known else None)
+    if known is _EDF:
+        edf.check_duration(path, head)
     if known:
         check_size(path)
         known.read(found, options)
     else:
+        if options.layout is None:
+            refuse_foreign(path, head, text)
         read_table(open_sheet(path, options.encoding), found, options, progress)
+    if not found.traces and found.left_out:
+        raise FileError(
+            path, f"this {found.format} file holds no traces, only {'; '.join(found.left_out[:5])}"
+        )
     if not found.traces:
         raise FileError(path, f"this {found.format} file holds no traces; it may be truncated")
     take_visit_from_path(found)

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.header import Header, number_in
-from abrviewer.io.readers.naming import ear_named, spelt_out
+from abrviewer.io.readers.naming import ear_named, heading, spelt_out
 from abrviewer.io.text import read_text
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers, Fields, Trace
@@ -66,6 +66,8 @@ def _read_waveform(found: Found, waveform: Element, patient: str) -> None:
     for side, channel in _CHANNELS.items():
         parts = [_values(found, waveform.find(f".//{side}_{half}_Raw")) for half in "AB"]
         if not any(part.any() for part in parts):
+            if any(len(part) for part in parts):
+                found.leave_out(f"the {side} channel of {spelt_out(fields)}", "all zeros")
             continue
         if len(parts[0]) != len(parts[1]):
             raise FileError(found.path, f"the {side} buffers A and B differ in length")
@@ -108,6 +110,12 @@ def _read_marks(found: Found, waveform: Element, trace: Trace, examiner: str) ->
         index = indices.number(name)
         return None if index is None else trace.start_ms + index * trace.step_ms
 
+    marked = [wave.name for wave in WAVES if time_ms(wave.name) is not None]
+    taken = {heading(name) for wave in marked for name in (wave, f"{wave} trough")}
+    for each in waveform.iter("Jewetts"):
+        name = each.get("JewettName", "")
+        if "'" in name or heading(name) not in taken:
+            found.leave_out(f"the mark “{name[:20]}” of {trace.name}", "it belongs to no marked wave of ours")
     for wave in WAVES:
         if (peak_ms := time_ms(wave.name)) is not None:
             found.mark(examiner, trace, wave, Status.PRESENT, peak_ms, time_ms(f"{wave.name} trough"))

@@ -17,9 +17,11 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.trace import MASKER_LEVEL, Buffers, Fields
 from abrviewer.model.waves import Floats
 
+_JERK_REFERENCE = "re 1 g/ms"
+
 
 def read_old(found: Found, options: ReadOptions) -> None:
-    head, sheet = _parts(found, options, r"^:DATA")
+    head, sheet = head_and_table(found, options, r"^:DATA")
     items = (item.lstrip(":").partition(":") for item in re.split(r"[\t\n]", head))
     # The micro sign of "SAMPLE (µsec)" survives few editors.
     header = Header(
@@ -41,6 +43,11 @@ def read_old(found: Found, options: ReadOptions) -> None:
         header.number("REP RATE (/sec)"),
         header.number("# AVERAGES"),
     )
+    if header.text("dB ATT @ 1g/ms"):
+        fields = replace(fields, stimulus="jerk", frequency_hz=None, level_reference=_JERK_REFERENCE)
+        found.inferred["level"] = "a vestibular response (VsEP), whose levels are dB re 1 g/ms of jerk"
+    found.use("the first half of the rows", "the averages")
+    found.use("the second half", "the difference between the polarities")
     _add(
         found,
         fields,
@@ -55,7 +62,7 @@ def read_old(found: Found, options: ReadOptions) -> None:
 
 
 def read_new(found: Found, options: ReadOptions) -> None:
-    head, sheet = _parts(found, options, r"^\[DATA\]")
+    head, sheet = head_and_table(found, options, r"^\[DATA\]")
     header = Header(found.path, (line.partition("=")[::2] for line in head.splitlines()))
     titles = [title.lower() for title in sheet.cells(sheet.head[0]) if title]
     table = sheet.columns(1, len(titles))
@@ -65,6 +72,12 @@ def read_new(found: Found, options: ReadOptions) -> None:
     neural = [k for k, title in enumerate(titles) if title.startswith("neural_")]
     levels = [titles[k].removeprefix("neural_") for k in neural]
     differences = [columns.get(f"cm_{level}") if levels.count(level) == 1 else None for level in levels]
+    paired = {f"cm_{level}" for level, each in zip(levels, differences, strict=True) if each is not None}
+    for title in titles[1:]:
+        if not title.startswith("neural_") and title not in paired:
+            found.leave_out(f"the column “{title}”", "neither a level’s response nor its microphonic")
+    if (threshold_db := header.number("Threshold")) is not None:
+        found.leave_out(f"the threshold of {threshold_db:.3g} dB", "the instrument’s own estimate")
     step_ms = 1000 / header.positive("Response.Fs (Hz)", "Response.Sampling rate (Hz)")
     if not abs(table[0, -1] - table[0, 0] - step_ms * (table.shape[1] - 1)) < step_ms / 2:
         raise FileError(found.path, "the times do not follow the sampling rate of the header")
@@ -83,7 +96,7 @@ def read_new(found: Found, options: ReadOptions) -> None:
     )
 
 
-def _parts(found: Found, options: ReadOptions, divider: str) -> tuple[str, Sheet]:
+def head_and_table(found: Found, options: ReadOptions, divider: str) -> tuple[str, Sheet]:
     parts = re.split(
         rf"{divider}.*\n", read_text(found.path, options.encoding), maxsplit=1, flags=re.I | re.M
     )
@@ -143,7 +156,7 @@ def _add(
                 if difference is None or not difference.any()
                 else np.array([mean + difference, mean - difference])
             )
-        name = spelt_out(fields) + " control" * control
+        name = f"{spelt_out(fields)} control" if control else spelt_out(fields)
         found.add(
             name,
             start_ms,

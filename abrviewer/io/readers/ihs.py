@@ -25,6 +25,7 @@ def read(found: Found, options: ReadOptions) -> None:
     table = sheet.columns(at + 1, 1 + len(titles))
     if not np.array_equal(table[0], np.arange(table.shape[1]) + 1):
         raise FileError(found.path, "the data points are not numbered 1, 2, 3 and so on")
+    padded, lone_buffers = 0, 0
     for first in range(1, 1 + len(titles), len(_COLUMNS)):
         header = Header(found.path, ((cells[0], cells[first]) for cells in rows[:at] if len(cells) > first))
         step_ms, zero = header.positive("Smp. Period") / 1000, header.required("Zero Position")
@@ -49,6 +50,8 @@ def read(found: Found, options: ReadOptions) -> None:
         own = table[first + 1 : first + 6 : 2]
         start = min(int(own.any(axis=0).argmax()), int(zero))
         both = own[1].any() and own[2].any()
+        padded += start > 0
+        lone_buffers += bool(own[1:].any() and not both)
         found.add(
             spelt_out(fields),
             (start - zero) * step_ms,
@@ -58,4 +61,10 @@ def read(found: Found, options: ReadOptions) -> None:
             buffers=Buffers.REPLICATES if both else Buffers.NONE,
             buffers_uv=own[1:, start:].copy() if both else None,
         )
+    found.use("the µV columns", "averages and their buffers")
+    found.leave_out("the columns of counts", "the µV columns repeat them")
+    if padded:
+        found.leave_out(f"the leading zeros of {padded} traces", "padding")
+    if lone_buffers:
+        found.leave_out(f"a buffer of {lone_buffers} traces", "the other buffer is empty")
     found.inferred["level"] = "the file does not say what its dB refer to"

@@ -3,14 +3,16 @@
 import math
 import re
 import struct
+from collections.abc import Iterable
 
 import numpy as np
 
 from abrviewer.io.files import explained
+from abrviewer.io.readers.cursors import CURSOR_COUNT, cursors_on, mark_cursors
 from abrviewer.io.readers.days import Sittings
 from abrviewer.io.readers.found import Found, ReadOptions
 from abrviewer.io.readers.header import Header
-from abrviewer.io.readers.naming import spelt_out
+from abrviewer.io.readers.naming import heading, spelt_out
 from abrviewer.io.readers.units import AMPLITUDE_UNITS, amplitude_unit_in, scaled
 from abrviewer.io.sheet import Sheet
 from abrviewer.model.errors import FileError
@@ -19,7 +21,31 @@ from abrviewer.model.trace import Fields
 _MOST_GROUPS, _MOST_RECORDS = 200, 2000
 _FILE = struct.Struct(f"<3h{_MOST_GROUPS}i{_MOST_RECORDS}i")
 _GROUP = struct.Struct("<4xh16s298x150s50s106x")
-_RECORD = struct.Struct("<4xq4xBxH3f10xh18x10f360x")
+_RECORD = struct.Struct("<4xq4xBxH3f10xh18x10f" + "f32x" * CURSOR_COUNT)
+_VARIABLE_COUNT = 10
+# The attenuation follows from the level and the calibration.
+_ACCOUNTED_VARIABLES = re.compile(r"(freq|frequency|level|atten [ab])( k?hz| db)?|")
+
+
+class Variables:
+    """The stimulus variables of a file's records, of which only frequency and level become fields."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, set[object]] = {}
+
+    def see(self, variables: Iterable[tuple[str, object]]) -> None:
+        for name, value in variables:
+            if not _ACCOUNTED_VARIABLES.fullmatch(heading(name)):
+                self._values.setdefault(name.strip(), set()).add(value)
+
+    def account(self, found: Found) -> None:
+        if constant := [name for name, values in self._values.items() if len(values) == 1]:
+            found.leave_out(f"the variables {', '.join(constant)}", "the same in every record")
+        if varying := [name for name, values in self._values.items() if len(values) > 1]:
+            found.leave_out(
+                f"the variables {', '.join(varying)}",
+                "they vary, so traces that look like repeats may differ",
+            )
 
 
 def looks_like_arf(head: bytes) -> bool:
@@ -45,13 +71,15 @@ def read_arf(found: Found, _options: ReadOptions) -> None:
 
     _, group_count, record_count, *offsets = unpack(_FILE, 0)
     groups, sittings = sorted(offsets[:group_count]), Sittings()
+    placed, seen = [], Variables()
     for offset in offsets[_MOST_GROUPS:][:record_count]:
         _, subject, names, units = unpack(
             _GROUP, max((group for group in groups if group < offset), default=-1)
         )
-        unix_s, channel, count, onset_ms, _, period_us, sweeps, *values = unpack(_RECORD, offset)
+        unix_s, channel, count, onset_ms, _, period_us, sweeps, *numbers = unpack(_RECORD, offset)
+        values, cursors_ms = numbers[:_VARIABLE_COUNT], numbers[_VARIABLE_COUNT:]
         unpack(_RECORD, offset, 4 * count)
-        titles = [_text(names[15 * k :][:15]).lower() for k in range(10)]
+        titles = [_text(names[15 * k :][:15]).lower() for k in range(_VARIABLE_COUNT)]
         variables = {
             title: round(value, 4)
             for title, value in zip(titles, values, strict=True)
@@ -59,7 +87,7 @@ def read_arf(found: Found, _options: ReadOptions) -> None:
         }
         if "freq" in variables and _text(units[5 * titles.index("freq") :][:5]).lower() == "khz":
             variables["freq"] *= 1000
-        fields = _fields(
+        fields = fields_of(
             _text(subject) or found.path.stem,
             variables.get("freq"),
             variables.get("level"),
@@ -68,7 +96,7 @@ def read_arf(found: Found, _options: ReadOptions) -> None:
         )
         with np.errstate(invalid="ignore"):
             samples_uv = np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float) * 1e6
-        found.add(
+        trace = found.add(
             spelt_out(fields),
             float(f"{onset_ms:.7g}"),
             float(f"{period_us:.7g}") / 1000,
@@ -76,6 +104,10 @@ def read_arf(found: Found, _options: ReadOptions) -> None:
             fields,
             day=sittings.day(fields.subject, unix_s),
         )
+        placed.append((trace, cursors_on(trace, cursors_ms)))
+        seen.see(variables.items())
+    mark_cursors(found, placed)
+    seen.account(found)
 
 
 def read_csv(found: Found, options: ReadOptions) -> None:
@@ -88,7 +120,10 @@ def read_csv(found: Found, options: ReadOptions) -> None:
         raise FileError(
             found.path, "there is no column such as “Data(uv)...” to give the unit of the samples"
         )
-    sittings = Sittings()
+    sittings, placed, seen, overlong = Sittings(), [], Variables(), 0
+    # The variables stand between the first two columns that have no title.
+    gaps = [k for k, title in enumerate(titles[:data]) if not title]
+    variable_columns = range(gaps[0] + 1, gaps[1]) if len(gaps) > 1 else range(0)
     for row in sheet.rows(at + 1):
         cells = sheet.cells(row)
         header = Header(found.path, zip(titles[:data], cells, strict=False))
@@ -104,9 +139,9 @@ def read_csv(found: Found, options: ReadOptions) -> None:
             header.number("Level(dB)"),
             header.text("Chan"),
         )
-        fields = _fields(header.text("Sub. ID") or found.path.stem, *described, header.number("No. Avgs"))
+        fields = fields_of(header.text("Sub. ID") or found.path.stem, *described, header.number("No. Avgs"))
         step_ms = header.positive("Samp. Per.") / 1000
-        found.add(
+        trace = found.add(
             spelt_out(fields),
             header.number("O.S. Time") or 0.0,
             step_ms,
@@ -114,13 +149,21 @@ def read_csv(found: Found, options: ReadOptions) -> None:
             fields,
             day=sittings.day(fields.subject, header.number("Time")),
         )
+        cursors_ms = [header.number(f"T{number}(ms)") for number in range(1, CURSOR_COUNT + 1)]
+        placed.append((trace, cursors_on(trace, cursors_ms)))
+        seen.see((titles[k], cells[k]) for k in variable_columns)
+        overlong += any(sheet.value(cell) for cell in cells[data + 1 + count :] if cell)
+    mark_cursors(found, placed)
+    seen.account(found)
+    if overlong:
+        found.leave_out(f"the last values of {overlong} rows", "beyond the count in “No. Samps.”")
 
 
 def _text(raw: bytes) -> str:
     return raw.partition(b"\0")[0].decode("cp1252", "replace").strip()
 
 
-def _fields(
+def fields_of(
     subject: str, frequency_hz: float | None, level_db: float | None, channel: str, sweeps: float | None
 ) -> Fields:
     stimulus = "tone" if frequency_hz else "click"
