@@ -111,14 +111,14 @@ WFDB = lines("r 2 8000 64", "r.dat 16 1000(7)/uV 16 0 0 0 0 ABR", "r.dat 16 1/V 
 COUNTS = np.column_stack([np.round(SAMPLES * 1000) + 7, np.ones(64)]).astype("<i2").tobytes()
 
 
-def test_a_wfdb_record_is_read_from_either_file_and_imported_once(tmp_path):
+def test_a_wfdb_record_in_a_folder_is_imported_once(tmp_path):
     (tmp_path / "r.dat").write_bytes(COUNTS)
     found = read(tmp_path, WFDB, "r.hea")
     assert found.traces[0].samples_uv == pytest.approx(SAMPLES)
     assert "OAE" in left_out(found)
     project, harvest = project_of([], fit=False), read_paths([tmp_path], ReadOptions())
     add_found(project, harvest.found, "test")
-    assert (harvest.errors, len(project.traces)) == ([], 1)
+    assert (harvest.errors, len(harvest.found), len(project.traces)) == ([], 1, 1)
 
 
 @pytest.mark.parametrize(

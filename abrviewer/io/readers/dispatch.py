@@ -58,26 +58,29 @@ FORMATS = (
 _ARF = Format("TDT BioSigRZ", "", tdt.read_arf, Species.RODENT)
 
 
-def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> Found:
-    options = options or ReadOptions()
-    path = wfdb.header_beside(path) or path
-    check_size(path, MAX_TABLE_BYTES)
-    with explained(path, "read"), path.open("rb") as file:
-        head = file.read(9000)
+def format_of(path: Path) -> Format | None:
+    """The format that claims a file. None for a table, and for what we do not know."""
+    head, text = _start_of(path)
     if head.startswith(SIGNATURE):
         raise NotSamples(path, "this is an HDF5 file; open or merge a project instead of importing it")
-    text = re.sub(r"\r\n?", "\n", head.decode(marked_encoding(head) or "latin-1", "replace"))
+    if header := wfdb.header_beside(path):
+        raise NotSamples(path, f"these counts belong to a WFDB record, and are imported with {header.name}")
     known = next((each for each in FORMATS if re.search(each.sign, text, re.I | re.M)), None)
-    known = known or (_ARF if tdt.looks_like_arf(head) else None)
-    found = Found(path, known.name if known else "table", known.species if known else None)
     if known is _EDF:
         edf.check_duration(path, head)
+    return known or (_ARF if tdt.looks_like_arf(head) else None)
+
+
+def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> Found:
+    options = options or ReadOptions()
+    known = format_of(path)
+    found = Found(path, known.name if known else "table", known.species if known else None)
     if known:
         check_size(path)
         known.read(found, options)
     else:
         if options.layout is None:
-            refuse_foreign(path, head, text)
+            refuse_foreign(path, *_start_of(path))
         read_table(open_sheet(path, options.encoding), found, options, progress)
     if not found.traces and found.left_out:
         raise FileError(
@@ -87,3 +90,11 @@ def read_file(path: Path, options: ReadOptions | None = None, progress: Progress
         raise FileError(path, f"this {found.format} file holds no traces; it may be truncated")
     take_visit_from_path(found)
     return found
+
+
+def _start_of(path: Path) -> tuple[bytes, str]:
+    """As bytes, and as text with plain line feeds."""
+    check_size(path, MAX_TABLE_BYTES)
+    with explained(path, "read"), path.open("rb") as file:
+        head = file.read(9000)
+    return head, re.sub(r"\r\n?", "\n", head.decode(marked_encoding(head) or "latin-1", "replace"))
