@@ -54,9 +54,9 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
                 if facts.setdefault(fact.key, fact) != fact:
                     raise record.fault(f"{fact.subject} had another value of {name} in an earlier line")
     change, report = _joined(project, path, list(facts.values()))
-    return change, report + f"\nLeft out, since they identify people: {', '.join(sorted(private))}." * bool(
-        private
-    )
+    if private:
+        report += f"\nLeft out, since they identify people: {', '.join(sorted(private))}."
+    return change, "\n".join([report, *record.file_notes()])
 
 
 def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tuple[SetSettings, str]:
@@ -85,7 +85,7 @@ def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tup
     if not facts:
         raise FileError(path, f"no threshold could be found ({next(iter(failures), 'there are no levels')})")
     change, report = _joined(project, path, facts)
-    return change, "\n".join([report, *failures[:30]])
+    return change, "\n".join([report, *failures[:30], *record.file_notes()])
 
 
 def read_norms(path: Path, encoding: str | None = None) -> tuple[Norm, ...]:

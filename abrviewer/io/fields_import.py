@@ -53,7 +53,7 @@ def read_fields(project: Project, path: Path, encoding: str | None = None) -> tu
     }
     changes = set_fields(project, new)
     lines = [f"Changed the fields of {len(changes):,} of the {len(stated):,} traces that the table names."]
-    lines += [f"{path.name}: {note}." for note in record.sheet.notes]
+    lines += record.file_notes()
     if passed_over := [name for name in columns if name not in (*TITLES, *_NAMING, _KILOHERTZ)]:
         lines.append(f"Columns that are no fields, and were passed over: {_some(passed_over)}.")
     if unmatched:

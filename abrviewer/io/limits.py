@@ -10,6 +10,8 @@ MAX_FILE_BYTES = 500_000_000  # other formats are read whole
 MAX_LINE_CHARACTERS = 50_000_000
 MAX_SAMPLES = 1_000_000  # per trace
 MAX_FILE_SAMPLES = 400_000_000
+MAX_MATLAB_VARIABLES = 1_000_000  # each cell and field counts as one
+MAX_MATLAB_MEMORY_BYTES = 3_000_000_000
 MAX_MICROVOLTS = 1e9
 MAX_TEXT_LENGTH = 200  # of a name or field
 

@@ -31,6 +31,7 @@ class MarksReport:
     kept: int = 0
     unmatched: list[str] = field(default_factory=list)
     mismatched: list[str] = field(default_factory=list)
+    file_notes: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         lines = [f"Imported marks on {self.traces} traces for {self.examiner}."]
@@ -46,7 +47,7 @@ class MarksReport:
                 "been made on another recording, or with another filter, delay or unit:"
             )
             lines += _first_few(self.mismatched)
-        return "\n".join(lines)
+        return "\n".join([*lines, *self.file_notes])
 
 
 def _first_few(lines: list[str]) -> list[str]:
@@ -89,6 +90,7 @@ def import_marks(
     mismatched = amplitude_mismatches(project, marked_rows)
     report = add_marks(project, examiner, found)
     report.mismatched = mismatched
+    report.file_notes = records[0].file_notes()
     report.unmatched = [
         f"{name} (line {', '.join(map(str, lines[:8]))})" for name, lines in unmatched.items()
     ]

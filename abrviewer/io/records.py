@@ -7,7 +7,7 @@ from pathlib import Path
 
 from abrviewer.io.readers.naming import heading
 from abrviewer.io.sheet import Row, Sheet
-from abrviewer.io.workbook import open_sheet
+from abrviewer.io.workbook import chosen_from, open_sheets
 from abrviewer.model.errors import FileError
 
 
@@ -24,13 +24,17 @@ class Record:
         """In lower case, and empty if the cell says that it is missing."""
         text = self.text(column)
         value = self.sheet.value(text)
-        return "" if value != value else text.lower()
+        return "" if value is not None and math.isnan(value) else text.lower()
 
     def number(self, column: str) -> float | None:
         value = self.sheet.number(self.text(column), self.row, column)
         if math.isinf(value):
             raise self.fault(f"column {column} is infinite")
         return None if math.isnan(value) else value
+
+    def file_notes(self) -> list[str]:
+        """How the file was read, as lines for a report."""
+        return [f"{self.sheet.path.name}: {note}." for note in self.sheet.notes]
 
     def fault(self, cause: str) -> FileError:
         return FileError(self.sheet.path, f"line {self.row.line}: {cause}")
@@ -40,15 +44,28 @@ def column_key(title: str) -> str:
     return heading(title).replace(" ", "_")
 
 
+def _header(
+    sheets: list[Sheet], needed: Collection[str], key: Callable[[str], str]
+) -> tuple[Sheet, int, list[str]]:
+    """The one nearest to the top of its sheet, since a sheet of notes may mention a column further down."""
+    headers = []
+    for sheet in sheets:
+        for at, row in enumerate(sheet.head):
+            names = [key(title) if title else "" for title in sheet.words(row)]
+            if set(needed) <= set(names):
+                headers.append((sheet, at, names))
+                break
+    if not headers:
+        raise FileError(sheets[0].path, f"expected a table with the columns {', '.join(needed)}")
+    sheet, at, names = min(headers, key=lambda header: header[1])
+    return chosen_from(sheets, sheet), at, names
+
+
 def read_records(
     path: Path, needed: Collection[str], encoding: str | None = None, key: Callable[[str], str] = column_key
 ) -> Iterator[Record]:
     """The header is the first row that has the `needed` columns. `key` turns a title into a column's name."""
-    sheet = open_sheet(path, encoding)
-    headers = ([key(title) if title else "" for title in sheet.words(row)] for row in sheet.head)
-    at, names = next(((k, row) for k, row in enumerate(headers) if set(needed) <= set(row)), (0, []))
-    if not names:
-        raise FileError(path, f"expected a table with the columns {', '.join(needed)}")
+    sheet, at, names = _header(open_sheets(path, encoding), needed, key)
     if twice := [name for name in names if name and names.count(name) > 1]:
         raise FileError(path, f"there are two columns for {twice[0]}")
     while not names[-1]:

@@ -19,8 +19,8 @@ from abrviewer.model.waves import Floats
 _MISSING = frozenset(["", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "#num!"])
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|inf(?:inity)?)", re.ASCII | re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[,'’ \xa0\u202f]\d{3})+(?:\.\d*)?")
-_WITH_COMMA = re.compile(r"[+\-−]?[\d.]*,\d+(?:[eE][+-]?\d+)?")
-_WITH_POINT = re.compile(r"[+\-−]?[\d,]*\.\d+(?:[eE][+-]?\d+)?")
+_WITH_COMMA = re.compile(r"[+\-−]?(?:[\d.]*|\d{1,3}(?:['’ \xa0\u202f]\d{3})+),\d+(?:[eE][+-]?\d+)?")
+_WITH_POINT = re.compile(r"[+\-−]?(?:[\d,]*|\d{1,3}(?:['’ \xa0\u202f]\d{3})+)\.\d+(?:[eE][+-]?\d+)?")
 _EMPTY = re.compile(r'[\s,;|"\x1a\x00]*')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] ?)"(?:[^"]|"")*+\Z')
 _SWAP_MARKS = str.maketrans(",.", ".,")
@@ -35,9 +35,12 @@ class Row(NamedTuple):
 class Sheet:
     """Empty rows are skipped. `head` holds the first rows, from which the layout is judged."""
 
-    def __init__(self, path: Path, lines: Callable[[], Iterable[str]], notes: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, path: Path, lines: Callable[[], Iterable[str]], notes: tuple[str, ...] = (), title: str = ""
+    ) -> None:
         self.path = path
         self.notes = notes
+        self.title = title  # in a workbook
         self._lines = lines
         self.head: list[Row] = []
         size = 0
@@ -50,7 +53,10 @@ class Sheet:
             raise FileError(path, "the file is empty")
         sample = [row.text[:2000] for row in self.head[len(self.head) // 2 :][-30:]]
         self.delimiter = _delimiter(sample)
-        cells = [cell for text in sample for cell in _split(text.replace("\n", " "), self.delimiter)]
+        cells = self._cells_in(sample)
+        if not any(_WITH_COMMA.fullmatch(cell) or _WITH_POINT.fullmatch(cell) for cell in cells):
+            # In a table of subjects, the only fractions may be in the first rows.
+            cells = self._cells_in([row.text[:2000] for row in self.head])
         commas = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
         points = any(_WITH_POINT.fullmatch(cell) for cell in cells)
         self.decimal_comma = bool(commas) and not (
@@ -146,10 +152,13 @@ class Sheet:
                 self.path, f"the file is truncated: it ends in the middle of line {last[-1].line}"
             )
 
+    def _cells_in(self, texts: list[str]) -> list[str]:
+        return [cell for text in texts for cell in _split(text.replace("\n", " "), self.delimiter)]
+
     def _rows(self) -> Iterator[Row]:
         lines = enumerate(self._lines(), 1)
         for number, text in lines:
-            if _EMPTY.fullmatch(text) or (number == 1 and text[:5].lstrip('"').lower().startswith("sep=")):
+            if is_empty(text) or (number == 1 and text[:5].lstrip('"').lower().startswith("sep=")):
                 continue
             if text.count('"') % 2 and _OPEN_QUOTE.search(text):  # a cell with line breaks in it
                 parts = [text]
@@ -183,6 +192,10 @@ class Sheet:
                 )
             values[: len(cells)] = self.numbers(cells[:width], row)
         return out
+
+
+def is_empty(line: str) -> bool:
+    return bool(_EMPTY.fullmatch(line))
 
 
 def _decimals(cell: str) -> int:

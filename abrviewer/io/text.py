@@ -7,6 +7,7 @@ from pathlib import Path
 
 from abrviewer.io.files import explained
 from abrviewer.io.limits import MAX_LINE_CHARACTERS, check_size
+from abrviewer.io.western import foreign_word
 from abrviewer.model.errors import FileError, Question
 
 FALLBACK_ENCODING = "cp1252"
@@ -17,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "mac-roman", "cp932", "cp936", "cp949")
+_ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "mac-roman", "cp932", "gbk", "big5", "cp949")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -46,8 +47,20 @@ def find_encoding(path: Path, chosen: str | None = None) -> str:
                 decoder.decode(chunk)
                 chunk = file.read(1 << 22)
         except UnicodeDecodeError:
+            _check_western(path)
             return FALLBACK_ENCODING
     return "utf-8"
+
+
+def _check_western(path: Path) -> None:
+    with path.open(encoding=FALLBACK_ENCODING, errors="replace") as file:
+        while text := file.read(1 << 22):
+            if word := foreign_word(text):
+                cause = (
+                    f"the text is not Unicode, and as Windows-1252 it would read “{word[:12]}”, "
+                    "so its encoding is needed"
+                )
+                raise Question(path, cause, "encoding", _ENCODINGS[2:] + _ENCODINGS[:2])
 
 
 def read_lines(path: Path, encoding: str) -> Iterator[str]:

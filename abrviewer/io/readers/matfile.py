@@ -1,117 +1,145 @@
-"""The real, numeric arrays of a MAT-file, those in single structs included.
+"""The variables of a MAT-file, with cells and structs opened up. Call this through `matprocess`."""
 
-SciPy's reader trusts the sizes that a file states, and a damaged file can crash it.
-"""
-
-import math
-import struct
-import zlib
+import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 
-from abrviewer.io.files import explained
-from abrviewer.io.limits import MAX_FILE_BYTES, MAX_FILE_SAMPLES
-from abrviewer.model.errors import FileError
+from abrviewer.io.limits import MAX_FILE_SAMPLES, MAX_MATLAB_VARIABLES
 from abrviewer.model.waves import Floats
 
-_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
-_MATRIX, _COMPRESSED, _STRUCT, _COMPLEX = 14, 15, 2, 0x800
-_DEEPEST = 4
-_DAMAGE = (
-    struct.error,
-    zlib.error,
-    ValueError,
-    LookupError,
-    OSError,
-    RuntimeError,
-    TypeError,
-    ArithmeticError,
-)
+_DEEPEST = 12  # steps into cells and structs
+_BEST_COMPRESSION = 1032  # of deflate
+_NOT_NUMBERS = "not real numbers"
 
-Named = Iterator[tuple[str, Floats]]
+Steps = tuple[str | int, ...]
 
 
-def read_arrays(path: Path) -> dict[str, Floats]:
-    """By dotted name, in MATLAB's own orientation."""
-    with explained(path, "read"):
-        content = path.read_bytes()
-    try:
-        with np.errstate(invalid="ignore"):
-            if content.startswith(b"MATLAB 7.3"):
-                with path.open("rb") as stream, h5py.File(stream, "r") as file:
-                    return dict(_from_hdf5(file, "", len(content)))
-            order = {b"IM": "<", b"MI": ">"}[content[126:128]]
-            return dict(_from_version_5(memoryview(content)[128:], order))
-    except _DAMAGE as error:
-        raise FileError(path, f"the MATLAB file is damaged, truncated or too large ({error})") from error
+@dataclass(frozen=True)
+class Variable:
+    """`ABR(2).p` has the steps ("ABR", 1, "p"). It holds numbers or text, or else `unread` says why not."""
+
+    steps: Steps
+    numbers: Floats | None = None  # in MATLAB's own orientation, less the dimensions of length 1
+    text: str | None = None
+    unread: str = ""
+
+    @property
+    def name(self) -> str:
+        """Shared by all the cells of an array, and by one field in all the elements of a struct array."""
+        return ".".join(step for step in self.steps if isinstance(step, str))
+
+    @property
+    def title(self) -> str:
+        return self.name.rpartition(".")[2]
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        return tuple(step for step in self.steps if isinstance(step, int))
 
 
-def _from_hdf5(group: h5py.Group, prefix: str, file_bytes: int) -> Named:
-    for name in group:
-        if str(name).startswith("#") or not isinstance(group.get(name, getlink=True), h5py.HardLink):
-            continue
-        item = group[name]
-        if isinstance(item, h5py.Group) and prefix.count(".") < _DEEPEST:
-            yield from _from_hdf5(item, f"{prefix}{name}.", file_bytes)
-        elif (
-            isinstance(item, h5py.Dataset)
-            and item.dtype.kind in "fiu"
-            and not (item.external or item.is_virtual)
-        ):
-            if (item.size or 0) > min(MAX_FILE_SAMPLES, 200 * file_bytes):
-                raise ValueError(f"{name} claims {item.size:,} values")
-            if (
-                item.attrs.get("MATLAB_class", b"") not in (b"char", b"logical")
-                and "MATLAB_empty" not in item.attrs
-            ):
-                yield f"{prefix}{name}", np.asarray(item[()], float).T
+def load_variables(path: Path) -> list[Variable]:
+    with path.open("rb") as stream, warnings.catch_warnings(), np.errstate(invalid="ignore"):
+        warnings.simplefilter("error", UserWarning)  # of a variable that is lost or replaced by another
+        is_hdf5 = stream.read(10) == b"MATLAB 7.3"
+        stream.seek(0)
+        if is_hdf5:
+            with h5py.File(stream, "r") as file:
+                most_values = min(MAX_FILE_SAMPLES, _BEST_COMPRESSION * path.stat().st_size)
+                return _within_limits(_from_hdf5(file, (), most_values))
+        from scipy.io import loadmat
+
+        return _within_limits(
+            variable
+            for name, value in loadmat(stream).items()
+            if not name.startswith("__")
+            for variable in _from_scipy(value, (name,))
+        )
 
 
-def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    at = 0
-    while at < len(content):
-        kind, size = struct.unpack_from(f"{order}II", content, at)
-        if kind >> 16:  # a small element shares its eight bytes with its tag
-            yield kind & 0xFFFF, content[at + 4 : at + 4 + min(kind >> 16, 4)]
-            at += 8
-            continue
-        if at + 8 + size > len(content):
-            raise ValueError("a variable runs past the end")
-        yield kind, content[at + 8 : at + 8 + size]
-        at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
+def _within_limits(variables: Iterator[Variable]) -> list[Variable]:
+    kept, values = [], 0
+    for variable in variables:
+        kept.append(variable)
+        values += 0 if variable.numbers is None else variable.numbers.size
+        if values > MAX_FILE_SAMPLES:
+            raise ValueError(f"it holds more than {MAX_FILE_SAMPLES:,} values")
+        if len(kept) > MAX_MATLAB_VARIABLES:
+            raise ValueError(f"it holds more than {MAX_MATLAB_VARIABLES:,} cells and fields")
+    return kept
 
 
-def _from_version_5(content: memoryview, order: str) -> Named:
-    room = 2 * MAX_FILE_BYTES
-    for kind, body in _elements(content, order):
-        if kind == _COMPRESSED:
-            inflater = zlib.decompressobj()
-            inflated = inflater.decompress(body, room + 1)
-            room -= len(inflated)
-            if room < 0 or not inflater.eof:
-                raise ValueError("a variable does not unpack")
-            kind, body = next(_elements(memoryview(inflated), order), (0, body))
-        if kind == _MATRIX:
-            yield from _matrix(body, order, "")
+def _numbered(elements: Any, steps: Steps) -> Iterator[tuple[Steps, Any]]:
+    for index, element in enumerate(elements):
+        yield ((*steps, index) if len(elements) > 1 else steps), element
 
 
-def _matrix(content: memoryview, order: str, name: str) -> Named:
-    parts = list(_elements(content, order))
-    if len(parts) < 4:
-        return
-    flags, shape = (
-        struct.unpack_from(f"{order}I", parts[0][1])[0],
-        np.frombuffer(parts[1][1], f"{order}i4").tolist() if parts[1][0] == 5 else [],
-    )
-    name = name or bytes(parts[2][1]).decode("latin-1")
-    if flags & 0xFF == _STRUCT and math.prod(shape) == 1 and name.count(".") < _DEEPEST:
-        width, titles = struct.unpack_from(f"{order}i", parts[3][1])[0], bytes(parts[4][1])
-        for k, (_, body) in enumerate(parts[5:]):
-            field = titles[k * width :][:width].partition(b"\0")[0].decode("latin-1")
-            yield from _matrix(body, order, f"{name}.{field}")
-    elif 6 <= flags & 0xFF <= 15 and not flags & _COMPLEX and name:
-        values = np.frombuffer(parts[3][1], order + _TYPES[parts[3][0]])
-        yield name, values.astype(float).reshape(shape, order="F")
+def _from_scipy(value: Any, steps: Steps) -> Iterator[Variable]:
+    if len(steps) > _DEEPEST:
+        yield Variable(steps, unread="nested too deeply")
+    elif type(value) is not np.ndarray:  # SciPy has a subclass for each kind of object
+        yield Variable(steps, unread="a table, object or sparse matrix")
+    elif value.size == 0:
+        yield Variable(steps, unread="empty")
+    elif value.dtype.names:
+        for place, element in _numbered(value.ravel("F"), steps):
+            for field in value.dtype.names:
+                yield from _from_scipy(element[field], (*place, field))
+    elif value.dtype.kind == "O":
+        for place, cell in _numbered(value.ravel("F"), steps):
+            yield from _from_scipy(cell, place)
+    elif value.dtype.kind == "U":
+        for place, line in _numbered(value.ravel("F"), steps):
+            yield Variable(place, text=str(line).strip())
+    elif value.dtype.kind in "fiu":
+        yield Variable(steps, np.squeeze(np.asarray(value, float)))
+    else:
+        yield Variable(steps, unread=_NOT_NUMBERS)
+
+
+def _from_hdf5(item: Any, steps: Steps, most_values: int) -> Iterator[Variable]:
+    """HDF5 lists dimensions in the reverse of MATLAB's order."""
+    matlab_class = item.attrs.get("MATLAB_class", b"")
+    if len(steps) > _DEEPEST:
+        yield Variable(steps, unread="nested too deeply")
+    elif "MATLAB_object_decode" in item.attrs or "MATLAB_sparse" in item.attrs:
+        yield Variable(steps, unread="a table, object or sparse matrix")
+    elif isinstance(item, h5py.Group):
+        for name in item:
+            if not isinstance(item.get(name, getlink=True), h5py.HardLink):
+                yield Variable((*steps, str(name)), unread="kept elsewhere")
+            elif _is_field_of_struct_array(item[name]):
+                for place, reference in _numbered(_stored(item[name], most_values).ravel(), steps):
+                    yield from _from_hdf5(item.file[reference], (*place, name), most_values)
+            elif not name.startswith("#"):  # where MATLAB keeps what the references point to
+                yield from _from_hdf5(item[name], (*steps, name), most_values)
+    elif item.external or item.is_virtual:
+        yield Variable(steps, unread="kept elsewhere")
+    elif "MATLAB_empty" in item.attrs or not item.size:
+        yield Variable(steps, unread="empty")
+    elif h5py.check_ref_dtype(item.dtype):
+        for place, reference in _numbered(_stored(item, most_values).ravel(), steps):
+            yield from _from_hdf5(item.file[reference], place, most_values)
+    elif matlab_class == b"char":
+        for place, line in _numbered(np.atleast_2d(_stored(item, most_values).T), steps):
+            yield Variable(place, text=line.astype("<u2").tobytes().decode("utf-16-le", "replace").strip())
+    elif item.dtype.kind in "fiu" and matlab_class != b"logical":
+        yield Variable(steps, np.squeeze(np.asarray(_stored(item, most_values), float).T))
+    else:
+        yield Variable(steps, unread=_NOT_NUMBERS)
+
+
+def _is_field_of_struct_array(item: Any) -> bool:
+    """Both it and a cell array are lists of references, but only the cell array has a class."""
+    is_references = isinstance(item, h5py.Dataset) and h5py.check_ref_dtype(item.dtype)
+    return bool(is_references) and "MATLAB_class" not in item.attrs and item.parent.name != "/"
+
+
+def _stored(dataset: Any, most_values: int) -> Any:
+    if dataset.size > most_values:
+        raise ValueError(f"{dataset.name} claims {dataset.size:,} values")
+    return np.asarray(dataset[()])

@@ -1,128 +1,109 @@
-"""MATLAB: a matrix of traces, with a time vector or a sampling rate."""
-
-import re
-from dataclasses import replace as changed
+"""MATLAB: traces in a matrix, a cell array or a struct array, with a time vector or a sampling rate."""
 
 import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.io.readers.found import Found, ReadOptions
-from abrviewer.io.readers.matfile import read_arrays
-from abrviewer.io.readers.naming import column_role, file_fields
+from abrviewer.io.readers.matblock import LEAST_SAMPLES, Block, MatrixReader, chosen_name, is_clock
+from abrviewer.io.readers.matfile import Variable
+from abrviewer.io.readers.matlabels import role_of
+from abrviewer.io.readers.matprocess import read_variables
+from abrviewer.io.readers.matscope import Scope
 from abrviewer.io.readers.units import (
     amplitude_scale,
-    amplitude_unit_in,
-    sampling_step_ms,
     scaled,
-    time_axis,
-    time_unit_in,
 )
-from abrviewer.io.readers.wide import is_time, mean_of, trimmed
-from abrviewer.model.errors import FileError, Question
-from abrviewer.model.trace import Buffers
+from abrviewer.io.readers.wide import mean_of, trimmed
+from abrviewer.model.errors import FileError
+from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats
-
-_RATE = re.compile(r"(?:fs|sr|srate|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?))(?:_?hz)?", re.I)
-_LEAST_SAMPLES = 32
-_WAYS = ("columns", "rows")
 
 
 def read(found: Found, options: ReadOptions) -> None:
-    arrays = {name: np.squeeze(values) for name, values in read_arrays(found.path).items()}
-    clocks = {name: values for name, values in arrays.items() if _is_clock(name, values)}
-    choices = [
-        n
-        for n, v in arrays.items()
-        if v.ndim in (1, 2)
-        and v.size
-        and max(v.shape) >= _LEAST_SAMPLES
-        and n not in clocks
-        and not column_role(_last(n))
-    ]
+    variables = read_variables(found.path)
+    holders = [variable for variable in variables if _could_be_traces(variable)]
+    choices = list(dict.fromkeys(variable.name for variable in holders))
     wanted, _, way = (options.variable or "").partition(":")
-    name = _chosen(found, wanted, choices, "variable", "the traces")
+    name = chosen_name(found, wanted, choices, "variable", "the traces")
     if name is None:
-        raise FileError(found.path, "no variable is a vector or matrix of samples")
-    matrix = np.atleast_2d(arrays[name])
-    timing = [each for each, values in clocks.items() if len(values) in matrix.shape]
-    clock = _chosen(found, options.time_variable, timing, "time_variable", "the times")
-    matrix = _a_row_per_trace(found, matrix, name, way, len(clocks[clock]) if clock else None)
-    rates = [
-        float(values) for each, values in arrays.items() if values.ndim == 0 and _RATE.fullmatch(_last(each))
-    ]
-    rate_hz = options.sampling_hz or (rates[0] if len(set(rates)) == 1 and 500 <= rates[0] < 1e7 else None)
-    if clock:
-        counted = (np.diff(clocks[clock]) == 1).all()
-        axis = time_axis(
-            found,
-            clocks[clock],
-            time_unit_in(_last(clock)),
-            changed(options, sampling_hz=rate_hz) if counted else options,
+        contents = ", ".join(f"{each.name} ({_description(each)})" for each in _one_per_name(variables)[:12])
+        raise FileError(
+            found.path, f"no variable is a vector or matrix of samples: it has {contents or 'none'}"
         )
-    else:
-        axis = 0.0, sampling_step_ms(found, changed(options, sampling_hz=rate_hz), "there is no time vector")
-    scaled(
-        matrix,
-        amplitude_scale(
-            found,
-            matrix[:: len(matrix) // 500 + 1],
-            amplitude_unit_in(_last(name)) if "_" in _last(name) else None,
-            options,
-        ),
-    )
-    base, stem = file_fields(found.path.stem), found.path.stem
-    if options.sweeps:
+    reader = MatrixReader(found, options, variables, Scope(variables, name, choices), way)
+    blocks = [reader.block(variable) for variable in holders if variable.name == name]
+    _scale(found, options, blocks)
+    (_add_averages if options.sweeps else _add_traces)(found, blocks)
+    found.use(f"variable “{name}”", f"{len(found.traces)} traces")
+    for part, meaning in reader.used.items():
+        found.use(f"variable “{part}”", meaning)
+    for variable in _one_per_name(variables):
+        if variable.name != name and variable.name not in reader.used:
+            found.leave_out(f"variable “{variable.name}”", _description(variable))
+    if others := [each for each in variables if each.name == name and not _could_be_traces(each)]:
+        found.leave_out(f"{len(others)} of the elements of “{name}”", _description(others[0]))
+    found.used[:], found.left_out[:] = dict.fromkeys(found.used), dict.fromkeys(found.left_out)
+
+
+def _scale(found: Found, options: ReadOptions, blocks: list[Block]) -> None:
+    """Judged on all matrices together, since one below threshold is too small to tell its unit."""
+    for unit in dict.fromkeys(block.unit for block in blocks):
+        alike = [block for block in blocks if block.unit == unit]
+        traces = [samples for block in alike for samples in block.samples]
+        scale = amplitude_scale(found, traces[:: len(traces) // 500 + 1], unit, options)
+        for block in alike:
+            scaled(block.samples, scale)
+
+
+def _add_traces(found: Found, blocks: list[Block]) -> None:
+    stem = found.path.stem
+    for number, block in enumerate(blocks, 1):
+        for row, (samples, fields) in enumerate(zip(block.samples, block.fields, strict=True)):
+            places = [place for place, of in ((number, blocks), (row + 1, block.fields)) if len(of) > 1]
+            name = f"{stem} {'.'.join(map(str, places))}"
+            found.add(name, *block.axis, trimmed(samples), fields, label=str(len(found.traces)))
+
+
+def _add_averages(found: Found, blocks: list[Block]) -> None:
+    """Sweeps of both polarities go into one average; those of different levels or ears do not."""
+    groups: dict[tuple[object, ...], tuple[Block, Fields, list[Floats]]] = {}
+    for number, block in enumerate(blocks):
+        is_mixed = len({fields.polarity for fields in block.fields}) > 1
+        for samples, labelled in zip(block.samples, block.fields, strict=True):
+            fields = replace(labelled, sweep_count=None, polarity="" if is_mixed else labelled.polarity)
+            matrix = number if len(block.samples) > 1 else None  # a cell may hold a single sweep
+            groups.setdefault((matrix, block.axis, len(samples), fields), (block, fields, []))[2].append(
+                samples
+            )
+    for number, (block, fields, rows) in enumerate(groups.values(), 1):
+        sweeps = np.array(rows)
         found.add(
-            stem,
-            *axis,
-            mean_of(matrix),
-            replace(base, sweep_count=float(len(matrix))),
+            f"{found.path.stem} {number}" if len(groups) > 1 else found.path.stem,
+            *block.axis,
+            mean_of(sweeps),
+            replace(fields, sweep_count=float(len(sweeps))),
             label="",
             buffers=Buffers.SWEEPS,
-            buffers_uv=matrix,
+            buffers_uv=sweeps,
         )
-        return
-    levels = [
-        v
-        for n, v in arrays.items()
-        if v.shape == matrix.shape[:1] and column_role(_last(n).removesuffix("s")) == "level_db"
-    ]
-    for k, samples in enumerate(matrix):
-        fields = replace(base, level_db=float(levels[0][k])) if len(levels) == 1 else base
-        found.add(
-            f"{stem} {k + 1}" if len(matrix) > 1 else stem, *axis, trimmed(samples), fields, label=str(k)
-        )
-    found.inferred["variables"] = (
-        f"{len(matrix)} traces taken from {name}{f', and times from {clock}' * bool(clock)}"
-    )
 
 
-def _last(name: str) -> str:
-    return name.rpartition(".")[2]
-
-
-def _is_clock(name: str, values: Floats) -> bool:
-    if values.ndim != 1 or len(values) < _LEAST_SAMPLES or not (np.abs(values) < 1e15).all():
+def _could_be_traces(variable: Variable) -> bool:
+    values = variable.numbers
+    if values is None or values.ndim not in (1, 2) or max(values.shape) < LEAST_SAMPLES:
         return False
-    steps = np.diff(values)
-    return is_time(_last(name)) or bool(steps.min() > 0 and steps.max() < 1.5 * steps.min())
+    return values.ndim == 2 or not (is_clock(variable) or role_of(variable.name))
 
 
-def _chosen(found: Found, given: str | None, choices: list[str], option: str, what: str) -> str | None:
-    if (given and given not in choices) or (not given and len(choices) > 1):
-        cause = f"“{given}” cannot hold {what}" if given else f"more than one variable could hold {what}"
-        raise Question(found.path, cause, option, tuple(choices))
-    return given or next(iter(choices), None)
+def _one_per_name(variables: list[Variable]) -> list[Variable]:
+    return list({variable.name: variable for variable in variables}.values())
 
 
-def _a_row_per_trace(found: Found, matrix: Floats, name: str, way: str, samples: int | None) -> Floats:
-    fits = [size == samples if samples else size >= _LEAST_SAMPLES for size in matrix.shape]
-    if way not in _WAYS and all(fits):
-        raise Question(
-            found.path,
-            f"the traces of {name} could be its columns or its rows",
-            "variable",
-            tuple(f"{name}:{each}" for each in _WAYS),
-        )
-    in_columns = way == "columns" if all(fits) else fits[0]
-    return np.ascontiguousarray(matrix.T if in_columns else matrix)
+def _description(variable: Variable) -> str:
+    """Never the content, which could be a person's name."""
+    if variable.numbers is None:
+        return variable.unread or "text"
+    shape = " × ".join(map(str, variable.numbers.shape))
+    if variable.numbers.ndim > 2:
+        return f"{shape} numbers; save it as matrices of two dimensions"
+    return f"{shape} numbers" if shape else "a number"
