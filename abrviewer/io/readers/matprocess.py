@@ -1,7 +1,8 @@
 """Loading MAT-files in a process of their own.
 
-SciPy and HDF5 trust the sizes that a file states, so a damaged file can crash them or take all memory. One child
-serves every file until that happens. It is not made with `multiprocessing`, which would run the user's script again.
+SciPy and HDF5 trust the sizes that a file states, so a damaged file can crash them or take all memory.
+One child serves every file until that happens. It is not made with `multiprocessing`, which would run the
+user's script again.
 """
 
 import atexit

@@ -1,7 +1,7 @@
 """Which of a MAT-file's other variables belong to a matrix of traces."""
 
 from collections.abc import Callable
-from os.path import commonprefix
+from itertools import takewhile
 
 from abrviewer.io.readers.matfile import Variable
 
@@ -29,7 +29,8 @@ class Scope:
 
     def nearness(self, name: str) -> int:
         """How many structs the variable shares with the traces."""
-        return len(commonprefix([self._structs, name.split(".")[:-1]]))
+        pairs = zip(self._structs, name.split(".")[:-1], strict=False)
+        return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
 
     def nearest(self, is_wanted: Callable[[str], object]) -> list[str]:
         """Of the names that are wanted, those which lie closest to the traces."""
