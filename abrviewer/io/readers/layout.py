@@ -12,7 +12,7 @@ Index = Annotated[int, Meta(ge=0)]
 
 # What a row or column can say about each trace, in words for the user.
 LABEL_ROLES = {
-    "trace": "name of the trace",
+    "trace": "trace name",
     "subject": "subject",
     "visit": "visit",
     "date": "date of the test",
@@ -28,6 +28,7 @@ LABEL_ROLES = {
     "polarity": "polarity",
     "sweep_count": "number of sweeps",
     "sweep": "single sweep, to be averaged",
+    "sweep_start": "start of a single sweep, to be averaged by polarity",
     "unit": "unit of amplitude",
     "sampling_hz": "sampling rate (Hz)",
     "step_ms": "time between samples (ms)",
@@ -36,10 +37,10 @@ LABEL_ROLES = {
 ROLES = {
     "ignored": "ignored",
     "time": "time",
-    "title": "column titles",
+    "title": "titles",
     "amplitude": "amplitude",
     **LABEL_ROLES,
-    "key": "tells traces apart",
+    "key": "a label that tells traces apart, and is not kept",
     "buffer_a": "first half of the average",
     "buffer_b": "second half of the average",
 }
@@ -107,7 +108,7 @@ def row_roles_for(orientation: Orientation) -> tuple[str, ...]:
 def column_roles_for(orientation: Orientation) -> tuple[str, ...]:
     """What a column can mean, if it holds no samples of a trace."""
     if orientation is Orientation.COLUMNS:
-        return ("ignored", "time")
+        return ("ignored", "time", *LABEL_ROLES)  # such a label is the same for every trace
     if orientation is Orientation.ROWS:
         return ("ignored", *LABEL_ROLES)
     return ("ignored", "time", "amplitude", *LABEL_ROLES, "key", "buffer_a", "buffer_b")

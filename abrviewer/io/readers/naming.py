@@ -1,5 +1,6 @@
 """The facts that people put into names such as S01_R_80dB, and into descriptive columns."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -72,6 +73,11 @@ _COLUMNS = {
     "hump": "hump",
     "private": r"(?:patient|first|last|family|given|full|sur) ?name|patient|.*birth.*|dob",
 }
+_TIME_UNIT = r"(?:[mu]?s(?:ec)?s?|(?:milli|micro)?seconds?)"
+_TIME = re.compile(
+    rf"(?:t|times?|latency|zeit|temps|tiempo|tempo|tid|tijd)(?: in)?(?: ?{_TIME_UNIT})?(?: \d+)?|{_TIME_UNIT}"
+)
+_NUMBERED = re.compile(r"([a-z]{0,12}?)[\s_=]*([+\-−]?[\d.,]+(?:e[+-]?\d+)?)[\s_]*(?:[mµμu]?s)?", re.I)
 _NUMERIC = ("frequency_hz", "level_db", "rate_hz", "sweep_count", "delay_ms")
 
 
@@ -83,6 +89,17 @@ def heading(text: str) -> str:
 def loosely(name: str) -> str:
     """For matching a name that was typed again, whatever its case, spacing and form of accents."""
     return " ".join(plain(name).split())
+
+
+def is_time(title: str) -> bool:
+    return len(title) < 40 and bool(_TIME.fullmatch(heading(title)))
+
+
+def numbered_title(title: str, value: Callable[[str], float | None]) -> tuple[str, float] | None:
+    """The prefix and the number of a title such as t12, 0.25ms or sample_3."""
+    match = _NUMBERED.fullmatch(title)
+    number = value(match[2]) if match else None
+    return (match[1].lower(), number) if match and number is not None and math.isfinite(number) else None
 
 
 def column_role(title: str) -> str | None:

@@ -29,7 +29,7 @@ def implausibility(traces: Floats | Sequence[Floats]) -> str:
         if _label_count([trace[::-1] for trace in some]):
             return "the last values of the traces are unlike the rest, and look like labels such as levels"
         if runs_across(traces):
-            return "the values are smooth from trace to trace but not along them, so traces may run the other way"
+            return "the values are smoother across the traces than along them, so they may run the other way"
     return ""
 
 

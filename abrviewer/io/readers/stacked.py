@@ -1,214 +1,202 @@
 """Tables whose columns describe the traces, with a row per sample (long) or a row per trace."""
 
-import re
 from array import array
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-from msgspec.structs import replace
 
-from abrviewer.io.limits import MAX_FILE_SAMPLES, MAX_TEXT_LENGTH
-from abrviewer.io.readers.found import Found, ReadOptions
-from abrviewer.io.readers.naming import column_role, described, heading, spelt_out, title_fields
-from abrviewer.io.readers.units import amplitude_scale, amplitude_unit_in, scaled, time_axis, time_unit_in
-from abrviewer.io.readers.wide import is_time, mean_of, stated_unit, trimmed
+from abrviewer.io.limits import MAX_FILE_SAMPLES
+from abrviewer.io.readers.labels import Label, own_axis
+from abrviewer.io.readers.naming import ear_named, is_time, numbered_title
+from abrviewer.io.readers.reading import TableReading, padded
+from abrviewer.io.readers.recordings import Recording, add_recordings
+from abrviewer.io.readers.units import amplitude_unit_in, plain, time_unit_in
+from abrviewer.io.readers.wide import trimmed
 from abrviewer.io.sheet import Row, Sheet
 from abrviewer.io.text import unguarded
 from abrviewer.model.errors import FileError
-from abrviewer.model.progress import Progress
-from abrviewer.model.protocol import MAX_DELAY_MS
-from abrviewer.model.trace import Buffers, Fields
-from abrviewer.model.waves import Floats, Wave
+from abrviewer.model.waves import Floats
 
-_LEAST_TIMES = 8
-_TIME_HEADING = re.compile(r"(?:t|time|x)?[\s_=]*([+\-−]?[\d.,]+(?:e[+-]?\d+)?)[\s_]*([mµμu]?s)?", re.I)
-_BUFFER_COLUMNS = ("buffer a uv", "buffer b uv")
+_BLOCK_ROWS = 200
+_NUMERIC_ROLES = ("time", "amplitude", "buffer_a", "buffer_b")
 
 
-@dataclass(frozen=True)
-class _Record:
-    row: Row
-    cells: tuple[str, ...]  # the descriptive ones
-    axis: tuple[float, float]
-    samples: Floats
-    buffers: Floats | None = None
+def read_rows(table: TableReading) -> None:
+    layout = table.layout
+    titles = table.header("title") or table.header("time")
+    titles = padded(titles, max([layout.first_column, *layout.column_roles]) + 1)
+    roles = {k: role for k, role in sorted(layout.column_roles.items()) if role != "ignored"}
+    times, time_unit = _row_of_times(table)
+    recordings = []
+    for row, cells, samples in _split_rows(table, None if times is None else len(times)):
+        labels = tuple([Label(role, titles[k], unguarded(cells[k])) for k, role in roles.items()])
+        recordings.append(Recording(row.line, labels, (0.0, 0.0), _as_counted(table, row, labels, samples)))
+    table.check_plausible([recording.samples for recording in recordings])
+    only_counts = times is None or (time_unit is None and bool((np.diff(times) == 1).all()))
+    shared = None
+    for recording in recordings:
+        own = own_axis(table, recording.labels, len(recording.samples)) if only_counts else None
+        if own is None:
+            shared = own = shared or table.axis(times, time_unit)
+        recording.axis = own
+    unit = amplitude_unit_in(titles[layout.first_column]) if times is None else None
+    add_recordings(table, recordings, unit or table.stated_unit())
 
 
-def first_time_heading(sheet: Sheet, titles: list[str]) -> int | None:
-    """Where the headings turn into increasing times for the rest of the row, if they do."""
-    first = next((k for k, title in enumerate(titles[:100]) if _heading_time(sheet, title) is not None), 0)
-    times = [_heading_time(sheet, title) for title in titles[first:] if title]
-    if not first or len(times) < _LEAST_TIMES or None in times:
+def read_long(table: TableReading) -> None:
+    sheet, layout = table.sheet, table.layout
+    if not len(layout.columns_with("time")) == len(layout.columns_with("amplitude")) == 1:
+        raise table.not_understood("a row per sample needs one column of times and one of amplitudes")
+    width = max(
+        len(table.header("title") or sheet.cells(sheet.head[layout.first_row])), max(layout.column_roles) + 1
+    )
+    titles, units = padded(table.header("title"), width), padded(table.header("unit"), width)
+    numeric = [column for role in _NUMERIC_ROLES for column in layout.columns_with(role)]
+    keys = [k for k, role in sorted(layout.column_roles.items()) if role not in (*_NUMERIC_ROLES, "ignored")]
+    time_unit = time_unit_in(units[numeric[0]]) or time_unit_in(titles[numeric[0]])
+    recordings = []
+    for row, values in _grouped_rows(table, titles, keys, numeric):
+        cells = padded(sheet.words(row), width)
+        labels = tuple(Label(layout.column_roles[k], titles[k], cells[k]) for k in keys)
+        starts = np.flatnonzero(values[:, 0] == values[0, 0])[1:]  # a repeat with nothing to tell it apart
+        for part in np.split(values, starts):
+            times, samples, *halves = part[np.argsort(part[:, 0], kind="stable")].T.copy()
+            try:
+                only_counts = time_unit is None and (np.diff(times) == 1).all()
+                axis = (own_axis(table, labels, len(times)) if only_counts else None) or table.axis(
+                    times, time_unit
+                )
+            except FileError as error:
+                if type(error) is not FileError:
+                    raise
+                raise table.not_understood(
+                    f"in the trace that starts in line {row.line}, {error.cause}"
+                ) from error
+            buffers = np.array(halves) if len(halves) == 2 and np.isfinite(halves).any() else None
+            recordings.append(Recording(row.line, labels, axis, samples.copy(), buffers))
+    unit = amplitude_unit_in(units[numeric[1]]) or amplitude_unit_in(titles[numeric[1]])
+    add_recordings(table, recordings, unit or table.stated_unit())
+    if table.found.exported_protocol is None:  # our own export holds whatever the project held
+        table.check_plausible([recording.samples for recording in recordings])
+
+
+def _row_of_times(table: TableReading) -> tuple[Floats | None, str | None]:
+    cells, first = table.header("time"), table.layout.first_column
+    if not cells:
+        return None, None
+    titles = [cell for k, cell in enumerate(cells) if k >= first and k not in table.layout.column_roles]
+    while titles and not titles[-1]:
+        titles.pop()
+    numbered = [numbered_title(title, table.sheet.value) for title in titles]
+    if not numbered or None in numbered:
+        raise table.not_understood("the row of times holds something other than times")
+    corner = cells[first - 1] if first else ""
+    unit = time_unit_in(titles[0]) or (time_unit_in(corner) if is_time(corner) else None)
+    return np.array([each[1] for each in numbered if each]), unit
+
+
+def _split_rows(table: TableReading, count: int | None) -> Iterator[tuple[Row, list[str], Floats]]:
+    """Each row with its cells, as far as the labels go, and up to `count` samples."""
+    sheet, layout, first = table.sheet, table.layout, table.layout.first_column
+    inner = sorted((k for k in layout.column_roles if k >= first), reverse=True)
+    rows = sheet.rows(layout.first_row)
+    widths: set[int] = set()
+    done, size, total = 0, 0, sheet.path.stat().st_size
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        quick = None if inner else _quickly_split(sheet, block, first)
+        for at, row in enumerate(block):
+            if quick:
+                cells, samples = quick[at]
+            else:
+                cells = padded(sheet.cells(row), first)
+                numbers = cells[first:]
+                for column in inner:
+                    del numbers[column - first : column - first + 1]
+                samples = sheet.numbers(numbers, row, first)
+                cells = padded(cells, max(inner, default=0) + 1)
+            # Rows may differ in length, but where they have not so far, a short last one was cut off.
+            whole = widths or {count or 0}
+            is_short = len(whole) == 1 and len(samples) < min(whole)
+            if is_short and not row.text.endswith("\n") and not layout.columns_with("sample_count"):
+                raise FileError(
+                    sheet.path, f"the file is truncated: it ends in the middle of line {row.line}"
+                )
+            widths.add(len(samples))
+            if not len(samples) or (count and not np.isnan(samples[count:]).all()):
+                raise table.not_understood(f"line {row.line} has {len(samples)} samples, unlike the header")
+            size += len(samples)
+            yield row, cells, trimmed(samples[:count])
+        done += sum(len(row.text) for row in block)
+        table.progress(min(done, total), total)
+        if size > MAX_FILE_SAMPLES:
+            raise FileError(sheet.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
+
+
+def _quickly_split(sheet: Sheet, rows: list[Row], first: int) -> list[tuple[list[str], Floats]] | None:
+    """The labels and samples of rows that are plain enough for NumPy's own parser."""
+    if sheet.decimal_comma or any('"' in row.text for row in rows):
         return None
-    return first if (np.diff(np.array(times, float)) > 0).all() else None
+    parts = [row.text.split(sheet.delimiter, first) for row in rows]
+    if any(len(each) <= first or not each[first].strip() for each in parts):
+        return None
+    try:
+        values = np.loadtxt(
+            [each[first] for each in parts], delimiter=sheet.delimiter, comments=None, ndmin=2
+        )
+    except ValueError:
+        return None
+    return [([cell.strip() for cell in each[:first]], row) for each, row in zip(parts, values, strict=True)]
 
 
-def read_rows(
-    sheet: Sheet,
-    at: int,
-    titles: list[str],
-    first: int,
-    found: Found,
-    options: ReadOptions,
-    progress: Progress,
-) -> None:
-    times = np.array([_heading_time(sheet, title) for title in titles[first:] if title])
-    corner = titles[first - 1]
-    declared = time_unit_in(titles[first]) or (time_unit_in(corner) if is_time(corner) else None)
-    axis = time_axis(found, times, declared, options)
-    records, done, total = [], 0, sheet.path.stat().st_size
-    for row in sheet.rows(at + 1):
-        cells = sheet.cells(row)
-        if any(cells[first + len(times) :]) or len(cells) <= first:
-            raise FileError(
-                sheet.path, f"line {row.line} has {len(cells)} cells, but the header has {len(titles)}"
-            )
-        samples = trimmed(sheet.numbers(cells[first : first + len(times)], row, first))
-        records.append(_Record(Row(row.line, ""), tuple(cells[:first]), axis, samples))
-        done += len(row.text)
-        if not len(records) % 500:
-            progress(min(done, total), total)
-        if len(cells) < first + len(times) and not row.text.endswith("\n"):
-            raise FileError(sheet.path, f"the file is truncated: it ends in the middle of line {row.line}")
-    described_by = ["trace" if is_time(title) or not title else title for title in titles[:first]]
-    _add_all(sheet, described_by, records, stated_unit(sheet, at + 1), found, options)
+def _as_counted(table: TableReading, row: Row, labels: tuple[Label, ...], samples: Floats) -> Floats:
+    """Where a row says how many samples it has, any zeros after them are padding."""
+    for role, title, text in labels:
+        if role == "sample_count" and text:
+            count = table.sheet.number(text, row, title)
+            if count > len(samples):
+                cause = f"line {row.line} has {len(samples)} of its {text} samples; the file may be truncated"
+                raise FileError(table.sheet.path, cause)
+            if not count > 0 or samples[int(count) :].any():
+                raise table.not_understood(f"line {row.line} has {len(samples)} samples, but says {text}")
+            return samples[: int(count)]
+    return samples
 
 
-def read_long(
-    sheet: Sheet,
-    at: int,
-    titles: list[str],
-    measured: tuple[int, int],
-    found: Found,
-    options: ReadOptions,
-    progress: Progress,
-) -> None:
-    """`measured` are the columns of time and amplitude."""
-    numeric = [
-        *measured,
-        *(k for name in _BUFFER_COLUMNS for k, title in enumerate(titles) if heading(title) == name),
-    ]
-    counters = ("", "sample", "index", "point")
-    keys = [k for k, title in enumerate(titles) if k not in numeric and heading(title) not in counters]
-    groups: dict[tuple[str, ...], tuple[Row, array[float]]] = {}
+def _grouped_rows(
+    table: TableReading, titles: list[str], keys: list[int], numeric: list[int]
+) -> list[tuple[Row, Floats]]:
+    """For each set of labels, its first row and the numbers of all its rows."""
+    sheet, roles = table.sheet, table.layout.column_roles
+    groups: dict[tuple[object, ...], tuple[Row, array[float]]] = {}
+    as_spelt: dict[tuple[str, ...], array[float]] = {}
     last: list[Row] = []
     done, total = 0, sheet.path.stat().st_size
-    for count, row in enumerate(sheet.rows(at + 1)):
-        cells = sheet.cells(row)
-        last = [*last[-2:], row]
+    for count, row in enumerate(sheet.rows(table.layout.first_row)):
+        cells, last = padded(sheet.cells(row), len(titles)), [*last[-2:], row]
         if any(cells[len(titles) :]):
             raise FileError(
                 sheet.path, f"line {row.line} has {len(cells)} cells, but the header has {len(titles)}"
             )
-        cells += [""] * (len(titles) - len(cells))
-        key = tuple([cells[k] for k in keys])
-        if key not in groups:
-            groups[key] = row, array("d")
-        groups[key][1].extend([sheet.number(cells[k], row, titles[k]) for k in numeric])
+        spelt = tuple([cells[k] for k in keys])
+        if spelt not in as_spelt:
+            meant = tuple(_meaning(sheet, roles[k], cells[k]) for k in keys)
+            as_spelt[spelt] = groups.setdefault(meant, (row, array("d")))[1]
+        as_spelt[spelt].extend([sheet.number(cells[k], row, titles[k] or str(k + 1)) for k in numeric])
         done += len(row.text)
         if not count % 50_000:
-            progress(min(done, total), total)
+            table.progress(min(done, total), total)
         if count > MAX_FILE_SAMPLES:
             raise FileError(sheet.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
     sheet.check_end(last)
-    records = []
-    for key, (row, values) in groups.items():
-        table = np.frombuffer(values).reshape(-1, len(numeric))
-        starts = np.flatnonzero(table[:, 0] == table[0, 0])[1:]  # a repeat with nothing to tell it apart
-        for part in np.split(table, starts):
-            times, samples, *halves = part[np.argsort(part[:, 0], kind="stable")].T.copy()
-            try:
-                axis = time_axis(found, times, time_unit_in(titles[measured[0]]), options)
-            except FileError as error:
-                if type(error) is not FileError:
-                    raise
-                raise FileError(
-                    sheet.path, f"in the trace that starts in line {row.line}, {error.cause}"
-                ) from error
-            buffers = np.array(halves) if len(halves) == 2 and np.isfinite(halves).any() else None
-            records.append(_Record(row, key, axis, samples.copy(), buffers))
-    declared = amplitude_unit_in(titles[measured[1]]) or stated_unit(sheet, at + 1)
-    _add_all(sheet, [titles[k] for k in keys], records, declared, found, options)
+    return [(row, np.frombuffer(values).reshape(-1, len(numeric))) for row, values in groups.values()]
 
 
-def _heading_time(sheet: Sheet, title: str) -> float | None:
-    match = _TIME_HEADING.fullmatch(title)
-    time = sheet.value(match[1]) if match else None
-    return time if time == time else None
-
-
-def _add_all(
-    sheet: Sheet,
-    titles: list[str],
-    records: list[_Record],
-    unit: str | None,
-    found: Found,
-    options: ReadOptions,
-) -> None:
-    if not records:
-        raise FileError(sheet.path, "the table has a header but no samples")
-    scale = amplitude_scale(
-        found, (record.samples for record in records[:: len(records) // 500 + 1]), unit, options
-    )
-    roles = [column_role(title) for title in titles]
-    if roles.count("trace") > 1:  # an id beside a name adds nothing
-        roles = [
-            None if heading(title) == "trace id" else role for role, title in zip(roles, titles, strict=True)
-        ]
-    if not {"trace", "subject"} & set(roles) and "file" in roles:
-        roles[roles.index("file")] = None
-    if "trace" not in roles and "subject" not in roles and None in roles:
-        roles[roles.index(None)] = "trace"
-    swept = options.sweeps or "sweep" in roles
-    # Sweeps of either polarity belong to one average.
-    ignored = ["private", "sweep", "polarity"] if swept else ["private"]
-    if options.sweeps and "sweep" not in roles:
-        ignored.append("trace")
-    groups = defaultdict(list)
-    for count, record in enumerate(records):
-        cells = tuple(
-            (role, title, unguarded(cell))
-            for role, title, cell in zip(roles, titles, record.cells, strict=True)
-            if role and role not in ignored
-        )
-        groups[cells, -1 if swept else count].append(record)
-    # Our own export says all there is to know, so nothing is read into its names.
-    complete = {"trace", "subject", "ear", "level_db"} <= set(roles)
-    labels = {"", *(text for cells, _ in groups for role, _, text in cells if role == "trace")}
-    titled = dict.fromkeys(labels, Fields()) if complete else title_fields(sheet.path.stem, labels)
-    found.stated = tuple(name for name in ("delay_ms", "inverted") if name in roles)
-    is_our_export = complete and len(found.stated) == 2
-    for (cells, _), members in groups.items():
-        record, said = members[0], {role: text for role, _, text in cells}
-        label = said.get("trace", "")
-        try:
-            fields = described(titled[label], list(cells), sheet.value)
-        except ValueError as error:
-            raise FileError(sheet.path, f"line {record.row.line}, {error}") from error
-        if is_our_export:
-            delay_ms = sheet.number(said.get("protocol_delay_ms") or "0", record.row, "protocol_delay_ms")
-            if not abs(delay_ms) <= MAX_DELAY_MS:
-                raise FileError(sheet.path, f"line {record.row.line}: the protocol's delay cannot be right")
-            found.exported_protocol = delay_ms, said.get("protocol_inverted") == "1"
-        samples, rows = record.samples, record.buffers
-        kind = Buffers.POLARITIES if said.get("buffers") == Buffers.POLARITIES else Buffers.REPLICATES
-        if swept:
-            if len({(len(each.samples), each.axis) for each in members}) > 1:
-                raise FileError(
-                    sheet.path, f"the sweeps that start in line {record.row.line} differ in their times"
-                )
-            kind, rows = Buffers.SWEEPS, np.array([each.samples for each in members])
-            samples, fields = mean_of(rows), replace(fields, sweep_count=float(len(members)))
-        found.add(
-            label or spelt_out(fields) or sheet.path.stem,
-            *record.axis,
-            scaled(samples, scale),
-            fields,
-            label=label,
-            buffers=Buffers.NONE if rows is None else kind,
-            buffers_uv=None if rows is None else scaled(rows, scale),
-            simulation=said.get("simulation", "")[:1000],
-            file=said["file"][:MAX_TEXT_LENGTH] if is_our_export and "file" in said else None,
-            hump=said["hump"] if said.get("hump") in Wave.__members__ else "",
-        )
+def _meaning(sheet: Sheet, role: str, text: str) -> str | float:
+    """What stays the same when a label is spelt another way, as Right and R, or 80 and 80.0."""
+    if role == "ear":
+        return ear_named(text) or text
+    if role in ("level_db", "frequency_hz", "frequency_khz", "rate_hz"):
+        number = sheet.value(text)
+        return plain(text) if number is None or np.isnan(number) else number
+    return plain(text) if role in ("stimulus", "polarity", "masker", "level_reference", "unit") else text

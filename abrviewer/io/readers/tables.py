@@ -1,77 +1,104 @@
-"""Telling the three layouts of a table of samples apart."""
+"""Reading a table goes one way: cells, a layout, traces, and an account of what became of each part."""
 
-import re
-import unicodedata
+from dataclasses import replace
 
-from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
-from abrviewer.io.readers.naming import column_role, heading
-from abrviewer.io.readers.stacked import first_time_heading, read_long, read_rows
-from abrviewer.io.readers.units import amplitude_unit_in, time_unit_in
-from abrviewer.io.readers.wide import is_time, read_wide
+from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.io.readers.inference import infer_layout
+from abrviewer.io.readers.layout import (
+    EXPORT_ROLES,
+    ROLES,
+    Orientation,
+    column_roles_for,
+    row_roles_for,
+)
+from abrviewer.io.readers.reading import TableReading, padded
+from abrviewer.io.readers.stacked import read_long, read_rows
+from abrviewer.io.readers.wide import read_wide
 from abrviewer.io.sheet import Sheet
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress
 
-_AMPLITUDE = re.compile(
-    r"(?:(?:amplitude|amp|voltage|value|potential|signal|response|y)(?: ?[umn]?v)?|[umn]?v)"
-)
+_READERS = {Orientation.COLUMNS: read_wide, Orientation.ROWS: read_rows, Orientation.LONG: read_long}
+_MOST_NAMED = 12  # rows or columns in one line of the account
 
 
 def read_table(sheet: Sheet, found: Found, options: ReadOptions, progress: Progress) -> None:
     if sheet.notes:
         found.inferred["encoding"] = "; ".join(sheet.notes)
-    for at, row in enumerate(sheet.head):
-        titles = sheet.words(row)
-        titles[0] = titles[0].lstrip("#% ") if titles else ""
-        filled = [title for title in titles if title]
-        if len(filled) < 2:
-            continue
-        roles = {column_role(title) for title in titles[:60]}
-        if {"wave", "status"} <= set(map(heading, titles[:60])) or "peak ms" in map(heading, titles[:60]):
-            raise NotSamples(sheet.path, "this is a table of marks, not of samples; import it as marks")
-        below = [sheet.cells(later) for later in sheet.head[at + 1 : at + 4]]
-        times = [k for k, title in enumerate(titles[:60]) if is_time(title)]
-        amplitudes = [k for k, title in enumerate(titles[:60]) if _AMPLITUDE.fullmatch(heading(title))]
-        if (
-            len(times) == len(amplitudes) == 1
-            and len(filled) > 2
-            and (roles - {None} or not _numeric(sheet, below))
-        ):
-            return read_long(sheet, at, titles, (times[0], amplitudes[0]), found, options, progress)
-        timed = any(_numeric(sheet, [cells[k : k + 1] for cells in below[-2:]]) for k in times)
-        headless = _numeric(sheet, [titles]) and bool(titles[0])
-        if not (timed or headless) and (first := first_time_heading(sheet, titles)) is not None:
-            return read_rows(sheet, at, titles, first, found, options, progress)
-        if headless:
-            return read_wide(sheet, at, [""] * len(titles), found, options, progress)
-        if below and _is_units(below[0]):
-            named = zip(titles, below[0] + [""] * len(titles), strict=False)
-            titles = [
-                f"{title} ({unit.strip('()[]')})" if unit.strip("-") else title for title, unit in named
-            ]
-            return read_wide(sheet, at + 2, titles, found, options, progress)
-        # A faulty cell in the first row must be reported, not make that row the header.
-        if below and (_numeric(sheet, below[:1]) or (times and _holds_number(sheet, below[0]))):
-            return read_wide(sheet, at + 1, titles, found, options, progress)
-        if times and not below:
-            raise FileError(sheet.path, "the table has a header but no samples")
-    raise FileError(
-        sheet.path, "no samples were found: expected a time column and a column of numbers per trace"
+    layout = found.layout = options.layout or infer_layout(sheet)
+    options = replace(
+        options,
+        time_unit=options.time_unit or layout.time_unit,
+        amplitude_unit=options.amplitude_unit or layout.amplitude_unit,
+        sampling_hz=options.sampling_hz or layout.sampling_hz,
     )
+    table = TableReading(sheet, layout, found, options, progress)
+    _check_fit(table)
+    try:
+        _READERS[layout.orientation](table)
+    except FileError as error:
+        # With no times to go by, the layout was a weak guess, and is likelier at fault than a cell is.
+        is_weak = options.layout is None and layout.orientation is Orientation.COLUMNS
+        if type(error) is FileError and is_weak and not layout.columns_with("time"):
+            raise table.not_understood(error.cause) from error
+        raise
+    _account_for_rows(table)
+    _account_for_columns(table)
 
 
-def _numeric(sheet: Sheet, rows: list[list[str]]) -> bool:
-    values = [sheet.value(cell) for cells in rows for cell in cells[:200]]
-    return None not in values and any(value == value for value in values)
+def _check_fit(table: TableReading) -> None:
+    layout, head = table.layout, table.sheet.head
+    if layout.first_row >= len(head):
+        raise table.not_understood(f"no samples start in row {layout.first_row + 1}")
+    for row, role in layout.row_roles.items():
+        if role != "ignored" and (row >= layout.first_row or role not in row_roles_for(layout.orientation)):
+            raise table.not_understood(f"row {row + 1} cannot be “{ROLES.get(role, role)}”")
+        if row >= layout.first_row:
+            raise table.not_understood(f"row {row + 1} lies among the samples, and cannot be ignored")
+    width = max(len(table.sheet.cells(row)) for row in head[max(layout.first_row - 2, 0) :][:4])
+    for column, role in layout.column_roles.items():
+        if role not in (*column_roles_for(layout.orientation), *EXPORT_ROLES):
+            raise table.not_understood(f"column {column + 1} cannot be “{ROLES.get(role, role)}”")
+        if column >= width and role != "ignored":
+            raise table.not_understood(f"there is no column {column + 1}")
+    if layout.first_column >= width:
+        raise table.not_understood(f"there is no column {layout.first_column + 1}")
 
 
-def _holds_number(sheet: Sheet, cells: list[str]) -> bool:
-    return any(_numeric(sheet, [[unicodedata.normalize("NFKC", cell)]]) for cell in cells[:200])
+def _account_for_rows(table: TableReading) -> None:
+    """Lines are given by number alone, since those above a table often name the patient."""
+    unused = []
+    for at, row in enumerate(table.sheet.head[: table.layout.first_row]):
+        role = table.layout.row_roles.get(at, "ignored")
+        if role == "ignored":
+            unused.append(str(row.line))
+        else:
+            table.found.use(f"line {row.line}", ROLES[role])
+    if unused:
+        table.found.leave_out(_listed("line", unused), "above the samples")
 
 
-def _is_units(cells: list[str]) -> bool:
-    filled = [cell for cell in cells[:200] if cell.strip("-")]
-    return bool(filled) and all(
-        re.fullmatch(r"[(\[]?[^\W\d_]{1,12}[)\]]?", cell) and (time_unit_in(cell) or amplitude_unit_in(cell))
-        for cell in filled
-    )
+def _account_for_columns(table: TableReading) -> None:
+    layout = table.layout
+    width = max([layout.first_column, *(column + 1 for column in layout.column_roles)])
+    titles = padded(table.header("title", "trace") or table.header("time"), width)
+    unused = []
+    for column in sorted({*range(layout.first_column), *layout.column_roles}):
+        role = layout.column_roles.get(column, "ignored")
+        name = f"“{titles[column][:40]}”" if titles[column] else str(column + 1)
+        if role == "ignored":
+            unused.append(name)
+        else:
+            table.found.use(f"column {name}", ROLES.get(role, role.replace("_", " ")))
+    if unused:
+        table.found.leave_out(_listed("column", unused))
+    count = len(table.found.traces)
+    part = "the other columns" if layout.orientation is Orientation.COLUMNS else "the other rows"
+    table.found.use(part, "1 trace" if count == 1 else f"{count:,} traces")
+
+
+def _listed(noun: str, names: list[str]) -> str:
+    if len(names) == 1:
+        return f"{noun} {names[0]}"
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return f"{noun}s {', '.join(names[:_MOST_NAMED])}{more}"

@@ -20,7 +20,8 @@ _TIME_WORDS = {
 }
 _AMPLITUDE_WORDS = {"V": "v|volts?", "mV": "mv|millivolts?", "uV": "uv|microvolts?", "nV": "nv|nanovolts?"}
 # Peak to peak. Only an electrode on the cochlea gives over 50 µV, and nobody saves that in mV.
-_PLAUSIBLE_UV = {"V": (0.05, 200), "mV": (0.05, 50), "uV": (0.05, 200), "nV": (0.05, 200)}
+# Under 0.05 µV is too small for a response, but near enough that the same numbers in mV are no safe guess.
+_PLAUSIBLE_UV = {"V": (0.05, 200), "mV": (0.05, 50), "uV": (0.01, 200), "nV": (0.05, 200)}
 _PLAUSIBLE_MS = (2, 500)
 
 
