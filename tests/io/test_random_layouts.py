@@ -104,6 +104,7 @@ def laid_out(pick):
             cells = [title, *[""] * (len(header) - 1), *cells]
             rows = [[*row, cell] for row, cell in zip(rows, cells, strict=True)]
             is_clear = has_times or title == "Group"
+    is_clear = is_clear and len(rows[-1]) > 1  # in a lone column, a decimal comma could be a separator
     above = pick.choice([[], [["Simulated study"]], [["Exported", "by a simulator"], []]])
     return Written([*above, *rows], traces, stated, unit, start_ms if has_times else 0, is_clear)
 

@@ -18,6 +18,7 @@ _WORD = re.compile(r"[#%\s]*[^\W\d_]{2}|[tx]\b", re.I)
 _ERROR_VALUE = re.compile(r"#[A-Z/0]+[!?]")  # what a spreadsheet shows in place of a number
 _OTHER_AXIS = re.compile(r"\b(?:times?|latency|index|samples?|points?|n|no|[mu]?s)\b")
 _REMARKS = re.compile(r"(?:comments?|notes?|remarks?|events?|markers?)")
+_MOST_LINES_ABOVE_A_LIST = 3
 _EDGE_COLUMNS = 20  # labels and second clocks are looked for this near to either side
 
 
@@ -107,7 +108,7 @@ def _first_row_of_samples(sheet: Sheet, text_columns: list[int], number_columns:
         # A faulty cell in the first row must be reported, not make that row part of the header.
         is_full = None not in values and count >= min(2, len(judged))
         if not is_labelled and (is_full or (is_under_times and count)):
-            if len(judged) == 1 and at > 1 and not is_under_times:
+            if len(judged) == 1 and at > _MOST_LINES_ABOVE_A_LIST and not is_under_times:
                 break  # a list of numbers under a long header is some instrument's own format
             return at
         is_under_times = is_under_times or any(is_time(cell) for cell in cells[:60])

@@ -28,6 +28,8 @@ def implausibility(traces: Floats | Sequence[Floats]) -> str:
             return "the first values of the traces are unlike the rest, and look like labels such as levels"
         if _label_count([trace[::-1] for trace in some]):
             return "the last values of the traces are unlike the rest, and look like labels such as levels"
+        if _has_trace_of_labels(some):
+            return "one trace keeps to a few whole numbers, like a column of levels, and the others do not"
         if runs_across(traces):
             return "the values are smoother across the traces than along them, so they may run the other way"
     return ""
@@ -67,6 +69,14 @@ def runs_across(traces: Floats | Sequence[Floats]) -> bool:
         matrix -= matrix.mean(axis=1, keepdims=True)
         across, along = (np.mean(np.diff(matrix, axis=axis) ** 2) / (2 * matrix.var()) for axis in (0, 1))
     return bool(along > _ROUGH and across < along / 2)
+
+
+def _has_trace_of_labels(traces: list[Floats]) -> bool:
+    are_whole = [not (trace % 1).any() for trace in traces]
+    if 2 * sum(are_whole) > len(traces):  # counts of a converter, or nanovolts
+        return False
+    whole = (trace for trace, is_whole in zip(traces, are_whole, strict=True) if is_whole)
+    return any(np.ptp(trace) > 0 and not (trace % _LEVEL_STEP_DB).any() for trace in whole)
 
 
 def _label_count(traces: list[Floats]) -> int:

@@ -25,6 +25,7 @@ _POLARITIES = (["c", "r", "avg"], ["c", "r", "average"], ["condensation", "raref
 _BRACKETED_UNIT = re.compile(r"\s*[(\[]\s*[µμumn]?v\s*[)\]]$", re.I)
 _BARE_V = re.compile(r"[\s_-]v$")  # in a name it is as likely a wave or a visit as a unit
 _LEAST_ROWS = 16
+_SURELY_A_TRACE = 100  # rows; fewer, in a table that is wider still and has no titles, may be a trace each
 _SAME_SHAPE = 0.1  # of the average's span: a copy with another baseline differs by rounding alone
 
 
@@ -55,7 +56,8 @@ def read_wide(table: TableReading) -> None:
     clocks = table.layout.columns_with("time")
     if not columns:
         raise FileError(table.sheet.path, "the table has times but no column of samples")
-    if not clocks and values.shape[1] < _LEAST_ROWS and table.options.layout is None:
+    is_tall = values.shape[1] >= min(len(columns), _SURELY_A_TRACE) or bool(table.layout.row_roles)
+    if not clocks and table.options.layout is None and not (is_tall and values.shape[1] >= _LEAST_ROWS):
         raise table.not_understood("there is no time column, and there are too few rows for a recording")
     table.check_plausible([column.samples for column in columns])
     times = {clock: trimmed(values[clock]) for clock in clocks}
