@@ -65,6 +65,14 @@ def test_a_level_table_filled_in_with_volts_is_not_taken_as_microvolts(tmp_path)
     assert found.traces[0].samples_uv == pytest.approx(SAMPLES)
 
 
+def test_padding_by_other_programs_makes_no_difference(tmp_path):
+    for clean, old, new in ((instruments.biosig(), " ", "\xa0"), (instruments.level_table(), "\t", ";")):
+        assert (
+            read(tmp_path, clean.decode().replace(old, new)).traces[0].id
+            == read(tmp_path, clean).traces[0].id
+        )
+
+
 def test_vestibular_levels_are_not_sound_levels(tmp_path):
     vestibular = instruments.epl_old().replace(b"SW FREQ: 8.00", b"dB ATT @ 1g/ms: 2.0")
     assert read(tmp_path, vestibular).traces[0].fields.level_reference == "re 1 g/ms"

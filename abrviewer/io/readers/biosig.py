@@ -52,7 +52,7 @@ def read(found: Found, options: ReadOptions) -> None:
 def _groups(found: Found, text: str) -> list[_Group]:
     groups: list[_Group] = []
     for number, padded in enumerate(text.split("\n"), 1):
-        line = padded.strip(' \t",;\x1a\xa0')
+        line = padded.replace("\xa0", " ").strip(' \t",;\x1a')
         name, colon, value = line.partition(":")
         if line.lower().startswith(_GROUP_TITLE):
             groups.append(_Group())

@@ -50,7 +50,7 @@ FORMATS = (
     Format("EPL CFTS 3", r'^"?\[(FAST|STANDARD) ABR\]', epl.read_new, Species.RODENT),
     Format("EPL marks", r"^(# )?Threshold \(dB SPL\):", analyzed.read, Species.RODENT),
     Format("TDT BioSigRZ CSV", r"Samp\. Per\..*No\. Samps\.", tdt.read_csv, Species.RODENT),
-    Format("TDT BioSig text", r'^[ "]*ABR Group Header', biosig.read, Species.RODENT),
+    Format("TDT BioSig text", r"^\W{0,20}ABR\W{1,2}Group\W{1,2}Header", biosig.read, Species.RODENT),
     # ABR Peak Analysis converts both clinical and animal recordings to these.
     Format("ABR Peak Analysis table", r'^"?\[(CUSTOM|IHS) ABR\]', level_table.read),
     Format("WFDB", wfdb.SIGN, wfdb.read),
@@ -97,4 +97,6 @@ def _start_of(path: Path) -> tuple[bytes, str]:
     check_size(path, MAX_TABLE_BYTES)
     with explained(path, "read"), path.open("rb") as file:
         head = file.read(9000)
-    return head, re.sub(r"\r\n?", "\n", head.decode(marked_encoding(head) or "latin-1", "replace"))
+    text = head.decode(marked_encoding(head) or "latin-1", "replace")
+    text = text.replace("\xc2\xa0", "  ")  # UTF-8's no-break space, as Latin-1 shows it
+    return head, re.sub(r"\r\n?", "\n", text)

@@ -19,12 +19,12 @@ _WINDOW_TOLERANCE = 0.05
 
 def read(found: Found, options: ReadOptions) -> None:
     head, sheet = head_and_table(found, options, r'^"?\[DATA\]')
-    header = Header(found.path, (line.strip('\t ,"').partition("=")[::2] for line in head.splitlines()))
+    header = Header(found.path, (line.strip('\t ,;"').partition("=")[::2] for line in head.splitlines()))
     levels, columns = _levels_and_columns(found, header, sheet)
     step_ms = 1000 / (options.sampling_hz or header.positive("Response.Fs (Hz)"))
     scale = _scale(found, columns, options)
     khz = header.number("Stimulus.Frequency (kHz)", "Frequency (kHz)")
-    waveform = header.text("Stimulus.Waveform").lower().strip(";")
+    waveform = header.text("Stimulus.Waveform").lower()
     stimulus = waveform if waveform in ("click", "chirp", "noise") else "tone" if khz else "click"
     for level_db, samples in zip(levels, columns, strict=True):
         if not len(samples):
