@@ -23,10 +23,9 @@ from abrviewer.io.readers import (
 )
 from abrviewer.io.readers.foreign import refuse_foreign
 from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
-from abrviewer.io.readers.tables import read_table
+from abrviewer.io.readers.sheets import read_sheets
 from abrviewer.io.text import marked_encoding
 from abrviewer.io.visits import take_visit_from_path
-from abrviewer.io.workbook import open_sheet
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.protocol import Species
@@ -81,7 +80,7 @@ def read_file(path: Path, options: ReadOptions | None = None, progress: Progress
     else:
         if options.layout is None:
             refuse_foreign(path, *_start_of(path))
-        read_table(open_sheet(path, options.encoding), found, options, progress)
+        read_sheets(found, options, progress)
     if not found.traces and found.left_out:
         raise FileError(
             path, f"this {found.format} file holds no traces, only {'; '.join(found.left_out[:5])}"
