@@ -57,11 +57,13 @@ class Sheet:
         if not any(_WITH_COMMA.fullmatch(cell) or _WITH_POINT.fullmatch(cell) for cell in cells):
             # In a table of subjects, the only fractions may be in the first rows.
             cells = self._cells_in([row.text[:2000] for row in self.head])
+            cells = [
+                cell for cell in cells if "." in cell or not _GROUPED.fullmatch(cell)
+            ]  # 1,250 is no proof
         commas = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
         points = any(_WITH_POINT.fullmatch(cell) for cell in cells)
-        self.decimal_comma = bool(commas) and not (
-            points and all(_GROUPED.fullmatch(cell) for cell in commas)
-        )
+        could_group = (points or self.delimiter == ",") and all(map(_GROUPED.fullmatch, commas))
+        self.decimal_comma = bool(commas) and not could_group
 
     @classmethod
     def of_text(cls, path: Path, encoding: str | None = None) -> "Sheet":

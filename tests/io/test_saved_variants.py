@@ -90,3 +90,10 @@ def test_grouped_digits_in_the_first_row_alone(tmp_path, cell):
     (tmp_path / "a.csv").write_text(f"subject;hours\nS1;{cell}\nS2;3\nS3;4\nS4;5\n", encoding="utf-8")
     change, _ = read_subjects(project_of([ear(subject="S1")], fit=False), tmp_path / "a.csv")
     assert [fact.value for fact in change.facts] == ["1250.5"]
+
+
+@pytest.mark.parametrize(("cell", "value"), [("4,000", "4000"), ("4,25", "4.25"), ("0,125", "0.125")])
+def test_commas_within_quotes_in_a_table_with_commas(tmp_path, cell, value):
+    (tmp_path / "a.csv").write_text(f'subject,hours\nS1,"{cell}"\n', encoding="utf-8")
+    change, _ = read_subjects(project_of([ear(subject="S1")], fit=False), tmp_path / "a.csv")
+    assert [fact.value for fact in change.facts] == [value]
