@@ -147,12 +147,22 @@ class Sheet:
         unfinished = not last[-1].text.endswith("\n")
         widths = {len(cells) for cells in before}
         short = len(final) < min(widths) and (unfinished or len(widths) == 1)
-        places = {_decimals(cell) for cells in before for cell in cells[-20:][1:]}
-        cut = unfinished and len(places) == 1 and _decimals(final[-1]) < places.pop() > 2
-        if short or cut:
+        if short or (unfinished and self._lacks_decimals(final[-1], last)):
             raise FileError(
                 self.path, f"the file is truncated: it ends in the middle of line {last[-1].line}"
             )
+
+    def _lacks_decimals(self, final: str, last: list[Row]) -> bool:
+        """A shorter number shows a cut only if the writer keeps trailing zeros."""
+        earlier = [
+            row for row in (*self.head[len(self.head) // 2 :][-30:], *last) if row.line < last[-1].line
+        ]
+        cells = [
+            cell for row in earlier for cell in self.cells(row)[-20:][1:] if _decimals(cell) or row in last
+        ]
+        places = set(map(_decimals, cells))
+        is_fixed = len(places) == 1 and any(cell.endswith("0") for cell in cells)
+        return is_fixed and _decimals(final) < places.pop() > 2
 
     def _cells_in(self, texts: list[str]) -> list[str]:
         return [cell for text in texts for cell in _split(text.replace("\n", " "), self.delimiter)]

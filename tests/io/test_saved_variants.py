@@ -97,3 +97,10 @@ def test_commas_within_quotes_in_a_table_with_commas(tmp_path, cell, value):
     (tmp_path / "a.csv").write_text(f'subject,hours\nS1,"{cell}"\n', encoding="utf-8")
     change, _ = read_subjects(project_of([ear(subject="S1")], fit=False), tmp_path / "a.csv")
     assert [fact.value for fact in change.facts] == [value]
+
+
+def test_a_last_number_without_its_trailing_zero_is_no_truncation(tmp_path):
+    values = [*(f"{value:.3f}1" for value in SAMPLES[:-1]), "0.345"]
+    rows = (f"{time},{value}" for time, value in zip(TIMES, values, strict=True))
+    (tmp_path / "a.csv").write_text("\n".join(["time_ms,a", *rows]))
+    assert read_file(tmp_path / "a.csv").traces[0].samples_uv[-1] == 0.345

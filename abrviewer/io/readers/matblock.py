@@ -17,7 +17,7 @@ from abrviewer.io.readers.matlabels import (
     roles_of_columns,
 )
 from abrviewer.io.readers.matscope import Scope
-from abrviewer.io.readers.naming import file_fields
+from abrviewer.io.readers.naming import file_fields, is_time
 from abrviewer.io.readers.plausibility import implausibility, is_straight, leading_labels
 from abrviewer.io.readers.units import (
     TIME_UNITS,
@@ -26,7 +26,6 @@ from abrviewer.io.readers.units import (
     time_axis,
     time_unit_in,
 )
-from abrviewer.io.readers.wide import is_time
 from abrviewer.model.errors import Question
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats
