@@ -187,6 +187,22 @@ def test_a_rate_stated_above_the_table_is_not_asked_for(tmp_path, line):
     assert read_file(path).traces[0].time_ms == pytest.approx(TIMES_MS)
 
 
+@pytest.mark.parametrize(("second_half", "lengths"), [(TIMES_MS[60:], [120]), (TIMES_MS[:60], [60, 60])])
+def test_names_that_differ_in_case_are_one_trace_only_if_they_share_no_time(tmp_path, second_half, lengths):
+    rows = zip(["S1"] * 60 + ["s1"] * 60, [*TIMES_MS[:60], *second_half], STUDY[0][1], strict=True)
+    found = read_file(written_to(tmp_path, [["subject", "time_ms", "value"], *rows]))
+    assert [len(trace.samples_uv) for trace in found.traces] == lengths
+
+
+def test_trials_are_not_averaged_across_a_label_that_is_not_understood(tmp_path):
+    trials = [[(-1) ** k, k / 80, "AB"[k // 4], *samples] for k, (_, samples) in enumerate(STUDY[:8])]
+    found = read_file(written_to(tmp_path, [["polarity", "t0", "condition", *TIMES_MS], *trials]))
+    assert [trace.fields.sweep_count for trace in found.traces] == [4, 4]
+    assert found.traces[1].samples_uv == pytest.approx(
+        np.mean([samples for _, samples in STUDY[4:8]], axis=0)
+    )
+
+
 def test_artefacts_flat_traces_and_repeats_are_plausible_but_labels_lines_and_transposes_are_not():
     samples = np.array([samples for _, samples in STUDY])
     artefact = 200 * np.exp(-TIMES_MS / 0.08)

@@ -3,6 +3,7 @@
 import unicodedata
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,10 @@ class Found:
     left_out: list[str] = field(default_factory=list)  # the other parts, and why
     _described: dict[str, list[Fields]] = field(default_factory=dict)  # by content id
 
+    @cached_property
+    def _file_name(self) -> str:
+        return _composed(self.path.name.encode(errors="replace").decode())
+
     def use(self, part: str, meaning: str) -> None:
         """Account for a part of the file, such as "column “Level”", that was read as `meaning`."""
         self.used.append(f"{part} as {meaning}")
@@ -90,24 +95,28 @@ class Found:
         label = name if label is None else label  # ids rest on the label just as it was written
         name = _composed(name)
         start_ms, step_ms = round(start_ms, 9), float(f"{step_ms:.12g}")
-        # Equal samples under one label are a repeated column, unless they are flat or described differently.
-        equals = self._described.setdefault(content_id(label, start_ms, step_ms, samples_uv), [])
-        if equals and (is_flat(samples_uv) or fields not in equals):
-            label = f"{label} #{len(equals) + 1}"
-        equals.append(fields)
+        if not (fields.subject.isascii() and fields.visit.isascii()):
+            fields = replace(fields, subject=_composed(fields.subject), visit=_composed(fields.visit))
         trace = new_trace(
             name,
             start_ms,
             step_ms,
             samples_uv,
-            replace(fields, subject=_composed(fields.subject), visit=_composed(fields.visit)),
+            fields,
             label=label,
             buffers=buffers,
             buffers_uv=buffers_uv,
-            file=_composed(self.path.name.encode(errors="replace").decode() if file is None else file),
+            file=self._file_name if file is None else _composed(file),
             simulation=simulation,
             hump=hump,
         )
+        # Equal samples under one label are a repeated column, unless they are flat or described differently.
+        equals = self._described.setdefault(trace.id, [])
+        if equals and (is_flat(samples_uv) or fields not in equals):
+            trace = replace(
+                trace, id=content_id(f"{label} #{len(equals) + 1}", start_ms, step_ms, samples_uv)
+            )
+        equals.append(fields)
         self.traces.append(trace)
         if day:
             self.days[trace.id] = day
@@ -149,7 +158,7 @@ def _problem(name: str, start_ms: float, step_ms: float, samples_uv: Floats, fie
     size = np.abs(samples_uv)
     if not size.max() <= MAX_MICROVOLTS and (np.isfinite(size) & (size > MAX_MICROVOLTS)).any():
         return "has samples of more than 1,000 V"
-    for value in (name, *astuple(fields)):
+    for value in filter(None, (name, *astuple(fields))):
         if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
             return f"has a name or field of more than {MAX_TEXT_LENGTH} characters"
         if isinstance(value, float) and not abs(value) < 1e9:

@@ -3,7 +3,7 @@
 import re
 
 from abrviewer.io.readers.found import NotSamples
-from abrviewer.io.readers.inference_wide import infer_wide, is_clock, numbers_in
+from abrviewer.io.readers.inference_wide import cells_in, infer_wide, is_clock, numbers_in
 from abrviewer.io.readers.layout import Orientation, TableLayout
 from abrviewer.io.readers.naming import column_role, heading, is_time, numbered_title
 from abrviewer.io.readers.reading import padded
@@ -147,6 +147,10 @@ def _rows_layout(sheet: Sheet, at: int, row_role: str, first: int, titles: dict[
         k: "trace" if k < first and (is_time(title) or not title) else title for k, title in titles.items()
     }
     roles = _column_roles(sheet, at + 1, named, last_name=-1 if starts else first - 1) | starts
+    for column in [k for k, role in roles.items() if starts and role is None]:
+        # An unknown label that trials share may be a condition, and conditions must not be averaged together.
+        cells = cells_in(sheet, at + 1, column)
+        roles[column] = "key" if len(set(cells)) <= len(cells) / 2 else None
     column_roles = {column: role or "ignored" for column, role in roles.items()}
     return TableLayout(Orientation.ROWS, at + 1, first, {at: row_role}, column_roles)
 

@@ -51,7 +51,7 @@ def _doubt(
     if layout.columns_with("time"):
         return ""
     for column in text_columns:
-        cells = _cells_in(sheet, layout.first_row, column)
+        cells = cells_in(sheet, layout.first_row, column)
         if len(set(cells) - {""}) > 1 and cells.count("") < len(cells) / 2:
             return f"there are no times, and column {column + 1} gives each row a label of its own"
     return ""
@@ -59,7 +59,7 @@ def _doubt(
 
 def numbers_in(sheet: Sheet, first_row: int, column: int) -> Floats:
     """The numbers of one column in the first rows of the table."""
-    values = (sheet.value(cell) for cell in _cells_in(sheet, first_row, column))
+    values = (sheet.value(cell) for cell in cells_in(sheet, first_row, column))
     return np.array([value for value in values if value is not None and math.isfinite(value)])
 
 
@@ -72,7 +72,7 @@ def is_clock(values: Floats) -> bool:
         return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.35) > 0.7)
 
 
-def _cells_in(sheet: Sheet, first_row: int, column: int) -> list[str]:
+def cells_in(sheet: Sheet, first_row: int, column: int) -> list[str]:
     cells = []
     for row in sheet.head[first_row:]:
         # Splitting thousands of cells to get at the first would take longer than reading them.
@@ -187,11 +187,11 @@ def _label_columns(
     sheet: Sheet, first_row: int, titles: list[str], text_columns: list[int], number_columns: list[int]
 ) -> dict[int, str]:
     """Columns that hold text, or a number such as the level that stays the same from row to row."""
-    labels = {k: (titles[k], _cells_in(sheet, first_row, k)) for k in text_columns if k < len(titles)}
+    labels = {k: (titles[k], cells_in(sheet, first_row, k)) for k in text_columns if k < len(titles)}
     for column in number_columns[:_EDGE_COLUMNS] + number_columns[_EDGE_COLUMNS:][-_EDGE_COLUMNS:]:
         title = titles[column] if column < len(titles) else ""
         if role_by_title(title) not in (None, "trace") or _REMARKS.fullmatch(heading(title)):
-            cells = _cells_in(sheet, first_row, column)
+            cells = cells_in(sheet, first_row, column)
             if len(set(cells)) <= len(cells) / 4:
                 labels[column] = title, cells
     # An empty column under another title is a trace that is missing, or one that starts further down.

@@ -110,5 +110,5 @@ def column_roles_for(orientation: Orientation) -> tuple[str, ...]:
     if orientation is Orientation.COLUMNS:
         return ("ignored", "time", *LABEL_ROLES)  # such a label is the same for every trace
     if orientation is Orientation.ROWS:
-        return ("ignored", *LABEL_ROLES)
+        return ("ignored", *LABEL_ROLES, "key")
     return ("ignored", "time", "amplitude", *LABEL_ROLES, "key", "buffer_a", "buffer_b")

@@ -77,6 +77,7 @@ _TIME_UNIT = r"(?:[mu]?s(?:ec)?s?|(?:milli|micro)?seconds?)"
 _TIME = re.compile(
     rf"(?:t|times?|latency|zeit|temps|tiempo|tempo|tid|tijd)(?: in)?(?: ?{_TIME_UNIT})?(?: \d+)?|{_TIME_UNIT}"
 )
+_HAS_WORD_AFTER_DIGIT = re.compile(r"[0-9][\W_]*[a-zA-Z]")
 _NUMBERED = re.compile(r"([a-z]{0,12}?)[\s_=]*([+\-−]?[\d.,]+(?:e[+-]?\d+)?)[\s_]*(?:[mµμu]?s)?", re.I)
 _NUMERIC = ("frequency_hz", "level_db", "rate_hz", "sweep_count", "delay_ms")
 
@@ -92,7 +93,9 @@ def loosely(name: str) -> str:
 
 
 def is_time(title: str) -> bool:
-    return len(title) < 40 and bool(_TIME.fullmatch(heading(title)))
+    if len(title) >= 40 or _HAS_WORD_AFTER_DIGIT.search(title):  # quick, for tables of many traces
+        return False
+    return bool(_TIME.fullmatch(heading(title)))
 
 
 def numbered_title(title: str, value: Callable[[str], float | None]) -> tuple[str, float] | None:

@@ -76,7 +76,7 @@ def _has_trace_of_labels(traces: list[Floats]) -> bool:
     if 2 * sum(are_whole) > len(traces):  # counts of a converter, or nanovolts
         return False
     whole = (trace for trace, is_whole in zip(traces, are_whole, strict=True) if is_whole)
-    return any(np.ptp(trace) > 0 and not (trace % _LEVEL_STEP_DB).any() for trace in whole)
+    return any(trace.any() and not (trace % _LEVEL_STEP_DB).any() for trace in whole)
 
 
 def _label_count(traces: list[Floats]) -> int:

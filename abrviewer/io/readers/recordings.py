@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from abrviewer.io.limits import MAX_TEXT_LENGTH
 from abrviewer.io.readers.labels import Label, labelled, own_unit
+from abrviewer.io.readers.layout import Orientation
 from abrviewer.io.readers.naming import spelt_out, title_fields
 from abrviewer.io.readers.reading import TableReading
 from abrviewer.io.readers.units import amplitude_scale, scaled
@@ -33,7 +34,9 @@ def add_recordings(table: TableReading, recordings: list[Recording], unit: str |
     has_sweep_column = bool(roles & {"sweep", "sweep_start"})
     swept = table.options.sweeps or has_sweep_column
     # Sweeps of either polarity belong to one average.
-    ignored = ["key", "sweep", "sweep_start", "polarity"] if swept else ["key"]
+    ignored = ["sweep", "sweep_start", "polarity"] if swept else []
+    if table.layout.orientation is Orientation.LONG:  # there, keys have told the sweeps apart already
+        ignored.append("key")
     if swept and not has_sweep_column:
         ignored.append("trace")
     groups = defaultdict(list)

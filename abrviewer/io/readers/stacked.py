@@ -189,7 +189,23 @@ def _grouped_rows(
         if count > MAX_FILE_SAMPLES:
             raise FileError(sheet.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
     sheet.check_end(last)
-    return [(row, np.frombuffer(values).reshape(-1, len(numeric))) for row, values in groups.values()]
+    parts = {
+        key: (row, np.frombuffer(values).reshape(-1, len(numeric))) for key, (row, values) in groups.items()
+    }
+    return _joined_across_case(parts)
+
+
+def _joined_across_case(parts: dict[tuple[object, ...], tuple[Row, Floats]]) -> list[tuple[Row, Floats]]:
+    """S01 and s01 are one trace if they share no time. If they do, each is a trace of its own."""
+    joined: list[tuple[Row, Floats]] = []
+    positions: dict[tuple[str, ...], int] = {}
+    for key, (row, values) in parts.items():
+        at = positions.setdefault(tuple(plain(str(label)) for label in key), len(joined))
+        if at < len(joined) and not np.isin(values[:, 0], joined[at][1][:, 0]).any():
+            joined[at] = joined[at][0], np.vstack([joined[at][1], values])
+        else:
+            joined.append((row, values))
+    return joined
 
 
 def _meaning(sheet: Sheet, role: str, text: str) -> str | float:
