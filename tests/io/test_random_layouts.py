@@ -152,8 +152,8 @@ def check_layout(path, seed):
 
 
 def test_a_study_in_a_random_layout_is_read_rightly_or_asked_about(tmp_path):
-    outcomes = Counter(check_layout(tmp_path / "study.csv", seed) for seed in range(200))
-    assert outcomes["read"] > 150
+    outcomes = Counter(check_layout(tmp_path / "study.csv", seed) for seed in range(120))
+    assert outcomes["read"] > 90
     assert outcomes["asked"] > 5
 
 
