@@ -10,15 +10,13 @@ from msgspec.structs import replace
 
 from abrviewer.io.limits import MAX_FILE_SAMPLES
 from abrviewer.io.readers.labels import Label, labelled, own_axis, own_unit
-from abrviewer.io.readers.naming import file_fields, heading, is_time, spelt_out, title_fields
+from abrviewer.io.readers.naming import file_fields, heading, spelt_out, title_fields
 from abrviewer.io.readers.reading import TableReading, padded
 from abrviewer.io.readers.units import amplitude_scale, amplitude_unit_in, plain, scaled, time_unit_in
 from abrviewer.io.sheet import Row
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers
 from abrviewer.model.waves import Floats
-
-__all__ = ["is_time", "mean_of", "read_wide", "trimmed"]
 
 _SWEEP = re.compile(r"[\s_-]*(?:sweep|epoch|trial)[\s_#-]*\d+", re.I)
 _POLARITIES = (["c", "r", "avg"], ["c", "r", "average"], ["condensation", "rarefaction", "average"])
