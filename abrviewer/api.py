@@ -14,12 +14,13 @@ from abrviewer.agreement.consensus import refresh_all
 from abrviewer.agreement.summary import summarise
 from abrviewer.analysis.factors import factor_names
 from abrviewer.io import marks
+from abrviewer.io.accounting import account_of_all
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
 from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection
 from abrviewer.io.fields_import import read_fields
-from abrviewer.io.importing import add_found, read_paths
+from abrviewer.io.importing import add_found, read_paths, reason_to_offer_rodent
 from abrviewer.io.looks import note_outside_look
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.offer import OFFERED, WHAT_CHANGES, new_model_on_offer
@@ -27,6 +28,7 @@ from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import adopted, default_settings, find_protocol, redefinitions
 from abrviewer.io.readers.found import ReadOptions
 from abrviewer.io.readers.units import unit_named
+from abrviewer.io.saved_layouts import read_layout
 from abrviewer.model import merge as merging
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
@@ -78,26 +80,37 @@ def import_files(
     time_variable: str | None = None,
     correct: bool = False,
     keep_dates: bool = False,
+    layout: Place | None = None,
     progress: Progress = silent,
 ) -> str:
-    """Add files and folders to a project, which is created if need be. Returns a summary."""
+    """Add files and folders to a project, which is created if need be. Returns a summary.
+
+    `layout` is a file that the layout editor saved.
+    """
     if sampling_hz is not None and not 100 <= sampling_hz <= 1e7:
         raise AbrError("The sampling rate must lie between 100 Hz and 10 MHz.")
     units = time_unit and unit_named(time_unit, True), amplitude_unit and unit_named(amplitude_unit, False)
     options = ReadOptions(*units, sampling_hz, sweeps, encoding, variable, time_variable)
-    harvest = read_paths([Path(path) for path in paths], options, progress)
+    saved = None if layout is None else read_layout(Path(layout))
+    harvest = read_paths([Path(path) for path in paths], options, progress, layout=saved)
     lines = [
         f"{found.path.name}: {'; '.join(found.inferred.values())}"
         for found in harvest.found
         if found.inferred
     ]
-    lines += [f"{path.name}: passed over, since it holds no recording" for path in harvest.passed_over]
+    lines += account_of_all(harvest.found, harvest.passed_over)
     if harvest.found:
         with _changing(project, lines, create=True) as study:
+            reason = reason_to_offer_rodent(study, harvest.found)
             report = add_found(
                 study, harvest.found, account_name(), delay_ms, correct=correct, keep_dates=keep_dates
             )
             lines.append(str(report))
+            if reason:
+                lines.append(
+                    f"These seem to be mice or rats: {reason}. "
+                    f'To use their protocol, run: abrviewer fit "{project}" --protocol rodent'
+                )
     if harvest.errors:
         raise IncompleteImport(harvest.errors, "\n".join(lines))
     return "\n".join(lines)

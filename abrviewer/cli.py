@@ -12,6 +12,7 @@ from typing import Any
 from abrviewer import __version__, api
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.io.export.table import readable
+from abrviewer.io.readers.layout import NotUnderstood
 from abrviewer.model.errors import AbrError, Question
 from abrviewer.model.progress import Progress
 from abrviewer.simulation.ronne.stimuli import STIMULI
@@ -114,6 +115,10 @@ def _fail(*errors: AbrError) -> int:
         if isinstance(error, Question):
             choices = f" with one of: {', '.join(error.choices)}" if error.choices else ""
             advice = f". Pass --{error.option.replace('_', '-')}{choices}"
+        elif isinstance(error, NotUnderstood):
+            advice = (
+                ". Describe it in the window (File > Import files, then Layout), save that, and pass --layout"
+            )
         print(f"abrviewer: {error}{advice}", file=sys.stderr)
     return 1
 
@@ -167,6 +172,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--encoding", help="of text that is not Unicode or Windows-1252, such as cp1250")
     add("--variable", metavar="NAME", help="the MATLAB variable that holds the traces")
     add("--time-variable", metavar="NAME", help="the MATLAB variable that holds the times")
+    add("--layout", metavar="FILE", help="how tables and names are laid out, as saved by the layout editor")
     add(
         "--correct",
         action="store_true",

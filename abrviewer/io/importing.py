@@ -8,11 +8,15 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from abrviewer.io.correcting import Correction, apply_corrections, summary_of
+from abrviewer.io.laid_out import read_by_layout, recognised_layout
 from abrviewer.io.marks import add_marks
+from abrviewer.io.paperwork import holds_only_paperwork, named_like_paperwork
 from abrviewer.io.protocols import adopted, built_in
-from abrviewer.io.readers.dispatch import read_file
+from abrviewer.io.readers.foreign import UnknownFormat
 from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
 from abrviewer.io.recognising import Recordings
+from abrviewer.io.rodents import sign_in_traces, sign_of_rodents
+from abrviewer.io.saved_layouts import SavedLayout
 from abrviewer.io.visits import with_visits
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import EditRefused, FileError
@@ -22,12 +26,6 @@ from abrviewer.model.protocol import MAX_DELAY_MS, Species
 from abrviewer.model.review import Annotation
 from abrviewer.model.trace import Trace
 
-_NEVER_RECORDINGS = frozenset(
-    f".{suffix}"
-    for kind in ("h5 json toml md html pdf doc docx ppt pptx", "png jpg jpeg svg tif zip ini db log py m r")
-    for suffix in kind.split()
-)
-_PAPERWORK = ("readme", "license", "licence")
 _STEPS_PER_FILE = 100
 
 
@@ -35,7 +33,8 @@ _STEPS_PER_FILE = 100
 class Harvest:
     found: list[Found] = field(default_factory=list)
     errors: list[FileError] = field(default_factory=list)
-    passed_over: list[Path] = field(default_factory=list)  # in a folder, and plainly no recording
+    passed_over: list[NotSamples] = field(default_factory=list)  # in a folder, and plainly no recording
+    recognised: dict[Path, SavedLayout] = field(default_factory=dict)
 
 
 @dataclass
@@ -49,13 +48,22 @@ class ImportReport:
         return "\n".join([f"Imported {len(self.added)} traces.{known}", *self.notes])
 
 
-def read_paths(paths: Sequence[Path], options: ReadOptions, progress: Progress = silent) -> Harvest:
-    """A file that cannot be read does not stop the others."""
+def read_paths(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    progress: Progress = silent,
+    *,
+    layout: SavedLayout | None = None,
+    remembered: Sequence[SavedLayout] = (),
+) -> Harvest:
+    """A file that cannot be read does not stop the others. `layout` is for every file."""
     harvest, files = Harvest(), []
     for path in paths:
         inside = list(_files_in(path)) if path.is_dir() else [path]
-        wanted = [file for file in inside if file == path or _may_be_recording(file)]
-        harvest.passed_over += sorted(set(inside) - set(wanted))
+        wanted = [file for file in inside if file == path or not named_like_paperwork(file)]
+        harvest.passed_over += [
+            NotSamples(file, "it holds no recording") for file in sorted(set(inside) - set(wanted))
+        ]
         if not wanted:
             harvest.errors.append(FileError(path, "the folder holds no recordings"))
         files += wanted
@@ -66,14 +74,45 @@ def read_paths(paths: Sequence[Path], options: ReadOptions, progress: Progress =
             progress(before + _STEPS_PER_FILE * done // max(size, 1), total)
 
         within(0, 1)
-        try:
-            harvest.found.append(read_file(file, options, within))
-        except FileError as error:
-            if isinstance(error, NotSamples) and file not in paths:
-                harvest.passed_over.append(file)
-            else:
-                harvest.errors.append(error)
+        outcome = _attempt(file, options, layout or SavedLayout(), within)
+        plain = outcome if isinstance(outcome, Found) else None
+        if known := recognised_layout(file, plain, remembered, options.encoding):
+            harvest.recognised[file] = known
+            outcome = _attempt(file, options, known, within)
+        if isinstance(outcome, Found):
+            harvest.found.append(outcome)
+        elif file in paths:
+            harvest.errors.append(outcome)
+        elif isinstance(outcome, NotSamples):
+            harvest.passed_over.append(outcome)
+        elif not isinstance(outcome, UnknownFormat) and holds_only_paperwork(file, options.encoding):
+            harvest.passed_over.append(NotSamples(file, "it holds labels or notes, and no recording"))
+        else:
+            harvest.errors.append(outcome)
+    if not harvest.found and not harvest.errors:
+        harvest.errors += [FileError(path, "the folder holds no recordings") for path in paths]
     return harvest
+
+
+def _attempt(path: Path, options: ReadOptions, layout: SavedLayout, progress: Progress) -> Found | FileError:
+    try:
+        return read_by_layout(path, options, layout, progress)
+    except FileError as error:
+        return error
+
+
+def reason_to_offer_rodent(project: Project, files: Sequence[Found]) -> str:
+    """Why the protocol rodent would suit the project better once it has these files; or nothing."""
+    if project.settings.protocol.species is Species.RODENT or _becomes_rodent(project, files):
+        return ""
+    if project.traces and not sign_in_traces(project.traces):
+        return ""
+    return sign_of_rodents(files)
+
+
+def use_rodent_protocol(project: Project, author: str) -> None:
+    change = adopted(built_in()["rodent"], project.settings)
+    project.apply(project.draft(author, "Use the protocol rodent", [change]))
 
 
 def corrections_for(project: Project, files: Sequence[Found], keep_dates: bool = False) -> list[Correction]:
@@ -198,9 +237,8 @@ def _take_exported_protocol(project: Project, files: Sequence[Found], author: st
 def _suit_protocol(project: Project, files: Sequence[Found], author: str) -> list[str]:
     species = {found.species for found in files} - {None}
     protocol = project.settings.protocol
-    if species == {Species.RODENT} and not project.traces and protocol == built_in()["auto"]:
-        change = adopted(built_in()["rodent"], project.settings)
-        project.apply(project.draft(author, "Use the protocol rodent", [change]))
+    if _becomes_rodent(project, files):
+        use_rodent_protocol(project, author)
         return ["These formats are used for animals, so the protocol is rodent."]
     if species - {protocol.species}:
         return [
@@ -209,13 +247,15 @@ def _suit_protocol(project: Project, files: Sequence[Found], author: str) -> lis
     return []
 
 
+def _becomes_rodent(project: Project, files: Sequence[Found]) -> bool:
+    """A new project needs no asking where the format itself is one for animals."""
+    is_new = not project.traces and project.settings.protocol == built_in()["auto"]
+    return is_new and {found.species for found in files} - {None} == {Species.RODENT}
+
+
 def _files_in(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(
             f for f in folders if not f.startswith((".", "__")) and not f.endswith(".recovery")
         )
         yield from (Path(parent, name) for name in sorted(names) if not name.startswith((".", "~$")))
-
-
-def _may_be_recording(path: Path) -> bool:
-    return path.suffix.lower() not in _NEVER_RECORDINGS and path.stem.lower() not in _PAPERWORK

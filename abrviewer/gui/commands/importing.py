@@ -8,11 +8,23 @@ from abrviewer.gui.dialogs.importing import ImportDialog
 from abrviewer.gui.dialogs.simulate import SimulateDialog
 from abrviewer.gui.documents import Documents
 from abrviewer.gui.jobs import run_job
+from abrviewer.gui.layout.remembered import remembered_layouts
 from abrviewer.gui.workspace import Commands
+from abrviewer.io.accounting import brief_account
 from abrviewer.io.correcting import summary_of
-from abrviewer.io.importing import add_found, corrections_for, read_paths
-from abrviewer.io.readers.found import Found, ReadOptions
-from abrviewer.model.errors import AbrError, Cancelled, Question
+from abrviewer.io.importing import (
+    add_found,
+    corrections_for,
+    read_paths,
+    reason_to_offer_rodent,
+    use_rodent_protocol,
+)
+from abrviewer.io.laid_out import cells_of
+from abrviewer.io.protocols import default_settings
+from abrviewer.io.readers.foreign import UnknownFormat
+from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
+from abrviewer.io.readers.layout import NotUnderstood
+from abrviewer.model.errors import AbrError, Cancelled, FileError, Question
 from abrviewer.model.project import Project
 from abrviewer.simulation.simulated import add_simulated
 
@@ -35,17 +47,47 @@ def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
         return
     if documents.desk:
         documents.desk.store.check_writable()
+    remembered = remembered_layouts()
     harvest = run_job(
-        documents.window, "Reading", lambda progress: read_paths(paths, ReadOptions(), progress)
+        documents.window,
+        "Reading",
+        lambda progress: read_paths(paths, ReadOptions(), progress, remembered=remembered),
     )
-    if not harvest.found and not any(isinstance(error, Question) for error in harvest.errors):
-        raise AbrError("\n".join(map(str, harvest.errors[:12])) or "None of these files holds a recording.")
-    files, keep_dates = ImportDialog(documents.window, harvest).ask()
+    if not harvest.found and not any(map(_can_be_settled, harvest.errors)):
+        raise AbrError("\n".join(map(str, harvest.errors[:12])))
+    joined = documents.desk.project if documents.desk else Project(default_settings())
+    files, keep_dates = ImportDialog(documents.window, harvest, joined).ask()
     correct = _wants_corrections(documents, files, keep_dates)
-    _add(
-        documents,
-        lambda project, author: add_found(project, files, author, correct=correct, keep_dates=keep_dates),
+    rodent = _wants_rodent_protocol(documents, joined, files)
+
+    def add(project: Project, author: str) -> str:
+        if rodent:
+            use_rodent_protocol(project, author)
+        return str(add_found(project, files, author, correct=correct, keep_dates=keep_dates))
+
+    imported = {found.path for found in files}
+    unread = [each for each in (*harvest.errors, *harvest.passed_over) if each.path not in imported]
+    _add(documents, add, brief_account(files, unread))
+
+
+def _can_be_settled(error: FileError) -> bool:
+    """By an answer, or by a layout: a table that seems faulty may only have been misunderstood."""
+    if isinstance(error, Question | NotUnderstood):
+        return True
+    return not isinstance(error, NotSamples | UnknownFormat) and cells_of(error.path, None) is not None
+
+
+def _wants_rodent_protocol(documents: Documents, project: Project, files: Sequence[Found]) -> bool:
+    if not (reason := reason_to_offer_rodent(project, files)):
+        return False
+    question = (
+        f"These seem to be mice or rats: {reason}.\n\n"
+        f"The protocol “{project.settings.protocol.name}” looks for human waves. Use the protocol “rodent”?"
     )
+    answer = prompts.ask(documents.window, question, "Use rodent", "Keep the protocol")
+    if answer is None:
+        raise Cancelled
+    return answer == "Use rodent"
 
 
 def _wants_corrections(documents: Documents, files: Sequence[Found], keep_dates: bool) -> bool:
@@ -77,12 +119,13 @@ def simulate(documents: Documents) -> None:
     _add(documents, lambda project, author: add_simulated(project, made, author))
 
 
-def _add(documents: Documents, add: Callable[[Project, str], object]) -> None:
+def _add(documents: Documents, add: Callable[[Project, str], object], account: str = "") -> None:
     desk = documents.writable_desk()
     known = len(desk.project.traces)
     report = " ".join(
         documents.change("Adding the traces", lambda project: add(project, desk.author)).splitlines()
     )
+    report = f"{report} {account}".strip()
     if known < len(desk.project.traces):
         desk.go_to(known)
     (desk.warned if len(report) > _FITS_THE_STATUS_BAR else desk.hinted).emit(report)

@@ -7,38 +7,46 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.analysis.figure import Figure, Kind, Layer
 from abrviewer.gui import preferences, prompts
-from abrviewer.gui.dialogs.fields import TITLES, FieldsDialog
+from abrviewer.gui.dialogs.fields import FieldsDialog
 from abrviewer.gui.dialogs.form import Form
 from abrviewer.gui.dialogs.pending import Pending
+from abrviewer.gui.dialogs.preview import TracePreview
 from abrviewer.gui.grid import Grid
 from abrviewer.gui.jobs import run_job
-from abrviewer.gui.plots.chart import Chart
+from abrviewer.gui.layout.dialog import LayoutDialog
+from abrviewer.gui.layout.remembered import remember_layout
 from abrviewer.gui.theme import chosen_theme
 from abrviewer.gui.widgets import Choice, button, check, column, label, number, row
 from abrviewer.io.importing import Harvest
-from abrviewer.io.readers.found import Found
+from abrviewer.io.laid_out import cells_of
+from abrviewer.io.readers.found import Found, NotSamples
 from abrviewer.io.readers.header import number_in
 from abrviewer.io.readers.units import AMPLITUDE_UNITS, TIME_UNITS, shown
+from abrviewer.io.saved_layouts import SavedLayout
+from abrviewer.io.visits import with_visits
 from abrviewer.model.errors import Cancelled, Question
 from abrviewer.model.progress import Progress, silent
+from abrviewer.model.project import Project
 from abrviewer.model.protocol import MAX_DELAY_MS
-
-_PREVIEWED = 8
 
 
 class ImportDialog(Form[tuple[list[Found], bool]]):
-    def __init__(self, parent: QWidget, harvest: Harvest) -> None:
+    def __init__(self, parent: QWidget, harvest: Harvest, project: Project) -> None:
+        """`project` is the one that the traces will join, which decides how their visits are numbered."""
         super().__init__(parent, "Import", "Import")
-        theme = chosen_theme(preferences.text("theme"))
+        self._project = project
+        self._theme = chosen_theme(preferences.text("theme"))
         self.pending = [
             *(Pending(e.path, error=e) for e in harvest.errors),
             *(Pending(f.path, f) for f in harvest.found),
+            *(Pending(e.path, error=e) for e in harvest.passed_over),
         ]
-        self.current, self._passed_over = self.pending[0], len(harvest.passed_over)
-        self.files, self.traces = Grid("Files"), Grid("The traces of the file", many=True)
-        self.chart, self.notes = Chart(theme, "Preview"), label(wrap=True, colour=theme.warning)
+        for each in self.pending:
+            each.layout = harvest.recognised.get(each.path, each.layout)
+        self.current = self.pending[0]
+        self.files, self.preview = Grid("Files"), TracePreview(self._theme)
+        self.traces, self.chart, self.notes = self.preview.traces, self.preview.chart, self.preview.notes
         self.units = {"time_unit": Choice("Unit of time"), "amplitude_unit": Choice("Unit of amplitude")}
         self.delay = number(
             "When the sound reaches the ear, on the file's own time axis",
@@ -59,6 +67,11 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
             "Name visits by the day of the test. Otherwise they are visit 1, visit 2 and so on",
         )
         self.answer = button("Answer…", "Settle how this file is to be read", self._ask)
+        self.edit_layout = button(
+            "Layout…",
+            "Say what the cells of a table, or the names of folders and files, mean",
+            self._edit_layout,
+        )
         self._edit = button(
             "Edit fields…", "Correct the selected traces, or else all of this file", self._edit_fields
         )
@@ -74,7 +87,8 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
         )
         right = column(
             (self.chart, 3),
-            row((self.notes, 1), self.answer),
+            row((self.notes, 1), self.answer, self.edit_layout),
+            self.preview.account,
             settings,
             (self.traces, 2),
             row(self.to_all, self.keep_dates, None, self._edit),
@@ -82,7 +96,7 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
         self.body.insertLayout(0, row((column(self.files, self.total), 3), (right, 7)), 1)
         self.resize(1140, 660)
         self.files.chosen.connect(self._choose)
-        self.traces.chosen.connect(self._preview)
+        self.keep_dates.clicked.connect(self._show_file)
         self.traces.doubleClicked.connect(self._edit_fields)
         for name, choice in self.units.items():
             choice.on_change(partial(self._set_unit, name))
@@ -103,30 +117,35 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
     def _show(self) -> None:
         self.files.fill(("Found", "File"), [(each.state, each.path.name) for each in self.pending])
         self.files.choose(next(k for k, each in enumerate(self.pending) if each is self.current))
-        count, failed = (
-            sum(len(each.found.traces) for each in self.pending if each.found),
-            sum(not each.found for each in self.pending),
-        )
+        count = sum(len(each.found.traces) for each in self.pending if each.found)
         self.confirm.setText(f"Import {count:,} trace{'s' * (count != 1)}")
         self.confirm.setEnabled(count > 0)
         self.keep_dates.setEnabled(any(each.found and each.found.days for each in self.pending))
-        left = (
-            f"Files that will be left out: {failed}." * bool(failed),
-            f"Files that hold no recording: {self._passed_over}." * bool(self._passed_over),
-        )
-        self.total.setText(" ".join(left))
+        passed_over = sum(isinstance(each.error, NotSamples) for each in self.pending)
+        counts = {
+            "Files read by a layout": sum(
+                bool(each.found) and each.layout != SavedLayout() for each in self.pending
+            ),
+            "Files with parts left out": sum(
+                bool(each.found and each.found.left_out) for each in self.pending
+            ),
+            "Files that will be left out": sum(not each.found for each in self.pending) - passed_over,
+            "Files that hold no recording": passed_over,
+        }
+        self.total.setText("\n".join(f"{title}: {files}." for title, files in counts.items() if files))
         self._show_file()
 
     def _show_file(self) -> None:
         found, error = self.current.corrected(), self.current.error
         self._traces = found.traces if found else []
         self.answer.setVisible(isinstance(error, Question))
-        inferred = (
-            f"Inferred, so please check: {'; '.join(found.inferred.values())}."
-            if found and found.inferred
-            else ""
-        )
-        self.notes.setText(f"{error.path.name}: {error.cause}." if error else inferred)
+        if found and found.days:
+            dated = [file for each in self.pending if (file := each.corrected()) and file.days]
+            visited = with_visits(self._project, dated, self.keep_dates.isChecked())
+            found = next(file for file in visited if file.path == found.path)
+        self.preview.show_file(found, f"{error.path.name}: {error.cause}." if error else "")
+        if self.current.layout != SavedLayout():
+            self.notes.setText(f"Read by your layout. {self.notes.text()}")
         for (name, choice), units in zip(self.units.items(), (TIME_UNITS, AMPLITUDE_UNITS), strict=True):
             unit = getattr(found, name, "") or getattr(self.current.options, name)
             guessed = " (inferred)" * bool(found and name in found.inferred)
@@ -140,34 +159,25 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
         self._edit.setEnabled(found is not None)
         with QSignalBlocker(self.delay):
             self.delay.setValue(self.current.delay_ms or 0.0)
-        names = [
-            name
-            for name in TITLES
-            if any(getattr(t.fields, name) not in (None, "", 0.0) for t in self._traces)
-        ]
-        rows = [
-            (
-                t.name,
-                *(getattr(t.fields, name) for name in names),
-                len(t.samples_uv),
-                1 / t.step_ms,
-                t.buffers.value,
-            )
-            for t in self._traces
-        ]
-        self.traces.fill(("Trace", *(TITLES[name] for name in names), "Samples", "kHz", "Buffers"), rows)
-        self._preview()
 
-    def _preview(self) -> None:
-        traces = [self._traces[k] for k in self.traces.selected] or self._traces[
-            :: len(self._traces) // _PREVIEWED + 1
+    def _edit_layout(self) -> None:
+        before = self.current.layout
+        files = [
+            each for each in self.pending if each is self.current or not isinstance(each.error, NotSamples)
         ]
-        layers = [
-            Layer(Kind.LINE, t.time_ms - t.fields.delay_ms, t.samples_uv, "", k)
-            for k, t in enumerate(traces[:_PREVIEWED])
-        ]
-        title = f"{self.current.path.name} ({self.current.found.format})" if self.current.found else ""
-        self.chart.show_figures([Figure(title, "Latency (ms)", "Amplitude (µV)", layers)] if layers else [])
+        with suppress(Cancelled):
+            choice = LayoutDialog(self, self.current, [each.path for each in files], self._theme).ask()
+            says_something = choice.layout != SavedLayout()
+            remember_layout(choice.layout if choice.remember and says_something else None, in_place_of=before)
+
+            def work(progress: Progress) -> None:
+                for count, each in enumerate(files):
+                    if each is self.current or (choice.for_all and _takes(each, choice.layout, before)):
+                        each.use_layout(choice.layout, silent)
+                    progress(count + 1, len(files))
+
+            run_job(self, "Reading", work)
+        self._show()
 
     def _affected(self) -> list[Pending]:
         return self.pending if self.to_all.isChecked() else [self.current]
@@ -176,7 +186,8 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
         files = [
             each
             for each in self._affected()
-            if not each.found or each.found.amplitude_unit or each is self.current
+            if each is self.current
+            or (each.found.amplitude_unit if each.found else not isinstance(each.error, NotSamples))
         ]
 
         def work(progress: Progress) -> None:
@@ -220,3 +231,14 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
             for k in chosen:
                 self.current.corrections.setdefault(k, {}).update(changes)
             self._show_file()
+
+
+def _takes(file: Pending, layout: SavedLayout, in_place_of: SavedLayout) -> bool:
+    """Whether a layout that was made on another file is for this one too."""
+    sheet = cells_of(file.path, file.options.encoding)
+    if layout.table and sheet:
+        return layout.fits(sheet)
+    if layout.table:
+        return bool(layout.names)
+    # Names alone must not take away the layout of a table of another kind.
+    return file.layout == in_place_of or (bool(layout.names) and not file.layout.table)
