@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from abrviewer.io.readers.dispatch import format_of
-from abrviewer.io.readers.wide import is_time
+from abrviewer.io.readers.naming import is_time
 from abrviewer.io.sheet import Sheet
 from abrviewer.io.workbook import open_sheet
 from abrviewer.model.errors import FileError
@@ -60,11 +60,13 @@ def _has_times(sheet: Sheet) -> bool:
 
 def _like_a_waveform(numbers: list[float]) -> bool:
     """It swings about zero, or it is smooth and no mere count."""
-    if len(set(numbers)) < _LEAST_DIFFERENT_VALUES:
+    if len(numbers) < _LEAST_DIFFERENT_VALUES:
         return False
-    values = np.array(numbers)
+    values, is_varied = np.array(numbers), len(set(numbers)) >= _LEAST_DIFFERENT_VALUES
     if min(np.mean(values < 0), np.mean(values > 0)) >= _LEAST_SHARE_OF_EACH_SIGN:
-        return True
+        return is_varied or not all(number.is_integer() for number in numbers)
+    if not is_varied:
+        return False
     with np.errstate(all="ignore"):
         steps = np.diff(values)
         is_count = (steps >= 0).all() and (values % 1 == 0).all()

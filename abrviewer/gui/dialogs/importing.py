@@ -115,7 +115,13 @@ class ImportDialog(Form[tuple[list[Found], bool]]):
         self._show_file()
 
     def _show(self) -> None:
-        self.files.fill(("Found", "File"), [(each.state, each.path.name) for each in self.pending])
+        if len({each.path.parent for each in self.pending}) > 1:
+            names = [f"{each.path.parent.name}/{each.path.name}" for each in self.pending]
+        else:
+            names = [each.path.name for each in self.pending]
+        self.files.fill(
+            ("Found", "File"), [(each.state, name) for each, name in zip(self.pending, names, strict=True)]
+        )
         self.files.choose(next(k for k, each in enumerate(self.pending) if each is self.current))
         count = sum(len(each.found.traces) for each in self.pending if each.found)
         self.confirm.setText(f"Import {count:,} trace{'s' * (count != 1)}")
