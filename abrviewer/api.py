@@ -128,6 +128,7 @@ def fit(project: Place, protocol: str | None = None, *, progress: Progress = sil
             lines.append(f"{WHAT_CHANGES} To use it, pass --protocol {offer.protocol.name}.")
             study.remark(account_name(), OFFERED)
         study.outdate(slice(None))
+        study.study_lessons_are_stale = True
         refresh_all(study, progress)
         lines.append(f"Fitted {study.included.sum()} traces ({study.settings.protocol.summary()}).")
     return "\n".join(lines)

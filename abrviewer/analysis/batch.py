@@ -16,6 +16,8 @@ from abrviewer.analysis.evaluate import evaluate
 from abrviewer.analysis.picking.anyway import expected_v_ms
 from abrviewer.analysis.picking.propose import propose
 from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.study_lessons import renew_study_lessons
+from abrviewer.model.lesson import Lesson
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.records import DETECTION_COLUMNS, Rows
@@ -41,14 +43,15 @@ class Batch:
     marks: Rows | None
     settings: Settings
     epoch: int
+    lessons: tuple[Lesson, ...]
 
     def compute(self) -> Outcome:
         prepared = Prepared.of(self.traces, self.settings.protocol)
         if self.marks is not None:
             return evaluate(prepared, self.marks, self.settings), None
         protocol = self.settings.protocol
-        detected = detect(prepared, self.series, protocol)
-        proposals = propose(prepared, self.series, detected["response"], protocol)
+        detected = detect(prepared, self.series, protocol, self.lessons)
+        proposals = propose(prepared, self.series, detected["response"], protocol, self.lessons)
         results = evaluate(prepared, proposals, self.settings)
         results[list(DETECTION_COLUMNS)] = detected
         fields = [trace.fields for trace in self.traces]
@@ -96,6 +99,7 @@ def batches(
 
 
 def outdated(project: Project) -> dict[str, Ints]:
+    renew_study_lessons(project)
     found = {name: project.outdated(name) for name in project.sources if name != TRUTH}
     return {name: positions for name, positions in found.items() if len(positions)}
 
@@ -122,6 +126,7 @@ def refresh(project: Project, progress: Progress = silent) -> int:
 
 def refresh_traces(project: Project, source: str, positions: Iterable[int]) -> None:
     """Compute a few traces' results now, if they are outdated."""
+    renew_study_lessons(project)
     table = project.source(source)
     stale = [
         position
@@ -146,5 +151,12 @@ def _batch(project: Project, source: str, members: list[int], series: list[range
     at = np.array(members, np.intp)
     marks = None if source == AUTO else project.shown(project.sources[source].annotations[at], at)
     return Batch(
-        source, at, [project.traces[p] for p in members], series, marks, project.settings, project.epoch
+        source,
+        at,
+        [project.traces[p] for p in members],
+        series,
+        marks,
+        project.settings,
+        project.epoch,
+        project.study_lessons,
     )

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from abrviewer.analysis import marking
-from abrviewer.analysis.picking.series import step_score, usual_step_ms
+from abrviewer.analysis.picking.expectations import later_by_ms
+from abrviewer.analysis.picking.series import step_score
 from abrviewer.analysis.snapping import Landmarks
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.errors import EditRefused
@@ -38,7 +39,7 @@ def carry_down(
             elif mark.status is not Status.ABSENT:
                 landmarks = Landmarks(waveform)
                 time_ms = _following_ms(
-                    landmarks, lead.peak_ms, usual_step_ms(above, fields, settings.protocol.species)
+                    landmarks, lead.peak_ms, later_by_ms(above, fields, settings.protocol.species)
                 )
                 if time_ms is not None:
                     review = marking.place_peak(review, wave, time_ms, landmarks, settings, Origin.PROPOSED)

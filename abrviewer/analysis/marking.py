@@ -59,7 +59,7 @@ def place_peak(
     """Put a peak mark somewhere. Its bounds go with it, and unconfirmed marks around it make way."""
     before = annotation.marks[wave]
     moved_ms = math.inf if before.peak_ms is None else time_ms - before.peak_ms
-    mark = replace(before, status=Status.PRESENT, peak_ms=time_ms, origin=origin, doubts=0)
+    mark = replace(before, status=Status.PRESENT, peak_ms=time_ms, origin=origin, doubts=0, probability=None)
     if abs(moved_ms) > _SAME_WAVE_MS:  # the valleys beside another bump are other valleys
         mark = replace(mark, knots=(None, None))
     annotation = _carry_bounds(annotation.with_mark(wave, mark), wave, moved_ms, settings)

@@ -7,7 +7,6 @@ import numpy as np
 from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import on_grid
 from abrviewer.analysis.picking.candidates import Candidates, find_candidates
-from abrviewer.analysis.picking.human import minor_waves
 from abrviewer.analysis.picking.landmarks import (
     fall_reach_ms,
     falls_to,
@@ -15,6 +14,7 @@ from abrviewer.analysis.picking.landmarks import (
     summating_potentials,
     troughs_after,
 )
+from abrviewer.analysis.picking.minor import minor_waves
 from abrviewer.analysis.stack import Stack
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.waves import Floats, Landmark, Wave

@@ -42,6 +42,8 @@ class Flag(IntFlag):
     SWALLOWS = 1 << 27
     SWALLOWED = 1 << 28
     INCONCLUSIVE = 1 << 29
+    UNLIKE = 1 << 30
+    DOUBTFUL = 1 << 31
 
 
 # The reasons not to trust a wave's Gaussian, however closely the sum of them follows the waveform.
@@ -65,6 +67,8 @@ _REASONS = {
     Flag.GAPS: ("samples are missing", 3),
     Flag.INVERTED: ("the trace may be upside down", 5),
     Flag.INCONCLUSIVE: ("a response can be neither shown nor ruled out", 2),
+    Flag.DOUBTFUL: ("this may well be the wrong peak", 4),
+    Flag.UNLIKE: ("unlike the other ears of this study", 2),
     Flag.WEAK: ("barely stands out of the noise", 3),
     Flag.FAINT: ("called absent, but a faint wave may be there", 2),
     Flag.RIVAL: ("another peak is nearly as likely", 4),

@@ -24,6 +24,7 @@ from abrviewer.model.edits import (
     SetSettings,
 )
 from abrviewer.model.errors import EditRefused
+from abrviewer.model.lesson import Lesson
 from abrviewer.model.lineage import displacements, lineage
 from abrviewer.model.records import Rows
 from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
@@ -59,6 +60,8 @@ class Project:
         self.standing_decisions: dict[DisputeKey, Decision] = {}
         self.revisions = Revisions()
         self.renamed: dict[str, str] = {}  # from an examiner's first name in the study to their present one
+        self.study_lessons: tuple[Lesson, ...] = ()  # what the proposals have learned from the study's ears
+        self.study_lessons_are_stale = True
         self.epoch = 0  # grows whenever results computed a moment ago may no longer apply
 
     def copy(self) -> "Project":
@@ -437,6 +440,7 @@ class Project:
             self.outdate(slice(None))
 
     def _traces_changed(self) -> None:
+        self.study_lessons_are_stale = True
         self.epoch += 1
         for name in _DERIVED:
             self.__dict__.pop(name, None)

@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from abrviewer.model.errors import AbrError
+from abrviewer.model.population import ADULT, MOUSE, Population
 from abrviewer.model.waves import COMPLEXES, Complex, Span, Wave
 
 MAX_DELAY_MS = 50.0
@@ -156,6 +157,7 @@ class Protocol(_Table, frozen=True):
     baseline: Baseline = Baseline.PRESTIMULUS
     ap_search_ms: Span | None = None  # propose the maximum in here as wave I
     false_alarm_rate: float = 0.05  # how often a lone trace, or a series, of noise may be called a response
+    population: Population | None = None
     filter: Filter = Filter()
     complex_i: ComplexRule | None = None
     complex_v: ComplexRule | None = None
@@ -175,6 +177,10 @@ class Protocol(_Table, frozen=True):
                 raise ValueError(
                     f"complex {group.name} needs wave {group.name} and can hold only {', '.join(allowed)}"
                 )
+
+    @property
+    def expected_population(self) -> Population:
+        return self.population or (ADULT if self.species is Species.HUMAN else MOUSE)
 
     def rule(self, group: Complex) -> ComplexRule | None:
         return {Complex.I: self.complex_i, Complex.V: self.complex_v}.get(group)

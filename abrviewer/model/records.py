@@ -51,6 +51,7 @@ ANNOTATION = np.dtype(
         ("origin", "u1", _PER_WAVE),
         ("trough_origin", "u1", _PER_WAVE),
         ("doubts", "u4", _PER_WAVE),
+        ("probability", "f8", _PER_WAVE),
         ("set_bound_low_ms", "f8", _PER_WAVE),
         ("set_bound_high_ms", "f8", _PER_WAVE),
         *((name, "f8", _PER_WAVE) for name in SET_KNOT_TIMES + SET_KNOT_LEVELS),
@@ -166,7 +167,7 @@ def pack_annotations(annotations: Sequence[Annotation]) -> Rows:
     rows = blank(ANNOTATION, len(annotations))
     marks = [mark for annotation in annotations for mark in annotation.marks]
     frames = [frame for annotation in annotations for frame in annotation.frames]
-    for name in ("status", "peak_ms", "trough_ms", "origin", "trough_origin", "doubts"):
+    for name in ("status", "peak_ms", "trough_ms", "origin", "trough_origin", "doubts", "probability"):
         _fill(rows, name, [getattr(mark, name) for mark in marks])
     _fill_pairs(rows, "set_bound_low_ms", "set_bound_high_ms", [mark.bounds_ms for mark in marks])
     for side, names in enumerate(zip(SET_KNOT_TIMES, SET_KNOT_LEVELS, strict=True)):
@@ -211,6 +212,7 @@ def unpack_annotations(rows: Rows) -> list[Annotation]:
             origin=Origin(row["origin"][wave]),
             trough_origin=Origin(row["trough_origin"][wave]),
             doubts=row["doubts"][wave],
+            probability=_known(row["probability"][wave]),
             bounds_ms=_span(row["set_bound_low_ms"][wave], row["set_bound_high_ms"][wave]),
             knots=_knots(row, wave, SET_KNOT_TIMES, SET_KNOT_LEVELS),
         )

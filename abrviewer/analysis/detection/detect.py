@@ -14,6 +14,7 @@ from abrviewer.analysis.detection.species import SEARCHES, Search
 from abrviewer.analysis.detection.sweeps import sweep_test
 from abrviewer.analysis.noise import BAND_HZ
 from abrviewer.analysis.prepared import Prepared
+from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.records import DETECTION_COLUMNS, RESULT, Rows, blank
 from abrviewer.model.response import Evidence, Response
@@ -28,13 +29,15 @@ _RESTLESS = 2.5  # times the usual noise of a series, or of a level's repeats
 _BURIED = 1 / 3  # noise of this share of the response's size hides its waves
 
 
-def detect(prepared: Prepared, series: Sequence[Sequence[int]], protocol: Protocol) -> Rows:
+def detect(
+    prepared: Prepared, series: Sequence[Sequence[int]], protocol: Protocol, lessons: Sequence[Lesson] = ()
+) -> Rows:
     """The detection columns of each trace's results. `series` lists rows from the highest level down."""
     search, rate = SEARCHES[protocol.species], protocol.false_alarm_rate
     # The difference of two polarities shows the microphonic, and by design holds no neural response.
     usable = prepared.usable & [not each.trace.fields.is_difference for each in prepared.waveforms]
     levels = levels_of(prepared, [[row for row in members if usable[row]] for members in series])
-    own, of_trace = own_tests(levels, protocol.species), levels.of_trace
+    own, of_trace = own_tests(levels, protocol, lessons), levels.of_trace
     found = blank(RESULT, len(of_trace))[list(DETECTION_COLUMNS)]
     sweeps_z = _test_sweeps(prepared, levels, own, search, found)
 

@@ -11,8 +11,8 @@ from abrviewer.analysis.detection.own_tests import SHORTEST_WINDOW_MS, OwnTests
 from abrviewer.analysis.detection.shapes import PER_LOG_ODDS, bank_for
 from abrviewer.analysis.detection.species import SEARCHES
 from abrviewer.analysis.grid import STEP_MS, TIME_MS
-from abrviewer.analysis.picking.expectations import wave_v_expected
-from abrviewer.analysis.picking.series import step_score, usual_step_ms
+from abrviewer.analysis.picking.expectations import later_by_ms, wave_v_expected
+from abrviewer.analysis.picking.series import step_score
 from abrviewer.model.protocol import Species
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats, Ints
@@ -45,7 +45,7 @@ def follow(levels: Levels, own: OwnTests, rows: Ints, species: Species) -> Float
         if template is None:
             template, above = samples, fields
             continue
-        later, handicaps = _lags(usual_step_ms(above, fields, species))
+        later, handicaps = _lags(later_by_ms(above, fields, species))
         sought = _around_wave_v(template, window, above) if species is Species.HUMAN else template
         (z[step],), (best,) = best_likeness(spectrum[None], window.spectra(sought[later]), handicaps)
         lag = best if z[step] > _TRUSTED_LAG_Z else handicaps.argmin()

@@ -1,20 +1,23 @@
 """The tests that a level allows by itself, without its neighbours."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from abrviewer.analysis import grid
-from abrviewer.analysis.detection.artefact import burst_end_ms, ringing_end_ms, without_recovery
+from abrviewer.analysis.artefact import burst_end_ms, ringing_end_ms, without_recovery
 from abrviewer.analysis.detection.levels import Levels
 from abrviewer.analysis.detection.likeness import Window, best_likeness, pair_likeness
 from abrviewer.analysis.detection.quiet import against_quiet
-from abrviewer.analysis.detection.shapes import bank_for
+from abrviewer.analysis.detection.shapes import bank_for, with_lesson
 from abrviewer.analysis.detection.species import SEARCHES
 from abrviewer.analysis.grid import TIME_MS
 from abrviewer.analysis.picking.expectations import wave_v_expected
-from abrviewer.model.protocol import Species
+from abrviewer.analysis.picking.taught import Taught
+from abrviewer.model.lesson import Lesson
+from abrviewer.model.protocol import Protocol, Species
 from abrviewer.model.waves import Floats
 
 SHORTEST_WINDOW_MS = 2.0
@@ -37,9 +40,10 @@ class OwnTests:
     halves_z: Floats
 
 
-def own_tests(levels: Levels, species: Species) -> OwnTests:
+def own_tests(levels: Levels, protocol: Protocol, lessons: Sequence[Lesson]) -> OwnTests:
+    species, population = protocol.species, protocol.expected_population
     search, human = SEARCHES[species], species is Species.HUMAN
-    expected = [wave_v_expected(fields) if human else (0.0, 0.0, 0.0) for fields in levels.fields]
+    expected = [wave_v_expected(fields, population) if human else (0.0, 0.0, 0.0) for fields in levels.fields]
     usual_v_ms, _, late_ms = np.array(expected).T
     # A rodent's waves come while a low tone is still sounding, so there only what is seen to ring is skipped.
     burst_ms = np.zeros(len(expected))
@@ -61,13 +65,15 @@ def own_tests(levels: Levels, species: Species) -> OwnTests:
         samples_uv[row] = without_recovery(samples_uv[row], levels.recorded[row], start_ms[row])
 
     shape_z, halves_z = np.full((2, len(expected)), np.nan)
-    alike = defaultdict(list)
+    alike, taught = defaultdict(list), Taught.of(levels.fields, lessons, species)
     edges = grid.index(np.array([start_ms, main_start_ms, end_ms]).T).tolist()
     for row in np.flatnonzero(end_ms - start_ms >= SHORTEST_WINDOW_MS).tolist():
-        alike[tuple(edges[row]), expected[row]].append(row)
-    for ((first, main_first, last), expected_v), members in alike.items():
+        alike[tuple(edges[row]), expected[row], taught.lessons[row], taught.moved_ms[row].item()].append(row)
+    for ((first, main_first, last), expected_v, lesson, moved_ms), members in alike.items():
         rows, window = np.array(members), Window(first, last + 1, search.likeness_band_hz)
         bank = bank_for(species, window, expected_v)
+        if lesson:
+            bank = with_lesson(bank, window, lesson, moved_ms)
         shape_z[rows], _ = best_likeness(window.spectra(samples_uv[rows]), bank.spectra, bank.handicaps)
         rows, main = rows[levels.halves_from[rows] > 0], Window(main_first, last + 1, search.likeness_band_hz)
         mean, apart = main.spectra(samples_uv[rows]), main.spectra(levels.difference_uv[rows])

@@ -8,29 +8,12 @@ import numpy as np
 from abrviewer.analysis.detection.likeness import Spectra, Window, unit
 from abrviewer.analysis.grid import TIME_MS
 from abrviewer.analysis.picking.expectations import Prior
+from abrviewer.analysis.picking.shapes import WARPED
+from abrviewer.analysis.picking.textbook import LOUD_HUMAN, RODENT, Bumps
+from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Species
 from abrviewer.model.waves import Floats
 
-# Each bump is a height, a place and a width in ms. Places are shares of the way from the first wave to the
-# fifth. The first two are rounded from the median fits of the UHEAL ears and of public mice.
-_LOUD_HUMAN = (
-    (0.42, 0.0, 0.25),
-    (0.22, 0.28, 0.22),
-    (0.32, 0.54, 0.24),
-    (0.20, 0.84, 0.27),
-    (0.42, 1.0, 0.28),
-    (0.24, 1.39, 0.33),
-    (-0.12, 0.17, 0.4),
-    (-0.16, 0.8, 2.2),
-)
-_RODENT = (
-    (1.0, 0.0, 0.2),
-    (1.0, 0.24, 0.18),
-    (0.6, 0.46, 0.2),
-    (0.8, 0.72, 0.26),
-    (0.5, 1.0, 0.28),
-    (-0.5, 0.45, 1.3),
-)
 # Near threshold only wave V is left, with the trough after it. Here the places are in ms from its peak.
 _SOFT_HUMAN = ((0.6, 0.0, 0.35), (0.5, -0.6, 1.0), (-0.5, 1.2, 0.55), (-0.4, 2.8, 1.3))
 # An electrocochleogram is mostly SP, wave I and its trough, in ms from wave I.
@@ -42,6 +25,7 @@ _HUMAN_INTERVALS_MS = np.arange(3.1, 5.7, 0.2)
 _RODENT_FIRST, _RODENT_INTERVAL = Prior(1.5, 0.35, 0.8), Prior(3.8, 0.5, 0.6)
 _RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS = np.arange(0.9, 3.3, 0.1), np.arange(2.8, 5.3, 0.25)
 _LATENCY_STEP_MS, _REACH_SPREADS = 0.1, 2.0
+_LESSON_SPREADS, TEXTBOOK_LOG_ODDS = np.linspace(-2.4, 2.4, 9), -4.0
 PER_LOG_ODDS = 0.03  # the correlation that a template must gain to make up for being e times less likely
 
 
@@ -59,7 +43,7 @@ def bank_for(species: Species, window: Window, expected_v: tuple[float, float, f
             each.ravel() for each in np.meshgrid(_RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS)
         )
         log_odds = _RODENT_FIRST.score(first_ms) + _RODENT_INTERVAL.score(interval_ms)
-        curves = _curves(_RODENT, first_ms, interval_ms, interval_ms / _RODENT_INTERVAL.centre_ms)
+        curves = _curves(RODENT, first_ms, interval_ms, interval_ms / _RODENT_INTERVAL.centre_ms)
         return Bank(unit(window.spectra(curves)), -PER_LOG_ODDS * log_odds, first_ms + interval_ms)
 
     usual_ms, early_ms, late_ms = expected_v
@@ -70,7 +54,7 @@ def bank_for(species: Species, window: Window, expected_v: tuple[float, float, f
     fifth_ms, interval_ms = (each.ravel() for each in np.meshgrid(latencies_ms, _HUMAN_INTERVALS_MS))
     possible = fifth_ms - interval_ms > _EARLIEST_FIRST_MS
     fifth_ms, interval_ms = fifth_ms[possible], interval_ms[possible]
-    loud = _curves(_LOUD_HUMAN, fifth_ms - interval_ms, interval_ms, interval_ms / _HUMAN_INTERVAL.centre_ms)
+    loud = _curves(LOUD_HUMAN, fifth_ms - interval_ms, interval_ms, interval_ms / _HUMAN_INTERVAL.centre_ms)
     first_ms = (
         latencies_ms[latencies_ms - _HUMAN_INTERVAL.centre_ms > _EARLIEST_FIRST_MS]
         - _HUMAN_INTERVAL.centre_ms
@@ -92,9 +76,29 @@ def bank_for(species: Species, window: Window, expected_v: tuple[float, float, f
     )
 
 
-def _curves(
-    bumps: tuple[tuple[float, float, float], ...], origin_ms: Floats, unit_ms: Floats, slowness: Floats
-) -> Floats:
+def with_lesson(bank: Bank, window: Window, lesson: Lesson, moved_ms: float) -> Bank:
+    """A study's own typical response is a better guess than the textbook's, which stays for the odd ear."""
+    if not (lesson.shape and lesson.first and lesson.interval):
+        return bank
+    first_spreads, interval_spreads = (each.ravel() for each in np.meshgrid(_LESSON_SPREADS, _LESSON_SPREADS))
+    first_ms = lesson.first.centre_ms + moved_ms + first_spreads * lesson.first.spread_ms
+    interval_ms = lesson.interval.centre_ms + interval_spreads * lesson.interval.spread_ms
+    curves = np.array(
+        [
+            np.interp(TIME_MS, at + WARPED * span, lesson.shape)
+            for at, span in zip(first_ms, interval_ms, strict=True)
+        ]
+    )
+    spread = Prior(0, 1, 1)
+    log_odds = spread.score(first_spreads) + spread.score(interval_spreads)
+    return Bank(
+        np.vstack([bank.spectra, unit(window.spectra(curves))]),
+        np.concatenate([bank.handicaps - PER_LOG_ODDS * TEXTBOOK_LOG_ODDS, -PER_LOG_ODDS * log_odds]),
+        np.concatenate([bank.fifth_ms, first_ms + interval_ms]),
+    )
+
+
+def _curves(bumps: Bumps, origin_ms: Floats, unit_ms: Floats, slowness: Floats) -> Floats:
     total = np.zeros((len(origin_ms), len(TIME_MS)))
     for height, place, width_ms in bumps:
         z = (TIME_MS - (origin_ms + place * unit_ms)[:, None]) / (width_ms * slowness)[:, None]

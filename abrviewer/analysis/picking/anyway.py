@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abrviewer.analysis.picking.expectations import wave_v_expected
+from abrviewer.analysis.picking.expectations import later_by_ms, wave_v_expected
 from abrviewer.analysis.picking.propose import propose
-from abrviewer.analysis.picking.series import usual_step_ms
 from abrviewer.analysis.prepared import Prepared
 from abrviewer.model.protocol import Protocol, Species
 from abrviewer.model.records import unpack_annotations
@@ -33,7 +32,7 @@ def expected_v_ms(
         above = None
         for row in members:
             if above is not None:
-                expected_ms[row] = wave_v_ms[above] + usual_step_ms(fields[above], fields[row], species)
+                expected_ms[row] = wave_v_ms[above] + later_by_ms(fields[above], fields[row], species)
             if not np.isnan(wave_v_ms[row]):
                 above = row
     return expected_ms

@@ -1,6 +1,6 @@
 """The peaks and shoulders of each trace, and the shape of the waveform around them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -31,7 +31,22 @@ class Candidates:
     smoothed_uv: Floats  # traces × grid
 
 
-def find_candidates(samples_uv: Floats, recorded: Bools, smoothing_ms: float = SMOOTHING_MS) -> Candidates:
+def find_candidates(
+    samples_uv: Floats, recorded: Bools, smoothing_ms: Floats | float = SMOOTHING_MS
+) -> Candidates:
+    """`smoothing_ms` may have a value per trace."""
+    each_ms = np.broadcast_to(smoothing_ms, len(samples_uv))
+    groups = [np.flatnonzero(each_ms == value) for value in np.unique(each_ms)]
+    parts = [_find(samples_uv[rows], recorded[rows], float(each_ms[rows[0]])) for rows in groups]
+    if len(parts) == 1:
+        return parts[0]
+    order = np.argsort(np.concatenate(groups))
+    return Candidates(
+        *(np.concatenate([getattr(part, f.name) for part in parts])[order] for f in fields(Candidates))
+    )
+
+
+def _find(samples_uv: Floats, recorded: Bools, smoothing_ms: float) -> Candidates:
     level = smooth(samples_uv, STEP_MS, smoothing_ms)
     bending = -np.diff(smooth(samples_uv, STEP_MS, 1.3 * smoothing_ms), 2, prepend=0, append=0)
     inside = _eroded(recorded, 3) & (TIME_MS > 0.25) & (TIME_MS < 19)

@@ -1,38 +1,43 @@
-"""Where the waves of a human ear are to be expected. Scores are log-likelihoods, 0 at best."""
+"""Where waves are to be expected. Scores are log-likelihoods, 0 at best."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from abrviewer.model.population import ADULT, Population
+from abrviewer.model.protocol import Species
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats
 
-_PE_SPL_AT_0_NHL = 35.0
-_TONE_SPL_AT_0_NHL = 25.0
+_PE_SPL_AT_0_NHL, _TONE_SPL_AT_0_NHL = 35.0, 25.0
+_LOUD_NHL, _USUAL_TONE_NHL, _LOWEST_TONE_HZ = 80.0, 70.0, 250.0
+# An adult's wave V for a loud click, and its delay as the level falls: about 0.04 ms/dB near 30 dB nHL.
+_LOUD_V_MS, _CLICK_DELAY_MS, _CLICK_DELAY_DB = 5.6, 3.6, 38.0
+# How much earlier and later than usual wave V may well be, in ms and per ms of that delay
+_CLICK_EARLY, _CLICK_LATE, _TONE_EARLY = (0.7, 0.2), (1.3, 0.3), (0.6, 0.3)
+_TONE_LATE_MS, _UNKNOWN_LEVEL_SPREADS_MS = 2.0, (0.75, 1.8)
+_CHIRP_LEAD_MS, _CHIRP_SPREADS_MS = 0.2, (1.5, 2.5)  # makers put a chirp's time zero in different places
+_RODENT_MS_PER_DB = 0.008
+_EARLY_FREEDOM, _LATE_FREEDOM = 15, 4
 
 
 @dataclass(frozen=True)
 class Prior:
-    """Disease, youth and earphones all delay waves and nothing hastens them, so the late side is wider."""
+    """Disease, youth and earphones all delay waves and little hastens them, so the late side is wider."""
 
     centre_ms: Floats | float
     early_ms: Floats | float
     late_ms: Floats | float
 
     def score(self, time_ms: Floats) -> Floats:
-        # Student's t, with a heavy tail on the late side, so that a clear but late wave stays findable.
-        off = time_ms - self.centre_ms
-        early, late = (
-            -8 * np.log1p((off / self.early_ms) ** 2 / 15),
-            -2.5 * np.log1p((off / self.late_ms) ** 2 / 4),
-        )
-        return np.where(off < 0, early, late)
-
-
-I_TO_III = Prior(2.15, 0.25, 0.45)
-III_TO_V = Prior(1.9, 0.25, 0.35)
-I_TO_V = Prior(4.05, 0.3, 0.6)
+        """Student's t, with a heavy tail on the late side, so that a clear but late wave stays findable."""
+        off_ms = time_ms - self.centre_ms
+        early = off_ms < 0
+        freedom = np.where(early, _EARLY_FREEDOM, _LATE_FREEDOM)
+        spreads = off_ms / np.where(early, self.early_ms, self.late_ms)
+        return np.asarray(-(freedom + 1) / 2 * np.log1p(spreads**2 / freedom))
 
 
 def level_nhl(fields: Fields) -> float | None:
@@ -41,28 +46,59 @@ def level_nhl(fields: Fields) -> float | None:
     return fields.level_db - (_TONE_SPL_AT_0_NHL if fields.frequency_hz else _PE_SPL_AT_0_NHL)
 
 
-def wave_v_expected(fields: Fields) -> tuple[float, float, float]:
-    """The usual latency of wave V, and how much earlier and later it may well be."""
-    return _wave_v_expected(level_nhl(fields), fields.frequency_hz, fields.stimulus)
+def wave_v_expected(fields: Fields, population: Population = ADULT) -> tuple[float, float, float]:
+    """The usual latency of a human wave V, and how much earlier and later it may well be."""
+    usual_ms, early_ms, late_ms = _of_adults(level_nhl(fields), fields.frequency_hz, fields.stimulus)
+    return usual_ms + _loud_v_ms(population) - _loud_v_ms(ADULT), early_ms, late_ms
+
+
+def later_by_ms(reference: Fields, fields: Fields, species: Species) -> float:
+    """How much later the waves usually come for one stimulus than for another."""
+    if species is Species.HUMAN:
+        return wave_v_expected(fields)[0] - wave_v_expected(reference)[0]
+    if reference.level_db is None or fields.level_db is None:
+        return 0.0
+    return _RODENT_MS_PER_DB * (reference.level_db - fields.level_db)
+
+
+def latency_priors(fields: Sequence[Fields], population: Population) -> tuple[Prior, Prior]:
+    """For a human's waves I and V, as columns. A slower stimulus makes both later, and less certain."""
+    usual_ms, early_ms, late_ms = np.array([wave_v_expected(each, population) for each in fields]).T[
+        ..., None
+    ]
+    first = population.first_ms
+    first_early_ms = first.early + np.maximum(early_ms - _CLICK_EARLY[0], 0)
+    first_late_ms = first.late * late_ms / _CLICK_LATE[0]
+    return (
+        Prior(usual_ms - population.interval_ms.centre, first_early_ms, first_late_ms),
+        Prior(usual_ms, early_ms, late_ms),
+    )
+
+
+def _loud_v_ms(population: Population) -> float:
+    return population.first_ms.centre + population.interval_ms.centre
 
 
 @lru_cache(maxsize=4096)
-def _wave_v_expected(
-    level: float | None, frequency_hz: float | None, stimulus: str
-) -> tuple[float, float, float]:
+def _of_adults(level: float | None, frequency_hz: float | None, stimulus: str) -> tuple[float, float, float]:
     if frequency_hz:
-        spl = (70.0 if level is None else min(max(level, 0), 100)) + _TONE_SPL_AT_0_NHL
-        neely_ms = 5 + 12.9 * 5 ** (-spl / 100) * (max(frequency_hz, 250) / 1000) ** -0.413
-        return neely_ms, 0.6 + 0.3 * (neely_ms - 5.6), 2.0
+        spl = (_USUAL_TONE_NHL if level is None else min(max(level, 0), 100)) + _TONE_SPL_AT_0_NHL
+        usual_ms = _neely_ms(spl, max(frequency_hz, _LOWEST_TONE_HZ) / 1000)
+        return usual_ms, _widened(_TONE_EARLY, usual_ms - _LOUD_V_MS), _TONE_LATE_MS
     if level is None:
-        return 5.6, 0.75, 1.8
-    slowed_ms = 3.6 * (np.exp(-min(max(level, 0), 100) / 38) - np.exp(-80 / 38))
-    if stimulus == "chirp":  # makers put a chirp's time zero in different places
-        return 5.4 + slowed_ms, 1.5, 2.5
-    return 5.6 + slowed_ms, 0.7 + 0.2 * max(slowed_ms, 0), 1.3 + 0.3 * max(slowed_ms, 0)
+        return _LOUD_V_MS, *_UNKNOWN_LEVEL_SPREADS_MS
+    slowness = np.exp(-np.array([min(max(level, 0), 100), _LOUD_NHL]) / _CLICK_DELAY_DB)
+    delay_ms = _CLICK_DELAY_MS * float(slowness[0] - slowness[1])
+    if stimulus == "chirp":
+        return _LOUD_V_MS - _CHIRP_LEAD_MS + delay_ms, *_CHIRP_SPREADS_MS
+    return _LOUD_V_MS + delay_ms, _widened(_CLICK_EARLY, delay_ms), _widened(_CLICK_LATE, delay_ms)
 
 
-def latency_priors(fields: list[Fields]) -> tuple[Prior, Prior]:
-    """For waves I and V, as columns."""
-    centre, early, late = np.array([wave_v_expected(each) for each in fields]).T[..., None]
-    return Prior(centre - 4.1, early - 0.1, 0.55 * late), Prior(centre, early, late)
+def _neely_ms(level_spl: float, frequency_khz: float) -> float:
+    """Wave V of a tone burst (Neely, Norton, Gorga and Jesteadt 1988)."""
+    return float(5 + 12.9 * 5 ** (-level_spl / 100) * frequency_khz**-0.413)
+
+
+def _widened(spread: tuple[float, float], delay_ms: float) -> float:
+    least_ms, per_ms = spread
+    return least_ms + per_ms * max(delay_ms, 0)

@@ -1,138 +1,143 @@
-"""Choosing waves I, III and V of a human ear together, and then II, IV and VI between them."""
+"""Choosing a human ear's waves: I, III and V together, with the help of the series, and then the rest."""
 
 import numpy as np
 
 from abrviewer.analysis import grid
-from abrviewer.analysis.picking.candidates import Candidates
-from abrviewer.analysis.picking.expectations import I_TO_III, I_TO_V, III_TO_V, Prior, latency_priors
-from abrviewer.analysis.picking.picks import chosen
-from abrviewer.model.trace import Fields
-from abrviewer.model.waves import Bools, Floats, Ints, Wave
+from abrviewer.analysis.grid import TIME_MS
+from abrviewer.analysis.picking.candidates import SMOOTHING_MS, Candidates, find_candidates
+from abrviewer.analysis.picking.expectations import Prior, wave_v_expected
+from abrviewer.analysis.picking.minor import minor_waves
+from abrviewer.analysis.picking.picks import Picks, Task, chosen
+from abrviewer.analysis.picking.presence import CLEAR, EXPECTED_WAVE, MINOR_WAVE, demands, faded, shows_sp
+from abrviewer.analysis.picking.scoring import share_of_odds
+from abrviewer.analysis.picking.series import series_support
+from abrviewer.analysis.picking.taught import Taught
+from abrviewer.analysis.picking.triples import Triples
+from abrviewer.model.flags import Flag
+from abrviewer.model.protocol import Species
+from abrviewer.model.waves import Bools, Floats, Span, Wave
 
-_SHORTLIST = {Wave.I: 6, Wave.III: 9, Wave.V: 10}
-_IMPOSSIBLE = -1e3
-# What it costs to explain a trace without a wave.
-_MISSING = {Wave.I: -5.0, Wave.III: -3.2, Wave.V: -11.0}
+# No average is quieter than this; a lower estimate comes from smoothing or from too short a sample.
+_LEAST_NOISE_UV = 0.008
+# A late wave V is a broad one, and ripples of noise on its crest are no candidates.
+BROAD_AFTER_MS, BROAD_SMOOTHING_MS = 6.6, 0.16
+_NO_TRUST_SIZE, _LEAST_TRUST = 2.0, 0.15  # of a level's own choice, against its neighbours'
+_REPEAT_SPREAD_MS, _INTERVAL_SPREAD_MS, _WORST_SURPRISE = 0.15, 0.35, -6.0
+_FALL_AFTER_V_MS, _LATEST_V_AFTER_MS = 0.4, 1.0  # how much record wave V needs, found or expected
+_ONSET_MS, _EARLY_MS = np.array([-0.2, 0.0, 0.2, 0.4]), Span(0.6, 3.0)
+_FIRST_SWING, _STANDS_OUT, _TURNED_MARGIN = 0.4, 4.5, 0.3
 
 
-class Triples:
-    """The score of every likely combination of I, III and V. Each wave's last option is "not there"."""
+def human_candidates(task: Task) -> Candidates:
+    pool = task.pool
+    broad = np.array([wave_v_expected(fields)[0] > BROAD_AFTER_MS for fields in pool.fields])
+    smoothing_ms = np.where(broad, BROAD_SMOOTHING_MS, SMOOTHING_MS)
+    return find_candidates(pool.samples_uv, pool.recorded & task.after_artefact, smoothing_ms)
 
-    def __init__(self, found: Candidates, fields: list[Fields]) -> None:
-        self.choices: dict[Wave, Ints] = {}
-        self.times_ms: dict[Wave, Floats] = {}
-        self.own: dict[Wave, Floats] = {}
-        prior_i, prior_v = latency_priors(fields)
-        between = Prior(prior_v.centre_ms - 1.9, prior_v.early_ms, prior_v.late_ms)
-        looks = _looks(found, prior_v)
-        for wave, prior, counted in ((Wave.I, prior_i, 1), (Wave.III, between, 0), (Wave.V, prior_v, 1)):
-            timing = prior.score(found.time_ms)
-            rank = np.where(found.real, looks[wave] + timing, _IMPOSSIBLE)
-            best = np.argsort(-rank, axis=1, kind="stable")[:, : _SHORTLIST[wave]]
-            self.choices[wave] = _with(best, -1)
-            self.times_ms[wave] = _with(np.take_along_axis(found.time_ms, best, axis=1), np.nan)
-            own = np.take_along_axis(rank - (1 - counted) * timing, best, axis=1)
-            self.own[wave] = _with(own, _MISSING[wave])
-        first, third, fifth = self._spread(self.times_ms)
-        self._intervals = (
-            _interval(I_TO_III, third - first, 1.2) * 0.7
-            + _interval(III_TO_V, fifth - third, 1.1) * 0.7
-            + _interval(I_TO_V, fifth - first, 2.7)
+
+def pick_human(task: Task) -> tuple[Picks, Candidates]:
+    pool, found = task.pool, human_candidates(task)
+    triples = Triples(found, pool.fields, task.population, task.taught, task.weights)
+    noise_uv = np.maximum(pool.noise_uv, _LEAST_NOISE_UV)
+    v_sizes = np.maximum(found.descent, (found.climb + found.fall) / 2) / noise_uv[:, None]
+    _follow_series(triples, task, v_sizes)
+    choice = {wave: chosen(triples.choices[wave], option) for wave, option in triples.best().items()}
+
+    picks, demand = Picks.none(len(noise_uv)), demands(pool)
+    heights = np.maximum(found.fall, (found.rise + found.fall) / 2) / noise_uv[:, None]
+    sizes = {wave: chosen(v_sizes if wave is Wave.V else heights, each) for wave, each in choice.items()}
+    surely = noise_uv / np.maximum(pool.most_noise_uv, noise_uv)
+    # The response may be all cochlear, as in an electrocochleogram or when the nerve is blocked.
+    only_early = (sizes[Wave.I] * surely >= CLEAR) & (sizes[Wave.V] < EXPECTED_WAVE)
+    picks.place(Wave.V, found, choice[Wave.V], ~only_early)
+    for wave in (Wave.I, Wave.III):
+        expected = picks.present(Wave.V) & (sizes[wave] >= EXPECTED_WAVE * demand)
+        picks.place(
+            wave, found, choice[wave], (expected & ~faded(pool, expected)) | (sizes[wave] * surely >= CLEAR)
         )
+    for wave, odds in triples.odds().items():
+        picks.share[:, wave] = share_of_odds(odds, triples.times_ms[wave], picks.peak_ms[:, wave])
+        picks.size[:, wave] = chosen(found.bend, choice[wave]) / noise_uv
+    for wave, minor in minor_waves(found, {wave: picks.peak_ms[:, wave] for wave in choice}).items():
+        size_uv = np.maximum(2 * found.bend, found.climb / 2) if wave is Wave.IV else 2 * found.bend
+        picks.place(wave, found, minor, chosen(size_uv, minor) / noise_uv >= MINOR_WAVE * demand**2)
+    picks.sp_shows[:] = shows_sp(pool, sizes[Wave.I])
 
-    def scores(self) -> Floats:
-        first, third, fifth = self._spread(self.own)
-        return np.asarray(self._intervals + (first + third) + fifth)
-
-    def marginal(self, wave: Wave) -> Floats:
-        """The best total that each option for `wave` can be part of."""
-        others = tuple(axis + 1 for axis, other in enumerate(_SHORTLIST) if other is not wave)
-        return np.asarray(self.scores().max(axis=others))
-
-    def best(self) -> dict[Wave, Ints]:
-        scores = self.scores()
-        options = np.unravel_index(scores.reshape(len(scores), -1).argmax(axis=1), scores.shape[1:])
-        return dict(zip(_SHORTLIST, options, strict=True))
-
-    @staticmethod
-    def _spread(values: dict[Wave, Floats]) -> tuple[Floats, Floats, Floats]:
-        return (
-            values[Wave.I][:, :, None, None],
-            values[Wave.III][:, None, :, None],
-            values[Wave.V][:, None, None],
-        )
+    _doubt_gaps(picks, task, (sizes[Wave.V] > CLEAR) & (demand == 1))
+    inverted = _looks_inverted(task, found, noise_uv)
+    for wave in (Wave.I, Wave.V):
+        picks.doubt(wave, Flag.INVERTED, inverted)
+    return picks, found
 
 
-def on_plateau(found: Candidates, choice: Ints) -> Bools:
-    """Whether the crest bends again before it falls. Where IV and V fuse, examiners choose either."""
-    height = np.take_along_axis(found.smoothed_uv, grid.index(found.time_ms), axis=1)
-    later_ms = found.time_ms - chosen(found.time_ms, choice)[:, None]
-    lower = chosen(height, choice)[:, None] - height
-    on_top = (
-        found.real
-        & (later_ms > 0.25)
-        & (later_ms < 0.8)
-        & (np.abs(lower) < 0.2 * chosen(found.fall, choice)[:, None])
+def _follow_series(triples: Triples, task: Task, v_sizes: Floats) -> None:
+    """Let the other levels, and the repeats of the same level, bear on each trace's choice."""
+    pool = task.pool
+    repeats = pool.leader != np.arange(len(v_sizes))
+    if not pool.chains and not repeats.any():
+        return
+    times_ms, scores = triples.times_ms[Wave.V][:, :-1], triples.marginal(Wave.V)[:, :-1]
+    scores = scores - scores.max(axis=1, keepdims=True)
+    best = chosen(triples.choices[Wave.V], scores.argmax(axis=1))
+    trust = np.clip((chosen(v_sizes, best) - _NO_TRUST_SIZE) / CLEAR, _LEAST_TRUST, 1)[:, None]
+    support = np.zeros(triples.times_ms[Wave.V].shape)
+    for chain in pool.chains:
+        steps_ms = np.diff([wave_v_expected(pool.fields[row])[0] for row in chain])
+        own = series_support(times_ms[chain], (scores * trust)[chain], steps_ms)
+        support[chain, :-1] = own - own.max(axis=1, keepdims=True)
+    triples.add(Wave.V, support)
+
+    times = {wave: chosen(triples.times_ms[wave], option) for wave, option in triples.best().items()}
+    expected_v = times[Wave.V][pool.leader]
+    _expect(triples, Wave.V, np.where(repeats, expected_v, np.nan), _REPEAT_SPREAD_MS)
+    for wave in (Wave.I, Wave.III):  # the intervals hardly change with level
+        expected = np.where(repeats, times[wave][pool.leader], np.nan)
+        for chain in pool.chains:
+            lower = np.isin(pool.leader, chain[1:])
+            expected[lower] = expected_v[lower] - (times[Wave.V] - times[wave])[chain[0]]
+        _expect(triples, wave, expected, _INTERVAL_SPREAD_MS)
+
+
+def _expect(triples: Triples, wave: Wave, time_ms: Floats, spread_ms: float) -> None:
+    score = Prior(time_ms[:, None], spread_ms, spread_ms).score(triples.times_ms[wave])
+    triples.add(wave, np.maximum(np.nan_to_num(score), _WORST_SURPRISE))
+
+
+def _doubt_gaps(picks: Picks, task: Task, loud_and_strong: Bools) -> None:
+    """Worth a look: a record that ends too early, and an absence beside a strong response."""
+    usual_ms = np.array([wave_v_expected(fields, task.population)[0] for fields in task.pool.fields])
+    end_ms = np.where(task.pool.recorded, TIME_MS, 0).max(axis=1)
+    has_i, has_v = picks.present(Wave.I), picks.present(Wave.V)
+    short = end_ms < np.where(
+        has_v, picks.peak_ms[:, Wave.V] + _FALL_AFTER_V_MS, usual_ms + _LATEST_V_AFTER_MS
     )
-    on_top &= (found.drop >= chosen(found.drop, choice)[:, None]) & (choice >= 0)[:, None]
-    return np.asarray(on_top.any(axis=1))
+    picks.doubt(Wave.V, Flag.TOO_SHORT, short)
+    picks.doubt(Wave.V, Flag.MISSING, ~has_v & has_i & ~short)
+    picks.doubt(Wave.I, Flag.MISSING, ~has_i & has_v & loud_and_strong & (usual_ms < BROAD_AFTER_MS))
 
 
-def minor_waves(found: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, Ints]:
-    """The candidate for each of II, IV and VI, or −1."""
-    first, third, fifth = (time_ms[wave][:, None] for wave in (Wave.I, Wave.III, Wave.V))
-    third = np.where(np.isnan(third), np.where(np.isnan(fifth), first + 2.15, fifth - 1.9), third)
-    places = {
-        Wave.II: (first + 0.6, third - 0.45, (first + third) / 2 + 0.1, 0.35),
-        Wave.IV: (third + 0.55, fifth - 0.3, fifth - 0.7, 0.35),
-        Wave.VI: (fifth + 0.8, fifth + 2.3, fifth + 1.5, 0.5),
-    }
-    chosen = {}
-    for wave, (earliest, latest, usual, spread) in places.items():
-        allowed = found.real & (found.time_ms > earliest) & (found.time_ms < latest)
-        worth = (found.bend + 1e-9) * np.where(found.shoulder, 0.6, 1)
-        worth = np.where(allowed, worth * np.exp(-0.5 * ((found.time_ms - usual) / spread) ** 2), -1)
-        chosen[wave] = np.where(allowed.any(axis=1), worth.argmax(axis=1), -1)
-    return chosen
-
-
-def _looks(found: Candidates, prior_v: Prior) -> dict[Wave, Floats]:
-    """How much each candidate looks like each wave, whatever its latency and the trace's scale."""
-    in_response = found.real & (found.time_ms > 0.8) & (found.time_ms < prior_v.centre_ms + 3)
-    scale = np.where(in_response, (found.climb + found.fall) / 2, 0).max(axis=1, keepdims=True) + 1e-12
-
-    def size(value: Floats, least: float) -> Floats:
-        # Capped, or a stimulus artefact or a muscle response would outweigh any latency.
-        return np.log(np.clip(value / scale, 0, 1.3) + least)
-
-    # Wave I is the first. Before it come only the SP, which hardly falls, and artefacts at the very start.
-    ahead_ms = found.time_ms[:, :, None] - found.time_ms[:, None]
-    earlier = (ahead_ms > 0.5) & (ahead_ms < 2.5) & (found.real & (found.time_ms > 0.45))[:, None]
-    forerunner = np.where(earlier, np.minimum(found.drop, found.rise)[:, None], 0).max(axis=2)
-
-    return {
-        Wave.I: (
-            1.5 * size(found.fall, 0.05)
-            + 0.6 * size(found.drop, 0.1)
-            + 0.5 * size(found.rise, 0.1)
-            - 5 * np.clip(forerunner / scale - 0.25, 0, 0.75)
-            - 5 * np.clip(found.shadow / scale, 0, 0.3)
-        ),
-        Wave.III: 0.6 * size(found.fall, 0.05) + 0.7 * size(found.climb, 0.1) - 0.3 * found.shoulder,
-        Wave.V: (
-            1.0 * size(found.drop, 0.05)
-            + 1.0 * size(found.descent, 0.05)
-            + 1.2 * size(found.climb, 0.2)
-            + 1.5 * np.clip(found.step / scale, -0.3, 1)
-            - 0.5 * found.shoulder
-        ),
-    }
-
-
-def _interval(prior: Prior, interval_ms: Floats, shortest_ms: float) -> Floats:
-    score = np.where(interval_ms < shortest_ms, _IMPOSSIBLE, prior.score(interval_ms))
-    return np.where(np.isnan(interval_ms), -0.5, score)
-
-
-def _with(values: np.ndarray, last: float) -> np.ndarray:
-    return np.pad(values, ((0, 0), (0, 1)), constant_values=last)
+def _looks_inverted(task: Task, found: Candidates, noise_uv: Floats) -> Bools:
+    """A response starts upwards. Suspect one that starts downwards and makes more sense turned over."""
+    pool = task.pool
+    early_uv = found.smoothed_uv[:, (_EARLY_MS.low <= TIME_MS) & (_EARLY_MS.high >= TIME_MS)]
+    early_uv = early_uv - found.smoothed_uv[:, grid.index(_ONSET_MS)].mean(axis=1, keepdims=True)
+    largest_uv = np.abs(early_uv).max(axis=1)
+    first = (np.abs(early_uv) >= _FIRST_SWING * largest_uv[:, None]).argmax(axis=1)
+    suspect = (chosen(early_uv, first) < 0) & (largest_uv > _STANDS_OUT * noise_uv)
+    rows = np.flatnonzero(suspect)
+    if len(rows):
+        # No lesson has a say, since a whole study may be upside down.
+        fields, searched = [pool.fields[row] for row in rows], (pool.recorded & task.after_artefact)[rows]
+        untaught = Taught.of(fields, (), Species.HUMAN)
+        upright, turned = (
+            Triples(
+                find_candidates(sign * pool.samples_uv[rows], searched),
+                fields,
+                task.population,
+                untaught,
+                task.weights,
+            ).scores.max(axis=(1, 2, 3))
+            for sign in (1, -1)
+        )
+        suspect[rows] = turned > upright + _TURNED_MARGIN
+    return np.asarray(suspect)

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from abrviewer.analysis import grid
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, Gridded
-from abrviewer.analysis.picking.candidates import SMOOTHING_MS, stretch
+from abrviewer.analysis.artefact import artefact_end_ms
+from abrviewer.analysis.picking.candidates import SMOOTHING_MS
+from abrviewer.analysis.picking.doubts import doubt_choices, doubt_repeats, doubt_unlike
+from abrviewer.analysis.picking.human import pick_human
 from abrviewer.analysis.picking.landmarks import (
     fall_reach_ms,
     falls_to,
@@ -15,45 +16,71 @@ from abrviewer.analysis.picking.landmarks import (
     summating_potentials,
     troughs_after,
 )
-from abrviewer.analysis.picking.picks import Picks
+from abrviewer.analysis.picking.picks import Task
 from abrviewer.analysis.picking.pooling import Pool, pool_levels
 from abrviewer.analysis.picking.rodent import RODENT_WAVES, pick_rodent
-from abrviewer.analysis.picking.verdicts import pick_human
+from abrviewer.analysis.picking.taught import Taught
+from abrviewer.analysis.picking.weights import FITTED, Weights
 from abrviewer.analysis.prepared import Prepared
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.flags import Flag
+from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Placement, Protocol, Species
 from abrviewer.model.records import ANNOTATION, Rows, blank, pack_annotations
 from abrviewer.model.response import Response
 from abrviewer.model.review import Annotation, Mark, State
 from abrviewer.model.waves import COMPLEXES, WAVES, Floats, Span, Status, Wave
 
-_LEAST_CORRELATION = 0.4
 _EXPLANATIONS = np.uint32(Flag.INVERTED | Flag.TOO_SHORT)  # of why a response may have been missed
 
 
+def task_for(
+    prepared: Prepared,
+    series: Sequence[Sequence[int]],
+    response: np.ndarray,
+    protocol: Protocol,
+    lessons: Sequence[Lesson],
+    weights: Weights,
+) -> Task:
+    clear = [[row for row in members if response[row] == Response.CLEAR] for members in series]
+    fields = [waveform.trace.fields for waveform in prepared.waveforms]
+    pool = pool_levels(prepared.gridded, prepared.noise.range_uv(SMOOTHING_MS), fields, clear)
+    until_ms = artefact_end_ms(pool.samples_uv, pool.recorded, pool.fields, protocol.species)
+    taught = Taught.of(pool.fields, lessons, protocol.species)
+    return Task(pool, until_ms[:, None] <= grid.TIME_MS, protocol.expected_population, taught, weights)
+
+
 def propose(
-    prepared: Prepared, series: Sequence[Sequence[int]], response: np.ndarray, protocol: Protocol
+    prepared: Prepared,
+    series: Sequence[Sequence[int]],
+    response: np.ndarray,
+    protocol: Protocol,
+    lessons: Sequence[Lesson] = (),
+    weights: Weights = FITTED,
 ) -> Rows:
     """A row of marks per trace. Only a clear `response` gets waves.
 
     `series` lists the indices of each level series, highest level first.
     """
-    waveforms, gridded, noise = prepared.waveforms, prepared.gridded, prepared.noise
-    clear = [[row for row in members if response[row] == Response.CLEAR] for members in series]
-    pool = pool_levels(gridded, noise.range_uv(SMOOTHING_MS), [w.trace.fields for w in waveforms], clear)
-    human = protocol.species is Species.HUMAN
-    picks, found = pick_human(pool) if human else pick_rodent(pool)
+    waveforms, task = prepared.waveforms, task_for(prepared, series, response, protocol, lessons, weights)
+    pool, human = task.pool, protocol.species is Species.HUMAN
+    picks, found = pick_human(task) if human else pick_rodent(task)
     peak_ms = picks.peak_ms
     if protocol.ap_search_ms:
         peak_ms[: len(waveforms), Wave.I] = [_maximum_ms(w, protocol.ap_search_ms) for w in waveforms]
     if human:
         peak_ms[:, Wave.SP] = summating_potentials(pool.samples_uv, peak_ms[:, Wave.I])
-        peak_ms[(peak_ms[:, Wave.SP] < 0) | ~picks.sp_shows, Wave.SP] = np.nan
-    _doubt_repeats(picks, pool, gridded)
+        in_artefact = peak_ms[:, Wave.SP] < np.maximum(grid.TIME_MS[task.after_artefact.argmax(axis=1)], 0)
+        peak_ms[in_artefact | ~picks.sp_shows, Wave.SP] = np.nan
+    doubt_repeats(picks, pool, prepared.gridded)
+    doubt_unlike(picks, task)
+    chances = doubt_choices(picks, weights.human_calibration if human else weights.rodent_calibration)
     trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
     own = slice(len(waveforms))
     marks = _on_samples(prepared, peak_ms[own], trough_ms[own], picks.doubts[own], protocol)
+    marks["probability"] = chances[own]
+    if task.taught.any:
+        _nudge(marks, prepared, task.taught.nudges_ms()[own])
     _withhold(marks, response)
     _leave_to_the_protocol(marks, protocol)
     marks[~prepared.usable] = pack_annotations([Annotation((Mark(Status.UNSCORABLE),) * len(WAVES))])
@@ -85,25 +112,6 @@ def _troughs(smoothed_uv: Floats, peak_ms: Floats, pool: Pool) -> Floats:
     return trough_ms
 
 
-def _doubt_repeats(picks: Picks, pool: Pool, gridded: Gridded) -> None:
-    """Compare, around each main wave, a trace's two halves, or else the trace and its level's average."""
-    count = len(gridded.samples_uv)
-    halved = np.ptp(gridded.difference_uv, axis=1) > 0
-    rows = np.flatnonzero(halved | (pool.leader[:count] != np.arange(count)))
-    own, apart = gridded.samples_uv[rows], gridded.difference_uv[rows]
-    other = np.where(halved[rows, None], own - apart, pool.samples_uv[pool.leader[rows]])
-    pair = smooth(np.array([own + apart, other]), STEP_MS, SMOOTHING_MS)
-    for wave, before_ms, after_ms in ((Wave.I, 0.5, 0.9), (Wave.III, 0.6, 0.8), (Wave.V, 1.0, 1.6)):
-        at = grid.index(np.nan_to_num(picks.peak_ms[rows, wave]) - before_ms)[:, None]
-        a, b = (stretch(each, at, before_ms + after_ms)[:, 0] for each in pair)
-        a, b = a - a.mean(axis=1, keepdims=True), b - b.mean(axis=1, keepdims=True)
-        unlike = np.zeros(len(picks.peak_ms), bool)
-        unlike[rows] = (a * b).sum(axis=1) < _LEAST_CORRELATION * np.sqrt(
-            (a * a).sum(axis=1) * (b * b).sum(axis=1)
-        )
-        picks.doubt(wave, Flag.UNREPEATED, unlike & picks.present(wave))
-
-
 def _on_samples(
     prepared: Prepared, peak_ms: Floats, trough_ms: Floats, doubts: np.ndarray, protocol: Protocol
 ) -> Rows:
@@ -124,6 +132,13 @@ def _on_samples(
     return marks
 
 
+def _nudge(marks: Rows, prepared: Prepared, nudges_ms: Floats) -> None:
+    stack = prepared.stack
+    nudged_ms = stack.time_of(stack.index_of(marks["peak_ms"] + nudges_ms))
+    moved = (nudges_ms != 0) & ~np.isnan(marks["peak_ms"]) & ~(nudged_ms >= marks["trough_ms"])
+    marks["peak_ms"] = np.where(moved, nudged_ms, marks["peak_ms"])
+
+
 def _withhold(marks: Rows, response: np.ndarray) -> None:
     """A free search finds waves in any noise."""
     asked = marks["status"] != Status.UNMARKED
@@ -131,7 +146,7 @@ def _withhold(marks: Rows, response: np.ndarray) -> None:
         (response == answer)[:, None] & asked for answer in (Response.ABSENT, Response.INCONCLUSIVE)
     )
     marks["status"][absent], marks["status"][doubtful] = Status.ABSENT, Status.UNSCORABLE
-    for name in ("peak_ms", "trough_ms"):
+    for name in ("peak_ms", "trough_ms", "probability"):
         marks[name][absent | doubtful] = np.nan
     marks["doubts"][absent] = 0
     marks["doubts"][doubtful] = marks["doubts"][doubtful] & _EXPLANATIONS | np.uint32(Flag.INCONCLUSIVE)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from abrviewer.analysis.picking.expectations import Prior, wave_v_expected
-from abrviewer.model.protocol import Species
-from abrviewer.model.trace import Fields
+from abrviewer.analysis.picking.expectations import Prior
 from abrviewer.model.waves import Floats
 
-_RODENT_MS_PER_DB = 0.008
+# How far a step may well fall short of the usual one, or exceed it: in ms, and per ms of the usual step
+_STEP_EARLY, _STEP_LATE = (0.1, 0.45), (0.12, 0.7)
+_WORST_STEP = -8.0  # no level can veto another outright: one spoilt trace must not derail the rest
 
 
 def series_support(time_ms: Floats, scores: Floats, usual_ms: Floats) -> Floats:
@@ -26,14 +26,7 @@ def series_support(time_ms: Floats, scores: Floats, usual_ms: Floats) -> Floats:
     return down + up
 
 
-def usual_step_ms(upper: Fields, lower: Fields, species: Species) -> float:
-    if species is Species.HUMAN:
-        return wave_v_expected(lower)[0] - wave_v_expected(upper)[0]
-    return _RODENT_MS_PER_DB * ((upper.level_db or 0) - (lower.level_db or 0))
-
-
 def step_score(later_ms: Floats, usual: float) -> Floats:
     """How plausible it is that a wave comes this much later than at the level above."""
-    prior = Prior(usual, 0.1 + 0.45 * usual, 0.12 + 0.7 * usual)
-    # No level can veto another outright: one spoilt trace must not derail the rest.
-    return np.maximum(prior.score(later_ms), -8)
+    early_ms, late_ms = (least_ms + per_ms * abs(usual) for least_ms, per_ms in (_STEP_EARLY, _STEP_LATE))
+    return np.maximum(Prior(usual, early_ms, late_ms).score(later_ms), _WORST_STEP)

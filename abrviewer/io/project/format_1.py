@@ -21,7 +21,7 @@ from abrviewer.model.source import TRUTH, Source, name_key
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import COMPLEXES, Complex
 
-_NEW_COLUMNS = ("knot_", "set_knot_", "follows", "joins", "settles", *DETECTION_COLUMNS)
+_NEW_COLUMNS = ("probability", "knot_", "set_knot_", "follows", "joins", "settles", *DETECTION_COLUMNS)
 
 
 class OldFields(msgspec.Struct, gc=False):
@@ -85,6 +85,7 @@ def upgrade_project(project: Project) -> None:
             judge_components(project.shown(source.annotations[at], at), results)
             source.results[at] = project.stored(results, at)
     add_detection(project)
+    project.study_lessons_are_stale = False  # or learning would replace its proposals unasked
 
 
 def _link_versions(source: Source) -> None:

@@ -1,9 +1,12 @@
-"""How long the stimulus artefact lasts. It repeats perfectly, in deaf ears too, so detection must skip it."""
+"""How long the stimulus artefact lasts. It repeats perfectly, in deaf ears too, and must be skipped."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.model.protocol import Species
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Bools, Floats
 
@@ -12,6 +15,7 @@ _LONGEST_BURST_MS = 8.0
 _ONSET_MS = 0.25  # no ear answers this early
 _LONGEST_RINGING_MS = 4.0
 _STANDS_OUT, _HAS_FADED = 4.0, 2.0  # times the record's median slope
+_LONGEST_UNEXPLAINED_MS = 1.0  # ringing that seems to last longer has run into the first waves
 _OF_STEEPEST = 0.5  # a disturbance much gentler than the waves is no artefact worth skipping
 _ENVELOPE_MS = 0.15
 _RECOVERY_MS = np.array([[1.0], [3.0]])  # time constants, between which an amplifier's recovery usually lies
@@ -20,6 +24,37 @@ _RECOVERY_MS = np.array([[1.0], [3.0]])  # time constants, between which an ampl
 def burst_end_ms(fields: Fields) -> float:
     """What the stimulus alone implies."""
     return min(1000 * _BURST_CYCLES / fields.frequency_hz, _LONGEST_BURST_MS) if fields.frequency_hz else 0.0
+
+
+def artefact_end_ms(
+    samples_uv: Floats, recorded: Bools, fields: Sequence[Fields], species: Species
+) -> Floats:
+    """Until when no wave is proposed in each trace; 0 where there is no artefact.
+
+    Many recordings show none, and then a wave I may well come while the burst still sounds. So the span is
+    what is seen to ring, and at least the burst where the trace carries the burst's own frequency.
+    """
+    end_ms = np.minimum(ringing_end_ms(samples_uv, recorded), _LONGEST_UNEXPLAINED_MS)
+    for row, each in enumerate(fields):
+        if each.frequency_hz and species is Species.HUMAN:
+            end_ms[row] = max(
+                end_ms[row], _visible_burst_ms(samples_uv[row], recorded[row], each.frequency_hz)
+            )
+    return end_ms
+
+
+def _visible_burst_ms(samples_uv: Floats, recorded: Bools, frequency_hz: float) -> float:
+    """Until when the trace holds far more of the burst's frequency than it does later."""
+    burst_ms, period_ms = burst_end_ms(Fields(frequency_hz=frequency_hz)), 1000 / frequency_hz
+    after = recorded & (burst_ms + period_ms < TIME_MS)
+    if period_ms < 3 * STEP_MS or not after.any():
+        return 0.0
+    quick_uv = samples_uv - smooth(samples_uv, STEP_MS, period_ms / 2)
+    phase = 2 * np.pi * TIME_MS / period_ms
+    envelope = np.hypot(*smooth(quick_uv * np.array([np.cos(phase), np.sin(phase)]), STEP_MS, period_ms / 2))
+    loud = (envelope > _STANDS_OUT * np.median(envelope[after])) & (TIME_MS >= 0) & (burst_ms >= TIME_MS)
+    # A wave I can pass for one cycle of 1 kHz, but it does not begin with the stimulus.
+    return float(TIME_MS[loud].max()) if (loud & (period_ms >= TIME_MS)).any() else 0.0
 
 
 def without_recovery(samples_uv: Floats, recorded: Bools, start_ms: float) -> Floats:

@@ -1,0 +1,48 @@
+"""Finding a human ear's waves II, IV and VI between and after the main ones."""
+
+import numpy as np
+
+from abrviewer.analysis.picking.candidates import Candidates
+from abrviewer.analysis.picking.textbook import THIRD_SHARE
+from abrviewer.model.population import ADULT
+from abrviewer.model.waves import Floats, Ints, Span, Wave
+
+# In ms for an adult, and stretched with the ear's own I–V interval. They follow the textbook's bumps.
+_AFTER_I, _BEFORE_III, _AFTER_III, _BEFORE_V = 0.6, 0.45, 0.55, 0.3
+_II_PAST_HALFWAY, _IV_BEFORE_V, _VI_AFTER_V, _VI_RANGE = 0.1, 0.7, 1.5, Span(0.8, 2.3)
+_SPREAD, _VI_SPREAD = 0.35, 0.5
+_SHOULDER_WORTH = 0.6  # of a peak that bends as much
+_PACES = Span(0.75, 1.35)
+
+
+def minor_waves(found: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, Ints]:
+    """The candidate for each of II, IV and VI, or −1."""
+    first, third, fifth = (time_ms[wave][:, None] for wave in (Wave.I, Wave.III, Wave.V))
+    usual_ms = ADULT.interval_ms.centre
+    pace = np.nan_to_num(np.clip((fifth - first) / usual_ms, *_PACES), nan=1)
+    likely_third = np.where(
+        np.isnan(fifth), first + THIRD_SHARE * usual_ms, fifth - (1 - THIRD_SHARE) * usual_ms * pace
+    )
+    third = np.where(np.isnan(third), likely_third, third)
+    places = {  # the earliest, the latest, the usual, and the spread
+        Wave.II: (
+            first + _AFTER_I * pace,
+            third - _BEFORE_III * pace,
+            (first + third) / 2 + _II_PAST_HALFWAY,
+            _SPREAD,
+        ),
+        Wave.IV: (third + _AFTER_III * pace, fifth - _BEFORE_V * pace, fifth - _IV_BEFORE_V * pace, _SPREAD),
+        Wave.VI: (
+            fifth + _VI_RANGE.low * pace,
+            fifth + _VI_RANGE.high * pace,
+            fifth + _VI_AFTER_V * pace,
+            _VI_SPREAD,
+        ),
+    }
+    chosen = {}
+    for wave, (earliest, latest, usual, spread) in places.items():
+        allowed = found.real & (found.time_ms > earliest) & (found.time_ms < latest)
+        worth = (found.bend + 1e-9) * np.where(found.shoulder, _SHOULDER_WORTH, 1)
+        worth = np.where(allowed, worth * np.exp(-0.5 * ((found.time_ms - usual) / spread) ** 2), -1)
+        chosen[wave] = np.where(allowed.any(axis=1), worth.argmax(axis=1), -1)
+    return chosen

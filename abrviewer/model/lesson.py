@@ -1,0 +1,25 @@
+"""What the picker has learned about one kind of recording, from a study's ears or someone's marks."""
+
+from msgspec import Struct
+
+from abrviewer.model.trace import Fields
+
+
+class Estimate(Struct, frozen=True, gc=False):
+    centre_ms: float
+    spread_ms: float
+
+
+class Lesson(Struct, frozen=True):
+    """It holds latencies and average shapes, and nothing that could name a subject."""
+
+    condition: Fields  # only the stimulus is described. Latencies are those of its level.
+    count: int  # of the traces that it was learned from
+    from_marks: bool  # that a person confirmed; else from the program's own proposals
+    first: Estimate | None = None  # wave I
+    fifth: Estimate | None = None
+    interval: Estimate | None = None
+    shape: tuple[float, ...] = ()  # of the whole response, with time stretched between waves I and V
+    around_first: tuple[float, ...] = ()  # the waveform around the mark, which holds an examiner's habits
+    around_fifth: tuple[float, ...] = ()
+    nudges_ms: tuple[float, ...] = ()  # per wave: how far beside the very peak the marks are always put
