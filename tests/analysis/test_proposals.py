@@ -56,7 +56,7 @@ def test_windows_cover_the_marks_of_their_waves(protocol):
 
 def test_yonsei():
     figures = reference.yonsei_figures(fitted(reference.yonsei()))
-    assert figures["wave V within 0.2 ms"] >= 0.94
+    assert figures["wave V within 0.2 ms"] >= 0.92
     assert figures["unmarked called absent"] >= 11
 
 

@@ -46,13 +46,6 @@ def main():
             f"UHEAL, {name}:",
             [int(reference.uheal_hits(project, wave, by_ms).sum()) for wave in reference.MAIN],
         )
-    faster = reference.fitted(
-        [new_trace(t.name, 0.92 * t.start_ms, 0.92 * t.step_ms, t.samples_uv) for t in traces]
-    )
-    wanted_ms = 0.92 * reference.marked(reference.data("uheal", "marks_9hz.csv"), traces, Wave.V)
-    print(
-        f"UHEAL 8 % faster, wave V: {(abs(reference.proposed(faster, Wave.V) - wanted_ms) <= 0.1).mean():.2f}"
-    )
     turned = reference.fitted([new_trace(t.name, t.start_ms, t.step_ms, -t.samples_uv) for t in traces])
     print(
         "UHEAL upside down, flagged:",

@@ -157,6 +157,8 @@ def fit_part(weights, part, examples):
 
     # No weight may change its sign, or shrink to nothing: each stands for something that is known.
     bounds = [(value / 4, None) if value > 0 else (None, value / 4) for value in suggested]
+    if "textbook" in names:  # a lesson from a few ears never replaces all that is known
+        bounds[names.index("textbook")] = (-0.5, 0)
     values = minimize(loss, suggested, jac=True, bounds=bounds, method="L-BFGS-B", options={"maxiter": 30}).x
     return replace(weights, **{part: type(getattr(weights, part))(*values.round(2).tolist())})
 

@@ -110,7 +110,7 @@ def first_wave_terms(task: Task, found: Candidates) -> Terms:
     if task.taught.any:
         nearby = shapes.around(found.smoothed_uv, time_ms, shapes.AFTER_RODENT_FIRST_MS)
         terms.of_lessons = [
-            ("textbook", timing),
+            ("textbook", task.weights.rodent.timing * timing),
             ("timing", task.taught.timing("first", time_ms)),
             ("shape", task.taught.likeness("around_first", nearby)),
         ]

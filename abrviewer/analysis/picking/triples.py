@@ -103,7 +103,7 @@ class Triples:
                 f"around_{name}", shapes.around(found.smoothed_uv, time_ms, shapes.AROUND_MS)
             )
             self.terms.of_lessons += [
-                ("textbook", textbook),
+                ("textbook", getattr(self._weights.human, f"{name}_timing") * textbook),
                 ("timing", _along(wave, self._taught.timing(name, time_ms))),
                 # Likeness counts from a fair one, or any peak at all would be favoured over none.
                 (
@@ -129,7 +129,7 @@ class Triples:
         self.terms.own["third_beside_one"] = after_first + before_fifth
         if self._taught.any:
             self.terms.of_lessons += [
-                ("textbook", textbook),
+                ("textbook", self._weights.human.interval * textbook),
                 ("interval", self._taught.timing("interval", whole_ms)),
             ]
 

@@ -54,7 +54,7 @@ class LessonWeights:
     interval: float
     shape: float
     around_marks: float
-    textbook: float  # of the population's timing and interval, which the lesson partly replaces
+    textbook: float  # the share of the population's timing and interval that the lesson replaces
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,12 @@ class Weights:
     human: HumanWeights = HumanWeights()
     rodent: RodentWeights = RodentWeights()
     from_study: LessonWeights = LessonWeights(
-        timing=0.68, interval=0.12, shape=2.7, around_marks=0.63, textbook=-0.55
+        timing=0.52, interval=0.12, shape=2.73, around_marks=0.49, textbook=-0.5
     )
     from_marks: LessonWeights = LessonWeights(
-        timing=0.43, interval=0.12, shape=2.37, around_marks=0.48, textbook=-0.32
+        timing=0.42, interval=0.12, shape=2.36, around_marks=0.43, textbook=-0.37
     )
-    human_calibration: Calibration = Calibration(constant=-0.83, log_odds=0.48, log_size=0.85)
+    human_calibration: Calibration = Calibration(constant=-1.05, log_odds=0.48, log_size=0.93)
     rodent_calibration: Calibration = Calibration(constant=-0.96, log_odds=0.39, log_size=0.5)
 
 
