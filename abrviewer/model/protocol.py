@@ -9,7 +9,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from abrviewer.model.errors import AbrError
-from abrviewer.model.population import ADULT, MOUSE, Population
+from abrviewer.model.population import USUAL_POPULATIONS, Population
+from abrviewer.model.population import Species as Species
 from abrviewer.model.waves import COMPLEXES, Complex, Span, Wave
 
 MAX_DELAY_MS = 50.0
@@ -45,11 +46,6 @@ class Floor(StrEnum):
     TROUGH = "trough"  # the value at the trough after the main wave
     WINDOW_START = "window-start"
     FITTED = "fitted"
-
-
-class Species(StrEnum):
-    HUMAN = "human"
-    RODENT = "rodent"
 
 
 class _Table(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -171,6 +167,8 @@ class Protocol(_Table, frozen=True):
             raise ValueError(f"delay_ms must lie within ±{MAX_DELAY_MS:g} ms")
         if not FALSE_ALARM_RATES.holds(self.false_alarm_rate):
             raise ValueError("false_alarm_rate must lie between {:g} and {:g}".format(*FALSE_ALARM_RATES))
+        if self.expected_population.species is not self.species:
+            raise ValueError(f'the population of a {self.species} protocol needs species = "{self.species}"')
         for group in COMPLEXES:
             rule, allowed = self.rule(group), [wave.name for wave in group.waves]
             if rule and not (group.main.name in rule.waves and set(rule.waves) <= set(allowed)):
@@ -180,14 +178,15 @@ class Protocol(_Table, frozen=True):
 
     @property
     def expected_population(self) -> Population:
-        return self.population or (ADULT if self.species is Species.HUMAN else MOUSE)
+        return self.population or USUAL_POPULATIONS[self.species]
 
     def rule(self, group: Complex) -> ComplexRule | None:
         return {Complex.I: self.complex_i, Complex.V: self.complex_v}.get(group)
 
     def summary(self) -> str:
         polarity = "inverted" if self.inverted else "polarity as recorded"
-        return f"{self.name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
+        name = f"{self.name} ({self.population.name})" if self.population else self.name
+        return f"{name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
 
     def states(self, key: str) -> bool:
         return bool(getattr(self, key)) or key in self.resets
