@@ -7,10 +7,17 @@ import numpy as np
 from abrviewer.analysis import grid
 from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, TIME_MS
-from abrviewer.model.waves import Bools, Floats, Ints
+from abrviewer.model.waves import Bools, Floats, Ints, Span
 
 SMOOTHING_MS = 0.09
-_KEPT = 36
+_KEPT = 36  # candidates per trace
+_SEARCHED_MS, _EDGE_POINTS = Span(0.25, 19.0), 3  # smoothing bends the record's own ends
+# In widths of the smoothing: a second derivative is noisier, and a peak's own flanks are no shoulders.
+_BENDING_SMOOTHING, _SHOULDER_FROM_PEAK = 1.3, 2.8
+_PEAK_WORTH, _LATE_MS = 3, 9.0  # against a shoulder of the same bend; and where worth has halved
+# How far the waveform is followed for each size of `Candidates`: about a wave's half width, up to its period.
+_BEND_MS, _SHADOW_MS, _DROP_MS, _FALL_MS, _DESCENT_MS = 0.4, 0.6, 0.8, 1.5, 3.0
+_STEP_BEFORE_MS, _STEP_GAP_MS = 2.0, 1.0
 
 
 @dataclass(frozen=True)
@@ -48,23 +55,25 @@ def find_candidates(
 
 def _find(samples_uv: Floats, recorded: Bools, smoothing_ms: float) -> Candidates:
     level = smooth(samples_uv, STEP_MS, smoothing_ms)
-    bending = -np.diff(smooth(samples_uv, STEP_MS, 1.3 * smoothing_ms), 2, prepend=0, append=0)
-    inside = _eroded(recorded, 3) & (TIME_MS > 0.25) & (TIME_MS < 19)
+    bending = -np.diff(smooth(samples_uv, STEP_MS, _BENDING_SMOOTHING * smoothing_ms), 2, prepend=0, append=0)
+    inside = _eroded(recorded, _EDGE_POINTS) & (_SEARCHED_MS.low < TIME_MS) & (_SEARCHED_MS.high > TIME_MS)
     peak = _is_maximum(level) & inside
-    shoulder = _is_maximum(bending) & (bending > 0) & inside & _eroded(~peak, grid.points(2.8 * smoothing_ms))
-    side = grid.points(0.4)
+    far_from_peaks = _eroded(~peak, grid.points(_SHOULDER_FROM_PEAK * smoothing_ms))
+    shoulder = _is_maximum(bending) & (bending > 0) & inside & far_from_peaks
+    side = grid.points(_BEND_MS)
     bend = level - (np.roll(level, side, axis=1) + np.roll(level, -side, axis=1)) / 2
     # A long record has more candidates than columns: late, flat ones go first.
-    worth = np.where(peak | shoulder, np.abs(bend) * (1 + 2 * peak) / (1 + (TIME_MS / 9) ** 4), -1)
+    worth = np.abs(bend) * np.where(peak, _PEAK_WORTH, 1) / (1 + (TIME_MS / _LATE_MS) ** 4)
+    worth = np.where(peak | shoulder, worth, -1)
     at = np.argsort(-worth, axis=1, kind="stable")[:, :_KEPT]
 
     def pick(values: np.ndarray) -> np.ndarray:
         return np.take_along_axis(values, at, axis=1)
 
     height = pick(level)
-    after, before = stretch(level, at, 3.0), stretch(level, at, -2.0)
+    after, before = stretch(level, at, _DESCENT_MS), stretch(level, at, -_STEP_BEFORE_MS)
     lows_after, lows_before = _until_higher(after, height), _until_higher(before, height)
-    recent = grid.points(1.5)
+    recent = grid.points(_FALL_MS)
     return Candidates(
         real=pick(worth) >= 0,
         time_ms=TIME_MS[at],
@@ -72,11 +81,11 @@ def _find(samples_uv: Floats, recorded: Bools, smoothing_ms: float) -> Candidate
         bend=np.maximum(pick(bend), 0),
         rise=height - lows_before[..., :recent].min(axis=2),
         climb=np.maximum(height - before[..., :recent].min(axis=2), 0),
-        drop=height - lows_after[..., : grid.points(0.8)].min(axis=2),
+        drop=height - lows_after[..., : grid.points(_DROP_MS)].min(axis=2),
         fall=height - lows_after[..., :recent].min(axis=2),
         descent=height - lows_after.min(axis=2),
-        step=before.mean(axis=2) - after[..., grid.points(1.0) :].mean(axis=2),
-        shadow=np.maximum(before[..., : grid.points(0.6)].max(axis=2) - height, 0),
+        step=before.mean(axis=2) - after[..., grid.points(_STEP_GAP_MS) :].mean(axis=2),
+        shadow=np.maximum(before[..., : grid.points(_SHADOW_MS)].max(axis=2) - height, 0),
         smoothed_uv=level,
     )
 

@@ -7,17 +7,25 @@ from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, TIME_MS
 from abrviewer.analysis.picking.candidates import stretch
 from abrviewer.analysis.stack import Stack
-from abrviewer.model.waves import Bools, Floats, Wave, or_zero
+from abrviewer.model.waves import Bools, Floats, Span, Wave, or_zero
 
-_LONGEST_FALL_MS, _LEAST_FALL_UV = 3.0, 0.005
+_USUAL_FALL_MS, _LONGEST_FALL_MS, _LEAST_FALL_UV = 1.6, 3.0, 0.005
+_SLOW_V_AFTER_MS, _FALL_PER_LATENCY = 6.0, 0.5
+_MOST_OF_FALL = 0.75
+_TURN_OF_FALL, _TURN_OF_NOISE = 0.1, 0.5  # a smaller rise does not end a fall
 _SETTLING_MS = 0.12
-_SP_LEAD_MS = (0.3, 1.15)
+_SP_LEAD_MS = Span(0.3, 1.15)
+_SP_SMOOTHING_MS, _AP_RISE_MS = 0.04, 0.55
+_EASED = 0.7  # of the AP's steepest slope
 _CREST_LEAD_MS = 0.85  # a peak further ahead of the AP is microphonic or artefact
 
 
 def fall_reach_ms(wave: Wave, peak_ms: Floats) -> Floats | float:
     """How long after a peak its trough can come. Near threshold wave V is slow, and so is its fall."""
-    return np.clip(1.6 + 0.5 * (peak_ms - 6), 1.6, _LONGEST_FALL_MS) if wave is Wave.V else 1.6
+    if wave is not Wave.V:
+        return _USUAL_FALL_MS
+    slower_ms = _FALL_PER_LATENCY * (peak_ms - _SLOW_V_AFTER_MS)
+    return np.clip(_USUAL_FALL_MS + slower_ms, _USUAL_FALL_MS, _LONGEST_FALL_MS)
 
 
 def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_uv: Floats) -> Floats:
@@ -29,9 +37,8 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
     fallen = np.take_along_axis(smoothed_uv, at, axis=1) - lowest
     # Once most of the fall is over, the first turn is the trough, however slight.
     fallen_most = np.where(time_ms <= until_ms[:, None], fallen, 0).max(axis=1, keepdims=True)
-    turned = after - lowest > np.where(
-        fallen > 0.75 * fallen_most, 0, np.maximum(0.1 * fallen, 0.5 * noise_uv[:, None])
-    )
+    earnest_uv = np.maximum(_TURN_OF_FALL * fallen, _TURN_OF_NOISE * noise_uv[:, None])
+    turned = after - lowest > np.where(fallen > _MOST_OF_FALL * fallen_most, 0, earnest_uv)
     turned &= fallen > 0  # a mark on a rising shoulder shares the trough of the crest after it
     ended = np.logical_or.accumulate(turned | (time_ms > until_ms[:, None]), axis=1)
     trough = np.where(ended, np.inf, after).argmin(axis=1)[:, None]
@@ -41,16 +48,16 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
 
 def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
     """The last inflection before the AP's rise: a small peak, a shoulder, or else the rise's foot."""
-    slope = np.gradient(smooth(samples_uv, STEP_MS, 0.04), axis=1)
+    slope = np.gradient(smooth(samples_uv, STEP_MS, _SP_SMOOTHING_MS), axis=1)
     at = grid.index(or_zero(ap_ms))[:, None]
-    back = stretch(slope, at, -_SP_LEAD_MS[1] - STEP_MS)[:, 0]
+    back = stretch(slope, at, -_SP_LEAD_MS.high - STEP_MS)[:, 0]
     lead_ms = STEP_MS * np.arange(1, back.shape[1] + 1)
-    steepest = np.where(lead_ms <= 0.55, back, -np.inf).argmax(axis=1)[:, None]
+    steepest = np.where(lead_ms <= _AP_RISE_MS, back, -np.inf).argmax(axis=1)[:, None]
     top = np.take_along_axis(back, steepest, axis=1)
     allowed = (
-        (np.arange(back.shape[1]) > steepest) & (lead_ms >= _SP_LEAD_MS[0]) & (lead_ms <= _SP_LEAD_MS[1])
+        (np.arange(back.shape[1]) > steepest) & (lead_ms >= _SP_LEAD_MS.low) & (lead_ms <= _SP_LEAD_MS.high)
     )
-    eased = allowed & (back <= np.roll(back, -1, axis=1)) & (back < 0.7 * top)
+    eased = allowed & (back <= np.roll(back, -1, axis=1)) & (back < _EASED * top)
     foot = np.where(allowed, back, np.inf).argmin(axis=1)
     inflection = np.where(eased.any(axis=1), eased.argmax(axis=1), foot)[:, None]
     # Where the waveform dips between SP and AP, the SP is the peak before the dip.

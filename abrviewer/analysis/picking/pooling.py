@@ -10,7 +10,10 @@ from abrviewer.analysis.filters import smooth
 from abrviewer.analysis.grid import STEP_MS, TIME_MS, Gridded
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS
 from abrviewer.model.trace import Fields
-from abrviewer.model.waves import Bools, Floats, Ints
+from abrviewer.model.waves import Bools, Floats, Ints, Span
+
+_RESPONSE_MS = Span(1.0, 15.0)
+_TINY_UV = 1e-9  # a simulated trace may have no noise at all
 
 
 @dataclass(frozen=True)
@@ -56,10 +59,10 @@ def pool_levels(
 
 def _average(samples_uv: Floats, noise_uv: Floats, shared: Bools) -> tuple[Floats, float]:
     """The mean, weighted against noise, and its noise as judged from the repeats' scatter."""
-    weights = 1 / (noise_uv + 1e-9) ** 2
+    weights = 1 / (noise_uv + _TINY_UV) ** 2
     weights /= weights.sum()
     mean = (weights[:, None] * samples_uv).sum(axis=0)
-    during = shared & (TIME_MS > 1) & (TIME_MS < 15)
+    during = shared & (_RESPONSE_MS.low < TIME_MS) & (_RESPONSE_MS.high > TIME_MS)
     if not during.any():
         return mean, float(noise_uv.min())
     scatter = smooth(samples_uv - mean, STEP_MS, SMOOTHING_MS)[:, during].var(axis=1)

@@ -31,6 +31,7 @@ from abrviewer.model.response import Response
 from abrviewer.model.review import Annotation, Mark, State
 from abrviewer.model.waves import COMPLEXES, WAVES, Floats, Span, Status, Wave
 
+_TROUGH_BEFORE_NEXT_MS = 0.1
 _EXPLANATIONS = np.uint32(Flag.INVERTED | Flag.TOO_SHORT)  # of why a response may have been missed
 
 
@@ -108,7 +109,7 @@ def _troughs(smoothed_uv: Floats, peak_ms: Floats, pool: Pool) -> Floats:
         trough_ms[:, wave] = troughs_after(
             smoothed_uv, peak, np.fmin(limit_ms, peak + fall_reach_ms(wave, peak)), pool.noise_uv
         )
-        limit_ms = np.fmin(limit_ms, peak - 0.1)
+        limit_ms = np.fmin(limit_ms, peak - _TROUGH_BEFORE_NEXT_MS)
     return trough_ms
 
 
