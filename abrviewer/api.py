@@ -3,6 +3,7 @@
 Only the names in `__all__` are kept stable from release to release.
 """
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
@@ -10,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from abrviewer.agreement.comparison import Agreement
-from abrviewer.agreement.consensus import refresh_all
+from abrviewer.agreement.consensus import refresh_all, update_consensus
+from abrviewer.agreement.learning import check_may_share, origin_words, teacher_named
 from abrviewer.agreement.summary import summarise
 from abrviewer.analysis.factors import factor_names
-from abrviewer.io import marks
+from abrviewer.analysis.teaching import teach, teaching_from
+from abrviewer.io import lessons, marks
 from abrviewer.io.accounting import account_of_all
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
@@ -33,6 +36,7 @@ from abrviewer.model import merge as merging
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
+from abrviewer.model.source import AUTO
 from abrviewer.simulation import recovery
 from abrviewer.simulation.ronne import run as ronne
 from abrviewer.simulation.simulated import Simulated, add_simulated
@@ -116,8 +120,24 @@ def import_files(
     return "\n".join(lines)
 
 
-def fit(project: Place, protocol: str | None = None, *, progress: Progress = silent) -> str:
-    """Propose marks and fit every review afresh. `protocol` is a name or a TOML file. No one's marks move."""
+def fit(
+    project: Place,
+    protocol: str | None = None,
+    *,
+    learn_from: Place | None = None,
+    save_learned: Place | None = None,
+    forget: bool = False,
+    progress: Progress = silent,
+) -> str:
+    """Propose marks and fit every review afresh. `protocol` is a name or a TOML file. No one's marks move.
+
+    `auto` learns from `learn_from`, which is an examiner, the consensus, or a file that `save_learned`
+    wrote. It keeps what it learned until it learns again, or is told to `forget`.
+    """
+    if forget and (learn_from is not None or save_learned is not None):
+        raise AbrError("What is to be forgotten cannot also be learned or saved.")
+    if save_learned is not None and Path(save_learned).suffix.lower() != lessons.SUFFIX:
+        raise FileError(save_learned, f"the name of a file of what was learned must end in {lessons.SUFFIX}")
     lines: list[str] = []
     with _changing(project, lines) as study:
         if protocol is not None:
@@ -127,6 +147,16 @@ def fit(project: Place, protocol: str | None = None, *, progress: Progress = sil
         elif (offer := new_model_on_offer(study)) and offer.protocol:
             lines.append(f"{WHAT_CHANGES} To use it, pass --protocol {offer.protocol.name}.")
             study.remark(account_name(), OFFERED)
+        if learn_from is not None:
+            _learn(study, str(learn_from))
+        elif forget and study.teaching_of(AUTO):
+            study.apply(study.draft(account_name(), "Forget what was learned", [teach(study, AUTO, None)]))
+        if teaching := study.teaching_of(AUTO):
+            lines.append(f"“auto” has learned from {origin_words(study, teaching)}.")
+        if save_learned is not None:
+            if not teaching:
+                raise AbrError("“auto” has learned from no one's marks, so there is nothing to save.")
+            lessons.write_teaching(Path(save_learned), teaching)
         study.outdate(slice(None))
         study.study_lessons_are_stale = True
         refresh_all(study, progress)
@@ -267,6 +297,20 @@ def simulate_verhulst(
     return _add_simulated(
         project, verhulst.simulate_verhulst(levels, gain_loss, audiogram, synaptopathy, grid, progress)
     )
+
+
+def _learn(study: Project, name: str) -> None:
+    """An examiner goes before a file of the same name."""
+    is_file = Path(name).suffix.lower() == lessons.SUFFIX or os.path.isfile(name)
+    if is_file and study.present_name(name) not in study.examiners:
+        teaching = lessons.read_teaching(Path(name))
+    else:
+        teacher = teacher_named(study, name)
+        update_consensus(study)
+        teaching = teaching_from(study, teacher)
+    check_may_share(study, teaching)
+    action = f"Let “auto” learn from {origin_words(study, teaching)}"
+    study.apply(study.draft(account_name(), action, [teach(study, AUTO, teaching)]))
 
 
 def _add_simulated(project: Place, simulated: Simulated) -> dict[str, Any]:

@@ -182,6 +182,9 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("fit", api.fit, "propose marks and fit every trace")
     add("--protocol", metavar="NAME_OR_FILE", help="make this the project's protocol")
+    add("--learn-from", metavar="SOURCE", help="renew auto from an examiner, the consensus or a saved file")
+    add("--save-learned", metavar="FILE", help="write what auto has learned to a file ending in .json")
+    add("--forget", action="store_true", help="let auto forget what it learned from marks")
 
     add = command("import-fields", api.import_fields, "set the traces' fields from a table")
     add("path", metavar="FILE", help="with a column trace, and fields named as in the exports")

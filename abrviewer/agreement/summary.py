@@ -13,6 +13,7 @@ from abrviewer.agreement.blinding import blinding_sentences, looks, outcome_of
 from abrviewer.agreement.comparison import Agreement, Row, all_sides, tried
 from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
 from abrviewer.agreement.independence import shared_proposals
+from abrviewer.agreement.learning import learning_sentences
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.values import wave_values
@@ -130,6 +131,7 @@ def methods_paragraph(project: Project) -> str:
         * bool(unprefaced),
         "Waves were proposed only where a response was detected, at a false-alarm rate of "
         f"{100 * protocol.false_alarm_rate:g} %.",
+        *learning_sentences(project),
         _fitting_sentence(protocol),
         *(_examiner_sentence(project, name) for name in examiners),
     ]

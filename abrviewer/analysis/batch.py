@@ -40,18 +40,27 @@ class Batch:
     positions: Ints
     traces: list[Trace]
     series: list[range]
-    marks: Rows | None
+    marks: Rows | None  # None if they are to be proposed, for `auto` or for one examiner
     settings: Settings
     epoch: int
-    lessons: tuple[Lesson, ...]
+    study_lessons: tuple[Lesson, ...]
+    taught: tuple[Lesson, ...]
+
+    def detect(self, prepared: Prepared) -> Rows:
+        """No one's marks play a part, since the answer holds for every source."""
+        return detect(prepared, self.series, self.settings.protocol, self.study_lessons)
+
+    def propose(self, prepared: Prepared, response: np.ndarray) -> Rows:
+        lessons = self.study_lessons + self.taught
+        return propose(prepared, self.series, response, self.settings.protocol, lessons)
 
     def compute(self) -> Outcome:
         prepared = Prepared.of(self.traces, self.settings.protocol)
         if self.marks is not None:
             return evaluate(prepared, self.marks, self.settings), None
         protocol = self.settings.protocol
-        detected = detect(prepared, self.series, protocol, self.lessons)
-        proposals = propose(prepared, self.series, detected["response"], protocol, self.lessons)
+        detected = self.detect(prepared)
+        proposals = self.propose(prepared, detected["response"])
         results = evaluate(prepared, proposals, self.settings)
         results[list(DETECTION_COLUMNS)] = detected
         fields = [trace.fields for trace in self.traces]
@@ -66,16 +75,28 @@ class Batch:
         results, proposals = outcome
         if project.epoch != self.epoch:
             return
-        same = np.ones(len(results), bool)
-        if self.marks is not None:
-            same = (
-                project.sources[self.source].annotations["revision"][self.positions] == self.marks["revision"]
-            )
-        project.store(self.source, self.positions[same], results[same], proposals)
+        if proposals is not None:
+            project.store_proposals(self.source, self.positions, results, proposals)
+        elif self.marks is not None:
+            revisions = project.sources[self.source].annotations["revision"][self.positions]
+            same = revisions == self.marks["revision"]
+            project.store(self.source, self.positions[same], results[same])
 
 
 def batches(
     project: Project, source: str, positions: Iterable[int], size: int = BATCH_TRACES
+) -> Iterator[Batch]:
+    return _batches(project, source, positions, size, proposing=source == AUTO)
+
+
+def proposal_batches(
+    project: Project, examiner: str, positions: Iterable[int], size: int = BATCH_TRACES
+) -> Iterator[Batch]:
+    return _batches(project, examiner, positions, size, proposing=True)
+
+
+def _batches(
+    project: Project, source: str, positions: Iterable[int], size: int, proposing: bool
 ) -> Iterator[Batch]:
     """Proposals depend on the whole level series, so a series is never split."""
     members: list[int] = []
@@ -85,17 +106,17 @@ def batches(
     for position in positions:
         if position in seen:
             continue
-        group = project.series(position) if source == AUTO else [position]
+        group = project.series(position) if proposing else [position]
         seen.update(group)
         if len(group) > 1:
             series.append(range(len(members), len(members) + len(group)))
         members += group
         samples += len(group) * len(project.traces[position].samples_uv)
         if len(members) >= size or samples >= _BATCH_SAMPLES:
-            yield _batch(project, source, members, series)
+            yield _batch(project, source, members, series, proposing)
             members, series, samples = [], [], 0
     if members:
-        yield _batch(project, source, members, series)
+        yield _batch(project, source, members, series, proposing)
 
 
 def outdated(project: Project) -> dict[str, Ints]:
@@ -137,6 +158,23 @@ def refresh_traces(project: Project, source: str, positions: Iterable[int]) -> N
         batch.deliver(project, batch.compute())
 
 
+def outdated_proposals(project: Project, examiner: str) -> Ints:
+    """Of the proposals that an examiner does not share with `auto`."""
+    if not project.has_own_proposals(examiner):
+        return np.zeros(0, np.intp)
+    wanted = project.included & (project.proposals_for(examiner).results["current"] == 0)
+    if examiner in project.sources:
+        wanted &= ~project.sources[examiner].covered
+    return np.flatnonzero(wanted)
+
+
+def refresh_proposal(project: Project, examiner: str, position: int) -> None:
+    renew_study_lessons(project)
+    if not project.proposals_for(examiner).results["current"][position]:
+        for batch in proposal_batches(project, examiner, [position]):
+            batch.deliver(project, batch.compute())
+
+
 def add_detection(project: Project) -> None:
     """For proposals from before there was detection. They and their fits stay as they are."""
     results = project.sources[AUTO].results
@@ -147,9 +185,9 @@ def add_detection(project: Project) -> None:
             results[name][batch.positions] = detected[name]
 
 
-def _batch(project: Project, source: str, members: list[int], series: list[range]) -> Batch:
+def _batch(project: Project, source: str, members: list[int], series: list[range], proposing: bool) -> Batch:
     at = np.array(members, np.intp)
-    marks = None if source == AUTO else project.shown(project.sources[source].annotations[at], at)
+    marks = None if proposing else project.shown(project.sources[source].annotations[at], at)
     return Batch(
         source,
         at,
@@ -159,4 +197,5 @@ def _batch(project: Project, source: str, members: list[int], series: list[range
         project.settings,
         project.epoch,
         project.study_lessons,
+        project.taught_lessons(source) if proposing else (),
     )

@@ -33,7 +33,7 @@ def renew_study_lessons(project: Project) -> None:
     lessons = tuple(
         lesson for traces in _loudest_by_kind(project) for lesson in learn_from_ears(traces, protocol)
     )
-    changed = {_sound(lesson) for lesson in set(lessons) ^ set(project.study_lessons)}
+    changed = {lesson.sound for lesson in set(lessons) ^ set(project.study_lessons)}
     project.study_lessons, project.study_lessons_are_stale = lessons, False
     if changed:
         affected = [(trace.fields.stimulus, trace.fields.frequency_hz) in changed for trace in project.traces]
@@ -68,7 +68,3 @@ def _loudest_by_kind(project: Project) -> list[list[Trace]]:
         for kind in sorted(kinds, key=repr)
         if len(kinds[kind]) >= LEAST_FROM_STUDY
     ]
-
-
-def _sound(lesson: Lesson) -> tuple[str, float | None]:
-    return lesson.condition.stimulus, lesson.condition.frequency_hz

@@ -75,6 +75,9 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         _action("unscorable", "Call the wave &unscorable", "Shift+Del Shift+Backspace"),
         None,
         _action("propose", "P&ropose again", "I", "Replace this trace's marks with the program's proposal"),
+        _action(
+            "learn", "Propose the others again from &my marks…", "Shift+I", "Traces that you worked on stay"
+        ),
         _action("shared_sp", "Propose the &SP that the ear's conditions share", "S"),
         _action("mode", "Choose the &fit mode", "M"),
         _action("bounds", "T&ype the wave's bounds", "L"),
@@ -117,6 +120,12 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
         _action("protocol", "&Protocol, filter, delay and polarity…", "Ctrl+P"),
         _action("options", "&Options for examiners…"),
         _action("fit", "&Fit the remaining traces"),
+        None,
+        _action(
+            "save_lessons", "Sa&ve what my marks teach…", "", "For the proposals of the lab's next study"
+        ),
+        _action("load_lessons", "&Learn from a saved file…"),
+        _action("forget_lessons", "For&get what was learned…"),
         None,
         _action("examiner", "Change &examiner…"),
         _action("rename_examiner", "Rename an e&xaminer…"),

@@ -48,7 +48,7 @@ class Banner(QFrame):
 
 
 class StatusBar(QStatusBar):
-    def __init__(self) -> None:
+    def __init__(self, take_offer: Callable[[], object]) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)
         self.setContentsMargins(4, 0, 6, 0)
@@ -60,11 +60,17 @@ class StatusBar(QStatusBar):
         self.cancel = button(
             "Stop", "Stop fitting. A trace is still fitted when you open or export it.", self._stop
         )
+        self.offer = button(
+            "Propose again from my marks",
+            "Traces that you worked on stay as they are, and no other examiner sees these proposals.",
+            take_offer,
+        )
+        self.offer.hide()
         self._fitter: Fitter | None = None
         self._timer = QTimer(self, singleShot=True, interval=_HINT_MS)
         self._timer.timeout.connect(self.hint.clear)
         self.addWidget(self.hint, 1)
-        for widget in (self._bar, self.cancel, self.protocol):
+        for widget in (self.offer, self._bar, self.cancel, self.protocol):
             self.addPermanentWidget(widget)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the plot never jumps
         self.watch(None)
@@ -73,6 +79,10 @@ class StatusBar(QStatusBar):
         self.hint.setText(" ".join(text.splitlines()))
         self.hint.setToolTip(as_tip(text))
         self._timer.start()
+
+    def show_offer(self, text: str) -> None:
+        self.offer.setText(text)
+        self.offer.setVisible(bool(text))
 
     def watch(self, fitter: Fitter | None) -> None:
         self._fitter = fitter

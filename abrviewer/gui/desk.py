@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from abrviewer.agreement.consensus import refresh_all, update_consensus
-from abrviewer.analysis.batch import refresh_traces
+from abrviewer.analysis.batch import refresh_proposal, refresh_traces
 from abrviewer.gui import preferences, prompts
 from abrviewer.gui.fitter import Fitter
 from abrviewer.gui.jobs import run_job
@@ -29,7 +29,6 @@ from abrviewer.model.errors import Cancelled, EditRefused, FileError
 from abrviewer.model.progress import Progress
 from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Result, State
-from abrviewer.model.source import AUTO
 from abrviewer.model.undo import Step, UndoStack
 from abrviewer.model.waves import Landmark, Wave
 
@@ -89,6 +88,8 @@ class Desk(QObject):
         self.leaving.emit()
         preferences.remember("examiner", name)
         self._seat(name, stay=not self.examiner)
+        if self.project.has_own_proposals(name):
+            self.fitter.start()
         self.rearranged.emit()
         self.relisted.emit()
         self.moved.emit()
@@ -163,19 +164,21 @@ class Desk(QObject):
     def proposal(self, position: int) -> Annotation:
         if not self._is_proposed(position):
             return Annotation()
-        refresh_traces(self.project, AUTO, [position])
-        return replace(self.project.annotation(AUTO, position) or Annotation(), state=State.STARTED)
+        refresh_proposal(self.project, self.examiner, position)
+        return replace(self.project.proposal(self.examiner, position), state=State.STARTED)
 
     def review(self, position: int) -> Annotation:
         """Their own, or the proposal that their first edit will start from."""
         return self.project.annotation(self.examiner, position) or self.proposal(position)
 
     def result(self, position: int) -> Result:
-        own = states_of(self.project, self.examiner, np.array([position]))[0]
-        if not own and not self._is_proposed(position):
+        if states_of(self.project, self.examiner, np.array([position]))[0]:
+            refresh_traces(self.project, self.examiner, [position])
+            return self.project.result(self.examiner, position) or Result()
+        if not self._is_proposed(position):
             return Result()
-        refresh_traces(self.project, self.examiner if own else AUTO, [position])
-        return self.project.result(self.examiner if own else AUTO, position) or Result()
+        refresh_proposal(self.project, self.examiner, position)
+        return self.project.proposal_result(self.examiner, position)
 
     # ---- What they do
 
@@ -297,7 +300,7 @@ class Desk(QObject):
 
     def _follow_renaming(self) -> None:
         if self.examiner and (name := self.project.spelled(self._first_name)) != self.examiner:
-            self.examiner = self.undo_stack.author = name
+            self.examiner = self.undo_stack.author = self.fitter.examiner = name
             preferences.remember("examiner", name)
             self.store.announce(name)
 
@@ -307,6 +310,7 @@ class Desk(QObject):
 
     def _seat(self, examiner: str, stay: bool = False) -> None:
         self.examiner, self.revealed = examiner, False
+        self.fitter.examiner = examiner
         self._first_name = self.project.first_name(examiner)
         self.undo_stack = UndoStack(self.project, self.author, self._commit)
         self.store.announce(self.author)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 
-from abrviewer.analysis.batch import Batch, Outcome, batches, outdated
+from abrviewer.analysis.batch import Batch, Outcome, batches, outdated, outdated_proposals, proposal_batches
 from abrviewer.model.project import Project
 
 _BATCH_TRACES = 150
@@ -22,6 +23,7 @@ class Fitter(QObject):
         super().__init__(parent)
         self.done = self.total = 0
         self.paused = False
+        self.examiner = ""  # whose own proposals are kept up to date as well
         self._project, self._epoch = project, project.epoch
         self._pool = ThreadPoolExecutor(1)
         self._waiting: Iterator[Batch] = iter(())
@@ -36,11 +38,13 @@ class Fitter(QObject):
     def start(self) -> None:
         work, project = outdated(self._project), self._project
         self._epoch = project.epoch
-        self.done, self.total = 0, sum(map(len, work.values()))
-        self._waiting = (
-            b for name, at in work.items() for b in batches(project, name, at.tolist(), _BATCH_TRACES)
+        own = outdated_proposals(project, self.examiner).tolist()
+        self.done, self.total = 0, len(own) + sum(map(len, work.values()))
+        self._waiting = chain(
+            proposal_batches(project, self.examiner, own, _BATCH_TRACES),
+            *(batches(project, name, at.tolist(), _BATCH_TRACES) for name, at in work.items()),
         )
-        if work:
+        if self.total:
             self._timer.start()
         self.progressed.emit()
 

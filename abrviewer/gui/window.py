@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from abrviewer.gui import preferences, prompts
 from abrviewer.gui.bars import Banner, StatusBar
-from abrviewer.gui.commands import exporting, importing, project_commands, study
+from abrviewer.gui.commands import exporting, importing, learning, project_commands, study
 from abrviewer.gui.dialogs import help as help_dialogs
 from abrviewer.gui.documents import PROJECTS, Documents
 from abrviewer.gui.editor import Editor
 from abrviewer.gui.keyboard import Keyboard
+from abrviewer.gui.offer import LearningOffer
 from abrviewer.gui.tabs import Tabs
 from abrviewer.gui.theme import apply_theme
 from abrviewer.gui.welcome import Welcome
@@ -33,7 +34,8 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.documents = Documents(self)
         self.keyboard = Keyboard(self, self.perform)
-        self.status = StatusBar()
+        self.status = StatusBar(lambda: self.attempt(self._take_offer))
+        self.offer: LearningOffer | None = None
         self.tabs: Tabs | None = None
         self.editor: Editor | None = None
         self._reporting = False
@@ -131,6 +133,7 @@ class MainWindow(QMainWindow):
         desk = self.documents.desk
         self.editor = Editor(desk) if desk else None
         self.status.watch(desk.fitter if desk else None)
+        self._watch_for_offers()
         if desk:
             desk.hinted.connect(self.status.say)
             desk.warned.connect(self._warn)
@@ -139,6 +142,18 @@ class MainWindow(QMainWindow):
         self._build()
         if desk:
             study.offer_new_model(desk, self.banner, self.attempt)
+
+    def _watch_for_offers(self) -> None:
+        if self.offer:
+            self.offer.stop()
+        self.offer = LearningOffer(self.documents.desk) if self.documents.desk else None
+        self.status.show_offer("")
+        if offer := self.offer:
+            offer.changed.connect(lambda: self.status.show_offer(offer.words()))
+
+    def _take_offer(self) -> None:
+        if self.documents.desk and self.offer and self.offer.teaching:
+            learning.adopt(self.documents.desk, self.offer.teaching)
 
     def _build(self) -> None:
         theme, desk = apply_theme(preferences.text("theme", "system")), self.documents.desk

@@ -6,6 +6,7 @@ import numpy as np
 from msgspec import Struct
 
 from abrviewer.model.decisions import Decision
+from abrviewer.model.lesson import Teaching
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.review import Annotation
 from abrviewer.model.settings import Fact, Norm, Options
@@ -85,6 +86,7 @@ class SetSettings(Struct, frozen=True, tag=True):
     options: Options | None = None
     facts: tuple[Fact, ...] | None = None
     norms: tuple[Norm, ...] | None = None
+    teachings: dict[str, Teaching] | None = None
 
 
 class RenameExaminer(Struct, frozen=True, tag=True):

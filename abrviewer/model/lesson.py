@@ -2,6 +2,7 @@
 
 from msgspec import Struct
 
+from abrviewer.model.protocol import Species
 from abrviewer.model.trace import Fields
 
 
@@ -23,3 +24,22 @@ class Lesson(Struct, frozen=True):
     around_first: tuple[float, ...] = ()  # the waveform around the mark, which holds an examiner's habits
     around_fifth: tuple[float, ...] = ()
     nudges_ms: tuple[float, ...] = ()  # per wave: how far beside the very peak the marks are always put
+
+    @property
+    def sound(self) -> tuple[str, float | None]:
+        return self.condition.stimulus, self.condition.frequency_hz
+
+
+class Teaching(Struct, frozen=True):
+    """The lessons drawn from one source's confirmed marks, and where they came from."""
+
+    teacher: str  # the consensus, or an examiner by their first name in the study
+    study_id: str  # of the study in which the marks were made
+    species: Species
+    lessons: tuple[Lesson, ...]
+    corrected: int  # traces on which the teacher had by then put a peak of their own
+    file: str = ""  # the name of the file that it was loaded from, if any
+
+    @property
+    def trace_count(self) -> int:
+        return sum(lesson.count for lesson in self.lessons)

@@ -9,6 +9,7 @@ import msgspec
 from msgspec.structs import asdict, replace
 
 from abrviewer.model.decisions import Decision, DisputeKey
+from abrviewer.model.lesson import Teaching
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.revisions import NOTHING, Key, Kind
 from abrviewer.model.settings import Fact, Norm, Options, Settings
@@ -54,12 +55,17 @@ def decision_from(key: Key, value: str) -> Decision:
     return replace(msgspec.convert(json.loads(value), Decision), trace=key.item)
 
 
+def teaching_from(value: str) -> Teaching:
+    return msgspec.convert(json.loads(value), Teaching)
+
+
 def settings_values(settings: Settings) -> dict[Key, str]:
     model = asdict(settings.protocol)
     values = {Key(Kind.PROTOCOL, name): model.pop(name) for name in _SEPARATE}
     values[Key(Kind.PROTOCOL, MODEL)] = model
     values |= {Key(Kind.OPTION, name): value for name, value in asdict(settings.options).items()}
     values |= {Key(Kind.FIT_MODE, name): protocol for name, protocol in settings.library.items()}
+    values |= {Key(Kind.TEACHING, pupil): teaching for pupil, teaching in settings.teachings.items()}
     norms = defaultdict(list)
     for norm in settings.norms:
         applies_to = encoded((norm.level_db, norm.stimulus, norm.frequency_hz, norm.rate_hz))
@@ -93,5 +99,6 @@ def settings_from(values: Mapping[Key, str], settings: Settings) -> Settings:
         options=msgspec.convert(named(Kind.OPTION), Options),
         library=msgspec.convert(named(Kind.FIT_MODE), dict[str, Protocol]),
         facts=tuple(facts),
+        teachings=msgspec.convert(named(Kind.TEACHING), dict[str, Teaching]),
         norms=tuple(msgspec.convert(norm, Norm) for norms in of_kind[Kind.NORM].values() for norm in norms),
     )

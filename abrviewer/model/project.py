@@ -24,7 +24,7 @@ from abrviewer.model.edits import (
     SetSettings,
 )
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.lesson import Lesson
+from abrviewer.model.lesson import Lesson, Teaching
 from abrviewer.model.lineage import displacements, lineage
 from abrviewer.model.records import Rows
 from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
@@ -62,6 +62,7 @@ class Project:
         self.renamed: dict[str, str] = {}  # from an examiner's first name in the study to their present one
         self.study_lessons: tuple[Lesson, ...] = ()  # what the proposals have learned from the study's ears
         self.study_lessons_are_stale = True
+        self._own_proposals: dict[str, tuple[int, Source]] = {}  # by examiner, each with its epoch
         self.epoch = 0  # grows whenever results computed a moment ago may no longer apply
 
     def copy(self) -> "Project":
@@ -188,9 +189,10 @@ class Project:
 
     def spelled(self, typed: str) -> str:
         """A valid examiner's name, as the project knows it now."""
-        return self._present_name(examiner_name(typed))
+        return self.present_name(examiner_name(typed))
 
-    def _present_name(self, name: str) -> str:
+    def present_name(self, name: str) -> str:
+        """Of a source that once had this name, in any letter case."""
         if name in self.sources:
             return name
         known = self.renamed | {present: present for present in self.sources}
@@ -266,14 +268,67 @@ class Project:
 
     def store(self, source: str, positions: ArrayLike, results: Rows, marks: Rows | None = None) -> None:
         """Keep computed results, and for the program's own sources the marks that they belong to."""
-        at = np.asarray(positions, np.intp)
-        table = self.source(source)
+        if marks is not None and source not in RESERVED:
+            raise EditRefused(f"Only {source} can change the marks of {source}.")
+        self._keep(self.source(source), np.asarray(positions, np.intp), results, marks)
+
+    def _keep(self, table: Source, at: Ints, results: Rows, marks: Rows | None) -> None:
         if marks is not None:
-            if source not in RESERVED:
-                raise EditRefused(f"Only {source} can change the marks of {source}.")
             table.annotations[at] = self.stored(marks, at)
             table.annotations["trace"][at] = at
         table.results[at] = self.stored(results, at)
+
+    # ---- Proposals that have learned from marks
+
+    def pupil_key(self, pupil: str) -> str:
+        """What the teaching of `auto` or of an examiner is kept under. No renaming changes it."""
+        return name_key(self.first_name(pupil))
+
+    def teaching_of(self, pupil: str) -> Teaching | None:
+        return self.settings.teachings.get(self.pupil_key(pupil))
+
+    def may_reach(self, teaching: Teaching, examiner: str) -> bool:
+        """Marks made in this study shape no examiner's proposals but their maker's."""
+        return teaching.study_id != self.study_id or name_key(teaching.teacher) == self.pupil_key(examiner)
+
+    def taught_lessons(self, pupil: str, instead: Teaching | None = None) -> tuple[Lesson, ...]:
+        """The pupil's own, or those of `instead`; and for other sounds, what they may have of `auto`'s."""
+        shared = self.teaching_of(AUTO)
+        lessons: list[Lesson] = []
+        for teaching in (
+            instead or self.teaching_of(pupil),
+            shared if shared and self.may_reach(shared, pupil) else None,
+        ):
+            if teaching and teaching.species is self.settings.protocol.species:
+                known = {lesson.sound for lesson in lessons}
+                lessons += [lesson for lesson in teaching.lessons if lesson.sound not in known]
+        return tuple(lessons)
+
+    def has_own_proposals(self, examiner: str) -> bool:
+        return self.taught_lessons(examiner) != self.taught_lessons(AUTO)
+
+    def proposals_for(self, examiner: str) -> Source:
+        """What an examiner is shown where they have done nothing yet.
+
+        Their own proposals are kept apart from their reviews, so that nothing can count them as their
+        work. They follow from the teachings, and are computed again when needed rather than saved.
+        """
+        if not self.has_own_proposals(examiner):
+            return self.sources[AUTO]
+        if examiner not in self._own_proposals or self._own_proposals[examiner][0] != self.epoch:
+            self._own_proposals[examiner] = self.epoch, Source.empty(len(self.traces))
+        return self._own_proposals[examiner][1]
+
+    def store_proposals(self, examiner: str, positions: Ints, results: Rows, marks: Rows) -> None:
+        self._keep(self.proposals_for(examiner), positions, results, marks)
+
+    def proposal(self, examiner: str, position: int) -> Annotation:
+        rows = self.proposals_for(examiner).annotations[[position]]
+        return records.unpack_annotations(self.shown(rows, [position]))[0]
+
+    def proposal_result(self, examiner: str, position: int) -> Result:
+        rows = self.proposals_for(examiner).results[[position]]
+        return records.unpack_results(self.shown(rows, [position]))[0]
 
     # ---- Edits
 
@@ -284,7 +339,7 @@ class Project:
     def draft(self, author: str, action: str, changes: Iterable[Change]) -> Edit:
         """An edit that is later than all it replaces, even if this computer's clock is behind."""
         time_us, changes = now_us(), tuple(changes)
-        own = self.sources.get(self._present_name(author))
+        own = self.sources.get(self.present_name(author))
         for change in changes:
             if isinstance(change, SetAnnotation) and own:
                 standing = own.annotations[self.positions[change.trace]]
@@ -404,7 +459,7 @@ class Project:
         position = self.positions[change.trace]
         if isinstance(change, SetFields | AddTrace):
             return SetFields(change.trace, self.traces[position].fields)
-        before = self.annotation(self._present_name(change.source), position) or Annotation(state=State.NONE)
+        before = self.annotation(self.present_name(change.source), position) or Annotation(state=State.NONE)
         return self.annotate(change.source, position, before)
 
     def _record(self, edit: Edit, changes: list[SetAnnotation]) -> None:
@@ -433,7 +488,12 @@ class Project:
     def configure(self, settings: Settings) -> None:
         """Take new settings. Results that no longer follow from them expire."""
         before, modes = self.settings.protocol, self.settings.library
+        teachings, shared = self.settings.teachings, self.taught_lessons(AUTO)
         self.settings = settings
+        if settings.teachings != teachings:
+            self.epoch += 1
+        if self.taught_lessons(AUTO) != shared:
+            self.sources[AUTO].results["current"] = 0
         redefined = any(self.settings.library.get(name, mode) != mode for name, mode in modes.items())
         if self.settings.protocol != before or redefined:
             self._traces_changed()

@@ -22,6 +22,7 @@ class Kind(StrEnum):
     NORM = "norm"
     DECISION = "decision"
     EXAMINER = "examiner"
+    TEACHING = "teaching"
 
 
 class Key(NamedTuple):

@@ -1,7 +1,8 @@
 """What applies to a study as a whole."""
 
-from msgspec import Struct
+from msgspec import Struct, field
 
+from abrviewer.model.lesson import Teaching
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.waves import WAVES, Wave
 
@@ -51,3 +52,4 @@ class Settings(Struct, frozen=True):
     options: Options = Options()
     facts: tuple[Fact, ...] = ()
     norms: tuple[Norm, ...] = ()
+    teachings: dict[str, Teaching] = field(default_factory=dict)  # by `Project.pupil_key`

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from abrviewer.gui.commands import combining, correcting, examiners, exporting, study
+from abrviewer.gui.commands import combining, correcting, examiners, exporting, learning, study
 from abrviewer.gui.desk import Desk
 from abrviewer.gui.documents import Documents
 from abrviewer.gui.workspace import Commands
@@ -26,6 +26,10 @@ def project_commands(documents: Documents, desk: Desk) -> Commands:
         "import_marks": lambda _: examiners.import_marks(documents),
         "export_tables": exporting.export_tables,
         "export_figures": exporting.export_figures,
+        "learn": learning.learn,
+        "save_lessons": learning.save,
+        "load_lessons": learning.load,
+        "forget_lessons": learning.forget,
         "protocol": study.edit_protocol,
         "options": study.edit_options,
         "fields": correcting.edit_fields,

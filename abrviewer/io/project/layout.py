@@ -18,7 +18,7 @@ from abrviewer.io.project.columns import Malformed, label, label_of, member
 from abrviewer.model.decisions import Decision
 from abrviewer.model.edits import LogEntry
 from abrviewer.model.errors import AbrError, FileError
-from abrviewer.model.lesson import Lesson
+from abrviewer.model.lesson import Lesson, Teaching
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
@@ -84,7 +84,7 @@ def write_project(path: Path, project: Project, revision: str, progress: Progres
         label(file, "written_by", f"abrviewer {__version__}")
         file.attrs["format_version"] = FORMAT_VERSION
         _write_settings(file.create_group("settings"), project.settings)
-        _write_study_lessons(file.create_group("learned"), project)
+        _write_learned(file.create_group("learned"), project)
         _write_traces(file, project.traces, progress)
         sources = file.create_group("sources")
         for number, name in enumerate(sorted(project.sources)):
@@ -125,7 +125,7 @@ def read_project(path: Path, progress: Progress = silent) -> tuple[Project, str]
         if version == 1:
             format_1.upgrade_project(project)
         else:
-            _read_study_lessons(member(file, "learned"), project)
+            _read_learned(member(file, "learned"), project)
         return project, label_of(file, "revision")
 
 
@@ -191,15 +191,20 @@ def _read_revisions(group: h5py.Group) -> Revisions:
     return revisions
 
 
-def _write_study_lessons(group: h5py.Group, project: Project) -> None:
+def _write_learned(group: h5py.Group, project: Project) -> None:
     columns.write_texts(group, "from_study", [msgspec.json.encode(project.study_lessons).decode()])
+    columns.write_texts(group, "from_marks", [msgspec.json.encode(project.settings.teachings).decode()])
     group.attrs["stale"] = int(project.study_lessons_are_stale)
 
 
-def _read_study_lessons(group: h5py.Group, project: Project) -> None:
+def _read_learned(group: h5py.Group, project: Project) -> None:
     (text,) = columns.read_texts(group, "from_study")
     project.study_lessons = msgspec.json.decode(text, type=tuple[Lesson, ...])
     project.study_lessons_are_stale = bool(group.attrs["stale"])
+    if "from_marks" in group:
+        (text,) = columns.read_texts(group, "from_marks")
+        teachings = msgspec.json.decode(text, type=dict[str, Teaching])
+        project.settings = replace(project.settings, teachings=teachings)
 
 
 def _write_settings(group: h5py.Group, settings: Settings) -> None:

@@ -137,10 +137,10 @@ def _add_decisions(project: Project, other: Project, ids: Mapping[str, str]) -> 
 def _keep_own_settings(
     project: Project, other: Project, theirs: dict[Key, str], histories: Revisions, report: MergeReport
 ) -> dict[str, str]:
-    """Another study's protocol and options are no edits of ours, and its fit modes keep their bounds."""
+    """Another study's protocol, options and teachings are not ours, and its fit modes keep their bounds."""
     own, foreign = project.settings, other.settings
     for key in [*theirs, *histories]:
-        if key.kind in (Kind.PROTOCOL, Kind.OPTION) or (
+        if key.kind in (Kind.PROTOCOL, Kind.OPTION, Kind.TEACHING) or (
             key.kind is Kind.FIT_MODE and key.item in own.library
         ):
             theirs.pop(key, None)

@@ -26,6 +26,8 @@ def key_words(project: Project, key: Key) -> str:
             return f"The protocol's {key.item}"
         case Kind.NORM:
             return f"The normative range of {key.item}"
+        case Kind.TEACHING:
+            return f"What the proposals for {project.present_name(key.item)} have learned"
         case Kind.EXAMINER:
             return f"The name of examiner {key.item}"
     return f"The {key.kind} {key.item}"
@@ -39,12 +41,16 @@ def value_words(project: Project, key: Key, value: str) -> str:
         return "yes" if plain else "no"
     if key.kind is Kind.DECISION:
         return decision_words(project, parts.decision_from(key, value))
+    if key.kind is Kind.TEACHING:  # the latencies would tell a blind examiner where another's marks lie
+        teaching = parts.teaching_from(value)
+        teacher = teaching.file or project.present_name(teaching.teacher)
+        return f"{teaching.trace_count} traces of {teacher} ({_version_tag(value)})"
     if key.kind is Kind.NORM:
         return ", ".join(f"{_limit(norm['low'])} to {_limit(norm['high'])}" for norm in plain)
     if key.kind is Kind.FIT_MODE:
-        return f"{msgspec.convert(plain, Protocol).summary()} ({_bounds_tag(value)})"
+        return f"{msgspec.convert(plain, Protocol).summary()} ({_version_tag(value)})"
     if key == Key(Kind.PROTOCOL, parts.MODEL):
-        return f"{plain['name']} ({_bounds_tag(value)})"
+        return f"{plain['name']} ({_version_tag(value)})"
     if key == Key(Kind.PROTOCOL, "filter"):
         return str(msgspec.convert(plain, Filter))
     if key == Key(Kind.OPTION, "waves"):
@@ -67,6 +73,6 @@ def _limit(value: float | None) -> str:
     return "any" if value is None else f"{value:g}"
 
 
-def _bounds_tag(value: str) -> str:
-    """Tells apart two protocols whose summaries are the same."""
+def _version_tag(value: str) -> str:
+    """Tells apart two protocols, or teachings, whose summaries are the same."""
     return f"version {digest(value) % 0x10000:04x}"
