@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.grid import STEP_MS, TIME_MS, on_grid
+from abrviewer.analysis.waveform import Waveform
 from abrviewer.model.protocol import Species
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Bools, Floats
@@ -41,6 +42,14 @@ def artefact_end_ms(
                 end_ms[row], _visible_burst_ms(samples_uv[row], recorded[row], each.frequency_hz)
             )
     return end_ms
+
+
+def artefact_of_ms(waveform: Waveform) -> float:
+    """The same for one trace, to be shown."""
+    if not waveform.usable:
+        return 0.0
+    gridded, fields = on_grid([waveform]), [waveform.trace.fields]
+    return float(artefact_end_ms(gridded.samples_uv, gridded.recorded, fields, waveform.species)[0])
 
 
 def _visible_burst_ms(samples_uv: Floats, recorded: Bools, frequency_hz: float) -> float:

@@ -6,11 +6,12 @@ from numpy.typing import NDArray
 from abrviewer.analysis.prepared import Prepared
 from abrviewer.analysis.stack import Stack
 from abrviewer.model.flags import Flag, raise_flag
-from abrviewer.model.protocol import Species
+from abrviewer.model.population import Population, Species
 from abrviewer.model.records import Rows
 from abrviewer.model.waves import COMPLEXES, WAVES, Bools, Floats, Origin, Span, Status, Wave
 
-# Wide enough for healthy adults at any level. They prompt a look and diagnose nothing.
+# Wide enough for healthy adults at any level, and stretched for a slower population.
+# They prompt a look and diagnose nothing.
 _USUAL_INTERVALS_MS = {
     (Wave.I, Wave.III): Span(1.5, 3.0),
     (Wave.III, Wave.V): Span(1.3, 2.7),
@@ -20,7 +21,7 @@ _VALLEY_REACH_MS = 0.25
 _NEVER_SHOULDERS = np.isin(WAVES, (Wave.I, Wave.III, Wave.V))
 
 
-def mark_flags(prepared: Prepared, marks: Rows, species: Species) -> NDArray[np.uint32]:
+def mark_flags(prepared: Prepared, marks: Rows, population: Population) -> NDArray[np.uint32]:
     of_traces = np.array([[waveform.flags] for waveform in prepared.waveforms], np.uint32)
     flags = of_traces | marks["doubts"] * (marks["origin"] <= Origin.ACCEPTED)
     peak_ms = np.where(marks["status"] == Status.PRESENT, marks["peak_ms"], np.nan)
@@ -36,7 +37,7 @@ def mark_flags(prepared: Prepared, marks: Rows, species: Species) -> NDArray[np.
         Flag.OUT_OF_ORDER: out_of_order,
         Flag.OFF_RECORD: confirmed & off_record,
         Flag.OFF_PEAK: confirmed & off_peak & ~off_record,
-        Flag.ODD_INTERVAL: _odd_intervals(peak_ms) & (species is Species.HUMAN),
+        Flag.ODD_INTERVAL: _odd_intervals(peak_ms, population.pace) & (population.species is Species.HUMAN),
     }
     for flag, where in faults.items():
         flags = raise_flag(flags, flag, where)
@@ -52,10 +53,10 @@ def _disputed(status: np.ndarray) -> Bools:
     return disputed
 
 
-def _odd_intervals(peak_ms: Floats) -> Bools:
+def _odd_intervals(peak_ms: Floats, pace: float) -> Bools:
     odd = np.zeros(peak_ms.shape, bool)
     for (early, late), usual in _USUAL_INTERVALS_MS.items():
-        interval_ms = np.round(peak_ms[:, late] - peak_ms[:, early], 9)
+        interval_ms = np.round((peak_ms[:, late] - peak_ms[:, early]) / pace, 9)
         odd[:, late if early is Wave.I else early] |= (interval_ms < usual.low) | (interval_ms > usual.high)
     return odd
 

@@ -22,9 +22,9 @@ from abrviewer.model.waves import COMPLEXES, Status
 
 def evaluate(prepared: Prepared, marks: Rows, settings: Settings, solved: Solved | None = None) -> Rows:
     """A row of results for each row of marks. `solved` is for a single trace that is evaluated repeatedly."""
-    results = blank(RESULT, len(marks))
+    results, population = blank(RESULT, len(marks)), settings.protocol.expected_population
     results["current"] = 1
-    results["flags"] = mark_flags(prepared, marks, settings.protocol.species)
+    results["flags"] = mark_flags(prepared, marks, population)
     results["noise_uv"] = np.where(prepared.usable, prepared.noise.rms_uv(), np.nan)
     set_baseline_uv = marks["set_baseline_uv"]
     results["baseline_uv"] = np.where(
@@ -41,7 +41,7 @@ def evaluate(prepared: Prepared, marks: Rows, settings: Settings, solved: Solved
             fit_complexes(in_mode, marks[rows], settings, fitted, {} if solved is None else solved)
         rule, waves = whole_rule(settings, mode)
         if rule:
-            fit_whole(in_mode, marks[rows], WaveConstants.of(rule, waves), fitted)
+            fit_whole(in_mode, marks[rows], WaveConstants.of(rule, waves, population), fitted)
         results[rows] = fitted
     judge_components(marks, results)
     return results

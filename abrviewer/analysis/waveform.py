@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from abrviewer.analysis.filters import band_pass
 from abrviewer.model.flags import Flag
-from abrviewer.model.protocol import Baseline, Filter, Protocol
+from abrviewer.model.protocol import Baseline, Filter, Protocol, Species
 from abrviewer.model.trace import Buffers, Trace
 from abrviewer.model.waves import Bools, Floats, Span
 
@@ -29,6 +29,7 @@ class Waveform(Struct, frozen=True, eq=False, gc=False):
     halves_uv: Floats | None  # two independent halves of the average
     baseline_uv: float
     flags: int
+    species: Species  # by the protocol that prepared it
 
     @property
     def span_ms(self) -> Span:
@@ -126,7 +127,16 @@ def _prepare_alike(
             halves = band_pass(halves * signs[row], step_ms, protocol.filter)
         gaps = missing[row] if gappy[row] else None
         return Waveform(
-            trace, start_ms, step_ms, time_ms, samples[row], gaps, halves, levels[row], int(flags[row])
+            trace,
+            start_ms,
+            step_ms,
+            time_ms,
+            samples[row],
+            gaps,
+            halves,
+            levels[row],
+            int(flags[row]),
+            protocol.species,
         )
 
     return [waveform(row, trace) for row, trace in enumerate(traces)]

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from abrviewer.model.flags import doubt
+from abrviewer.model.flags import Flag, doubt
 from abrviewer.model.project import Project
 from abrviewer.model.review import State
-from abrviewer.model.source import AUTO
+from abrviewer.model.source import AUTO, Source
 from abrviewer.model.trace import CONDITION, Fields, conditions_of
-from abrviewer.model.waves import Ints
+from abrviewer.model.waves import Floats, Ints, Origin, Status
 
 
 class Show(Enum):
@@ -31,6 +31,9 @@ class Show(Enum):
 
 _SEARCHED = ("ear", *CONDITION)
 DOUBTFUL = 1.0  # less than this is a remark on a minor wave
+# The doubt from flags that ranks with an even chance of a wrong peak. An inconclusive trace has about this,
+# and the least that earns a question mark then ranks with a proposal that has only just earned one.
+_DOUBT_OF_EVEN_CHANCE = 6.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ class Listing:
             ids = np.array([int(project.traces[p].id[:15], 16) for p in order.tolist()], np.uint64)
             order = order[np.argsort((ids ^ np.uint64(seed)) * np.uint64(0x9E3779B97F4A7C15))]
         if self.doubtful_first:
-            order = order[np.argsort(-doubt(flags_of(project, examiner, order)), kind="stable")]
+            order = order[np.argsort(_trust(project, examiner, order), kind="stable")]
         return order
 
     def _shown(self, project: Project, examiner: str) -> np.ndarray:
@@ -118,6 +121,34 @@ def flags_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
     if examiner in project.sources:
         found = np.where(states_of(project, examiner, positions)[:, None] > 0, flags(examiner), found)
     return np.asarray(found * np.array([wave in options.waves for wave in range(found.shape[1])]))
+
+
+def _trust(project: Project, examiner: str, positions: Ints) -> Floats:
+    """From 0 to 1: the probability of a trace's least likely proposal, or less if it has other flags."""
+    other_doubt = doubt(flags_of(project, examiner, positions) & ~np.uint32(Flag.DOUBTFUL))
+    by_flags = _DOUBT_OF_EVEN_CHANCE / (_DOUBT_OF_EVEN_CHANCE + other_doubt)
+    return np.asarray(np.minimum(_lowest_probability(project, examiner, positions), by_flags))
+
+
+def _lowest_probability(project: Project, examiner: str, positions: Ints) -> Floats:
+    """Of the same marks as `flags_of`. It is 1 where there is no proposal."""
+    options = project.settings.options
+
+    def lowest(source: Source) -> Floats:
+        marks = source.annotations
+        as_proposed = (marks["status"] == Status.PRESENT) & (marks["origin"] <= Origin.ACCEPTED)
+        chances = np.where(as_proposed, marks["probability"], np.nan)[:, list(options.waves)]
+        return np.asarray(np.fmin.reduce(chances, axis=1, initial=1.0)[positions])
+
+    found = np.ones(len(positions))
+    if not options.withhold_proposals:
+        proposals = project.sources[AUTO]
+        found = np.where(proposals.results["current"][positions], lowest(proposals), found)
+    if examiner in project.sources:
+        found = np.where(
+            states_of(project, examiner, positions) > 0, lowest(project.sources[examiner]), found
+        )
+    return found
 
 
 def trace_name(project: Project, position: int) -> str:

@@ -10,7 +10,7 @@ from abrviewer.io.protocols import built_in
 from abrviewer.io.resources import RESOURCES
 from abrviewer.io.text import read_text
 from abrviewer.model.errors import AbrError, FileError
-from abrviewer.model.population import USUAL_POPULATIONS, Population, Species
+from abrviewer.model.population import Population, Species
 from abrviewer.model.protocol import Protocol
 
 GENERAL_PROTOCOLS = {Species.HUMAN: "auto", Species.RODENT: "rodent"}
@@ -56,7 +56,4 @@ def with_population(protocol: Protocol, population: Population) -> Protocol:
             false_alarm_rate=protocol.false_alarm_rate,
             resets=protocol.resets,
         )
-    # Naming the usual population changes nothing, so it must not make a study's proposals out of date.
-    return replace(
-        protocol, population=None if population == USUAL_POPULATIONS[protocol.species] else population
-    )
+    return protocol.for_population(population)

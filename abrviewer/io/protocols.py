@@ -52,8 +52,9 @@ def find_protocol(name_or_file: str, settings: Settings) -> Protocol:
 def adopted(protocol: Protocol, settings: Settings, redefine: bool = False) -> SetSettings:
     """Make a protocol the study's. With `redefine`, it replaces the project's copy of the same name."""
     now, entry = settings.protocol, {protocol.name: protocol}
+    population = protocol.population_after(now.expected_population)
     return SetSettings(
-        protocol=protocol.for_study(now.delay_ms, now.inverted),
+        protocol=protocol.for_study(now.delay_ms, now.inverted).for_population(population),
         library=settings.library | entry if redefine else entry | settings.library,
     )
 

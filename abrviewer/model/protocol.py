@@ -185,15 +185,26 @@ class Protocol(_Table, frozen=True):
 
     def summary(self) -> str:
         polarity = "inverted" if self.inverted else "polarity as recorded"
-        name = f"{self.name} ({self.population.name})" if self.population else self.name
+        ears = self.expected_population
+        name = self.name if ears == ears.reference else f"{self.name} ({ears.name})"
         return f"{name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
 
     def states(self, key: str) -> bool:
         return bool(getattr(self, key)) or key in self.resets
 
     def stating_all(self) -> "Protocol":
-        """For writing a study's protocol out: whoever adopts it gets this delay and polarity."""
-        return replace(self, resets=tuple(key for key in _RECORDING_KEYS if not getattr(self, key)))
+        """For writing a study's protocol out: whoever adopts it gets this delay, polarity and population."""
+        resets = tuple(key for key in _RECORDING_KEYS if not getattr(self, key))
+        return replace(self, resets=resets, population=self.expected_population)
+
+    def for_population(self, population: Population) -> "Protocol":
+        """Naming the usual population changes nothing, so it must not put a study's proposals out of date."""
+        return replace(self, population=None if population == population.reference else population)
+
+    def population_after(self, so_far: Population) -> Population:
+        """A protocol that names no population keeps the study's, if that is of its species."""
+        keeps = self.population is None and so_far.species is self.species
+        return so_far if keeps else self.expected_population
 
     def for_study(self, delay_ms: float, inverted: bool) -> "Protocol":
         """As it applies in a study that has had this delay and polarity so far."""

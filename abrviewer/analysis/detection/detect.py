@@ -46,7 +46,7 @@ def detect(
     p[np.isnan(own.shape_z)] = np.nan
     responds, evidence = p <= rate, _kinds_of_evidence(levels, own, sweeps_z)
     for rows in levels.series:
-        following_z = follow(levels, own, rows, protocol.species)
+        following_z = follow(levels, own, rows, protocol.expected_population)
         z = all_of(following_z, repeated_z[rows], own.shape_z[rows], weights=_WEIGHTS)
         responds[rows], p[rows] = responding_levels(z, following_z[1], rate)
         evidence[rows] = evidence[rows] & ~int(Evidence.QUIET) | Evidence.LEVELS

@@ -13,7 +13,7 @@ from abrviewer.analysis.detection.species import SEARCHES
 from abrviewer.analysis.grid import STEP_MS, TIME_MS
 from abrviewer.analysis.picking.expectations import later_by_ms, wave_v_expected
 from abrviewer.analysis.picking.series import step_score
-from abrviewer.model.protocol import Species
+from abrviewer.model.population import Population, Species
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats, Ints
 
@@ -25,13 +25,13 @@ _TRUSTED_LAG_Z = 1.0
 _FOCUS_AFTER_V_MS, _FOCUS_SD_MS = 0.5, 2.5
 
 
-def follow(levels: Levels, own: OwnTests, rows: Ints, species: Species) -> Floats:
+def follow(levels: Levels, own: OwnTests, rows: Ints, population: Population) -> Floats:
     """The z of each level's likeness to those above it; NaN for the first.
 
     The template holds only louder levels. So where a level is noise its z is that of chance, whatever they
     hold; and one spoilt level among them does little harm.
     """
-    z = np.full(len(rows), np.nan)
+    z, species = np.full(len(rows), np.nan), population.species
     template, above = None, levels.fields[rows[0]]
     for step, row in enumerate(rows.tolist()):
         if own.end_ms[row] - own.main_start_ms[row] < SHORTEST_WINDOW_MS:
@@ -46,7 +46,7 @@ def follow(levels: Levels, own: OwnTests, rows: Ints, species: Species) -> Float
             template, above = samples, fields
             continue
         later, handicaps = _lags(later_by_ms(above, fields, species))
-        sought = _around_wave_v(template, window, above) if species is Species.HUMAN else template
+        sought = _around_wave_v(template, window, above, population) if species is Species.HUMAN else template
         (z[step],), (best,) = best_likeness(spectrum[None], window.spectra(sought[later]), handicaps)
         lag = best if z[step] > _TRUSTED_LAG_Z else handicaps.argmin()
         template, above = _MEMORY * template[later[lag]] + samples, fields
@@ -61,8 +61,8 @@ def _lags(usual_ms: float) -> tuple[Ints, Floats]:
     return grid.index(TIME_MS - _LAGS_MS[likely, None]), -PER_LOG_ODDS * log_odds[likely]
 
 
-def _around_wave_v(template: Floats, window: Window, fields: Fields) -> Floats:
-    bank = bank_for(Species.HUMAN, window, wave_v_expected(fields))
+def _around_wave_v(template: Floats, window: Window, fields: Fields, population: Population) -> Floats:
+    bank = bank_for(population, window, wave_v_expected(fields, population))
     match = (bank.spectra @ unit(window.spectra(template)).conj()).real - bank.handicaps
     centre_ms = bank.fifth_ms[match.argmax()] + _FOCUS_AFTER_V_MS
     focus = np.exp(-0.5 * np.minimum(((TIME_MS - centre_ms) / _FOCUS_SD_MS) ** 2, 100))

@@ -71,7 +71,7 @@ def own_tests(levels: Levels, protocol: Protocol, lessons: Sequence[Lesson]) -> 
         alike[tuple(edges[row]), expected[row], taught.lessons[row], taught.moved_ms[row].item()].append(row)
     for ((first, main_first, last), expected_v, lesson, moved_ms), members in alike.items():
         rows, window = np.array(members), Window(first, last + 1, search.likeness_band_hz)
-        bank = bank_for(species, window, expected_v)
+        bank = bank_for(population, window, expected_v)
         if lesson:
             bank = with_lesson(bank, window, lesson, moved_ms)
         shape_z[rows], _ = best_likeness(window.spectra(samples_uv[rows]), bank.spectra, bank.handicaps)

@@ -11,7 +11,7 @@ from abrviewer.analysis.picking.expectations import Prior
 from abrviewer.analysis.picking.shapes import WARPED
 from abrviewer.analysis.picking.textbook import LOUD_HUMAN, RODENT, Bumps
 from abrviewer.model.lesson import Lesson
-from abrviewer.model.protocol import Species
+from abrviewer.model.population import Population, Species
 from abrviewer.model.waves import Floats
 
 # Near threshold only wave V is left, with the trough after it. Here the places are in ms from its peak.
@@ -36,13 +36,19 @@ class Bank(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def bank_for(species: Species, window: Window, expected_v: tuple[float, float, float]) -> Bank:
-    """`expected_v` is the usual latency of a human wave V, and how much earlier and later it may well be."""
-    if species is Species.RODENT:
+def bank_for(population: Population, window: Window, expected_v: tuple[float, float, float]) -> Bank:
+    """`expected_v` is the usual latency of a human wave V, and how much earlier and later it may well be.
+
+    The templates are those of adults and of mice, moved and stretched to suit the population.
+    """
+    pace = population.pace
+    if population.species is Species.RODENT:
         first_ms, interval_ms = (
             each.ravel() for each in np.meshgrid(_RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS)
         )
         log_odds = _RODENT_FIRST.score(first_ms) + _RODENT_INTERVAL.score(interval_ms)
+        first_ms = first_ms + (population.first_ms.centre - population.reference.first_ms.centre)
+        interval_ms = pace * interval_ms
         curves = _curves(RODENT, first_ms, interval_ms, interval_ms / _RODENT_INTERVAL.centre_ms)
         return Bank(unit(window.spectra(curves)), -PER_LOG_ODDS * log_odds, first_ms + interval_ms)
 
@@ -51,28 +57,26 @@ def bank_for(species: Species, window: Window, expected_v: tuple[float, float, f
     latencies_ms = np.arange(
         usual_ms - _REACH_SPREADS * early_ms, usual_ms + _REACH_SPREADS * late_ms, _LATENCY_STEP_MS
     )
-    fifth_ms, interval_ms = (each.ravel() for each in np.meshgrid(latencies_ms, _HUMAN_INTERVALS_MS))
+    fifth_ms, interval_ms = (each.ravel() for each in np.meshgrid(latencies_ms, pace * _HUMAN_INTERVALS_MS))
     possible = fifth_ms - interval_ms > _EARLIEST_FIRST_MS
     fifth_ms, interval_ms = fifth_ms[possible], interval_ms[possible]
     loud = _curves(LOUD_HUMAN, fifth_ms - interval_ms, interval_ms, interval_ms / _HUMAN_INTERVAL.centre_ms)
-    first_ms = (
-        latencies_ms[latencies_ms - _HUMAN_INTERVAL.centre_ms > _EARLIEST_FIRST_MS]
-        - _HUMAN_INTERVAL.centre_ms
-    )
+    usual_interval_ms = pace * _HUMAN_INTERVAL.centre_ms
+    first_ms = latencies_ms[latencies_ms - usual_interval_ms > _EARLIEST_FIRST_MS] - usual_interval_ms
     cochlear = _curves(_COCHLEAR, first_ms, np.ones(len(first_ms)), np.ones(len(first_ms)))
     soft_ms, slowness = (each.ravel() for each in np.meshgrid(latencies_ms, _SOFT_SLOWNESSES))
     soft = _curves(_SOFT_HUMAN, soft_ms, slowness, slowness)
     log_odds = np.concatenate(
         [
-            timing.score(fifth_ms) + _HUMAN_INTERVAL.score(interval_ms),
+            timing.score(fifth_ms) + _HUMAN_INTERVAL.score(interval_ms / pace),
             timing.score(soft_ms),
-            timing.score(first_ms + _HUMAN_INTERVAL.centre_ms) + _COCHLEAR_LOG_ODDS,
+            timing.score(first_ms + usual_interval_ms) + _COCHLEAR_LOG_ODDS,
         ]
     )
     return Bank(
         unit(window.spectra(np.vstack([loud, soft, cochlear]))),
         -PER_LOG_ODDS * log_odds,
-        np.concatenate([fifth_ms, soft_ms, first_ms + _HUMAN_INTERVAL.centre_ms]),
+        np.concatenate([fifth_ms, soft_ms, first_ms + usual_interval_ms]),
     )
 
 

@@ -1,4 +1,4 @@
-"""The study's protocol: which one, and its filter, delay, polarity and baseline rule."""
+"""The study's protocol: whose ears, which protocol, and its filter, delay, polarity and baseline rule."""
 
 from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QWidget
 from abrviewer.gui import prompts
 from abrviewer.gui.dialogs.form import Form
 from abrviewer.gui.widgets import Choice, button, check, label, number, row
+from abrviewer.io.populations import GENERAL_PROTOCOLS, built_in_populations, read_population
 from abrviewer.io.protocols import built_in, read_protocol
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import FileError
+from abrviewer.model.population import Population
 from abrviewer.model.protocol import FALSE_ALARM_RATES, MAX_DELAY_MS, Baseline, Protocol
 from abrviewer.model.settings import Settings
 
@@ -26,14 +28,24 @@ _PUBLISHED_FILTERS = {  # the high-pass and low-pass cut-offs in Hz, with 0 for 
 }
 
 
+def _in_words(population: Population) -> str:
+    if population in built_in_populations().values():
+        return population.description
+    return f"{population.name}: {population.description}".rstrip(": ")
+
+
 class ProtocolDialog(Form[SetSettings]):
     def __init__(self, parent: QWidget, settings: Settings, record_ms: float) -> None:
         super().__init__(parent, "Protocol")
         self.setMinimumWidth(620)
         self._settings, self._record_ms, now = settings, record_ms, settings.protocol
-        self._known = built_in() | settings.library | {now.name: now}
+        # The population is chosen apart, so going back to the study's protocol must not undo that choice.
+        self._known = built_in() | settings.library | {now.name: replace(now, population=None)}
         self._loaded: set[str] = set()  # from files, which replace the project's copies
         self._own_delay_ms, self._own_inverted = now.delay_ms, now.inverted
+        self._population = now.expected_population
+        self._populations = list(built_in_populations().values())
+        self.ears = Choice("Ears", tip="Whose ears were recorded. This says where waves are expected.")
         self.protocol = Choice("Protocol")
         self.band = Choice("Filter", [*_PUBLISHED_FILTERS.items(), ("Other cut-offs", None)])
         self.high_pass, self.low_pass = (
@@ -54,6 +66,8 @@ class ProtocolDialog(Form[SetSettings]):
         self.false_alarms.setToolTip("How often noise alone may be called a clear response")
         self.advice = label(wrap=True)
         self.advice.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
+        from_file = button("From a file…", "Load a population in TOML", self._load_population)
+        self.form.addRow("Ears", row((self.ears, 1), from_file))
         self.form.addRow(
             "Protocol", row((self.protocol, 1), button("From a file…", "Load a protocol in TOML", self._load))
         )
@@ -75,6 +89,7 @@ class ProtocolDialog(Form[SetSettings]):
         self.delay.valueChanged.connect(self._keep_delay)
         self.inverted.toggled.connect(self._keep_polarity)
         self.band.on_change(self._take_band)
+        self.ears.on_change(lambda: self._take_population(self._populations[self.ears.value]))
         self.protocol.on_change(self._show_protocol)
         self._offer(now)
 
@@ -98,7 +113,7 @@ class ProtocolDialog(Form[SetSettings]):
             baseline=self.baseline.value,
             false_alarm_rate=round(self.false_alarms.value() / 100, 6),
             resets=(),
-        )
+        ).for_population(self._population)
         stored, entry = self._settings.library, {chosen.name: chosen}
         return SetSettings(
             protocol=protocol, library=stored | entry if chosen.name in self._loaded else entry | stored
@@ -113,6 +128,7 @@ class ProtocolDialog(Form[SetSettings]):
 
     def _show_protocol(self) -> None:
         chosen = self._known[self.protocol.value]
+        self._show_population(chosen.population_after(self._population))
         self.high_pass.setValue(chosen.filter.high_pass_hz or 0)
         self.low_pass.setValue(chosen.filter.low_pass_hz or 0)
         self.baseline.choose(chosen.baseline)
@@ -122,6 +138,29 @@ class ProtocolDialog(Form[SetSettings]):
             self.delay.setValue(applied.delay_ms)
             self.inverted.setChecked(applied.inverted)
         self._advise()
+
+    def _show_population(self, population: Population) -> None:
+        self._population = population
+        if population not in self._populations:
+            self._populations.append(population)
+        self.ears.offer((_in_words(each), k) for k, each in enumerate(self._populations))
+        self.ears.choose(self._populations.index(population))
+
+    def _take_population(self, population: Population) -> None:
+        """Ears of another species need another protocol."""
+        if population.species is not self._known[self.protocol.value].species:
+            self._offer(self._known[GENERAL_PROTOCOLS[population.species]])
+        self._show_population(population)
+
+    def _load_population(self) -> None:
+        if path := prompts.open_path(self, "Load a population", "Populations (*.toml)"):
+            try:
+                loaded = read_population(path)
+            except FileError as error:
+                self.complain(str(error))
+            else:
+                self.complain("")
+                self._take_population(loaded)
 
     def _keep_delay(self, delay_ms: float) -> None:
         """What the user sets holds for any protocol that does not state its own."""

@@ -30,8 +30,11 @@ class Panel(QWidget):
         self._context, self._desk, theme = context, context.desk, context.theme
         self.response, self.evidence = yielding(label(bold=True)), label(wrap=True, colour=theme.muted)
         self.mode = Choice("Fit mode", tip=_MODE_TIP)
-        titles: tuple[str, ...] = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV")
-        tip = "The marks. Height is from the baseline, and fall is from peak to trough."
+        titles: tuple[str, ...] = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV", "Chance\nright")
+        tip = (
+            "The marks. Height is from the baseline, and fall is from peak to trough. The last column is the "
+            "chance that a proposed I, III or V is the peak that an examiner would choose."
+        )
         self.marks = Figures(theme, "Marks", tip, titles, WAVES)
         titles = ("Latency\nms", "Height\nµV", "Width\nms", "Area\nµV·ms", "Onset\nms")
         tip = "The fitted Gaussians. Height is from the floor, and width is the standard deviation."

@@ -9,8 +9,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
+from abrviewer.analysis.artefact import artefact_of_ms
 from abrviewer.analysis.waveform import Waveform
 from abrviewer.gui.editor import Shown
+from abrviewer.gui.plots.artefact import ArtefactSpan
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
 from abrviewer.gui.plots.handles import KnotHandle, Line
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
@@ -44,6 +46,8 @@ class ReviewPlot(Canvas):
         self._legend = self.add_legend(self.main)
         self._residual_uv = 1.0
         self._drawn: dict[Complex, object] = {}
+        self.artefact = ArtefactSpan(theme)
+        self.main.addItem(self.artefact, ignoreBounds=True)
         self.marks = MarkSet(self.main, theme)
         hint = {"color": theme.muted, "position": 0.95}
         self.expected_v = pg.InfiniteLine(
@@ -92,6 +96,7 @@ class ReviewPlot(Canvas):
         colour = self.theme.ear(waveform.trace.fields.ear)
         self._trace.setPen(pen(colour, 2))
         self._trace.setData(waveform.time_ms, waveform.recorded_uv)
+        self.artefact.show_until(artefact_of_ms(waveform))
         for index, curve in enumerate(self._halves):
             curve.setVisible(waveform.halves_uv is not None)
             if waveform.halves_uv is not None:

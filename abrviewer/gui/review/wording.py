@@ -7,6 +7,7 @@ from abrviewer.model.fit_verdict import fit_verdict
 from abrviewer.model.flags import COMPONENT_FAULTS, Flag, reasons
 from abrviewer.model.protocol import Placement, Protocol, Species
 from abrviewer.model.response import Detection, Response, clinic_criterion, evidence_words
+from abrviewer.model.review import Mark
 from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Origin, Status, Wave
 
 
@@ -29,7 +30,14 @@ def mark_cells(shown: Shown, wave: Wave, asked: bool) -> Sequence[str]:
         return (f"{word} (proposed)" if mark.origin is Origin.PROPOSED else word,)
     high, low = reading.peak_uv, reading.trough_uv
     fall = None if high is None or low is None else high - low
-    return figure(mark.peak_ms), figure(high, 3), figure(mark.trough_ms), figure(fall, 3)
+    return figure(mark.peak_ms), figure(high, 3), figure(mark.trough_ms), figure(fall, 3), _chance(mark)
+
+
+def _chance(mark: Mark) -> str:
+    """No proposal is certain, so none is rounded up to 100 %."""
+    if mark.probability is None or mark.origin > Origin.ACCEPTED:
+        return ""
+    return f"{min(round(100 * mark.probability), 99)} %"
 
 
 def fit_cells(shown: Shown, wave: Wave) -> Sequence[str]:

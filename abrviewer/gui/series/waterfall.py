@@ -7,8 +7,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
+from abrviewer.analysis.artefact import artefact_of_ms
 from abrviewer.analysis.threshold_rule import Verdict
 from abrviewer.analysis.waveform import Waveform
+from abrviewer.gui.plots import artefact
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
 from abrviewer.gui.theme import Theme, translucent
@@ -89,6 +91,7 @@ class Waterfall(Canvas):
             self._show_replicates(rung, translucent(colour, 0.35))
             if rung.expected_v_ms is not None:
                 self._show_expected(rung.expected_v_ms, -k)
+        self._show_artefacts()
         self.plot.setYRange(0.2 - len(rungs), 1.2 + 0.07 * len(rungs), padding=0)
         if reframe:
             self.plot.setXRange(*view, padding=0)
@@ -132,6 +135,18 @@ class Waterfall(Canvas):
         for half_uv in () if waveform.halves_uv is None else waveform.halves_uv:
             self._drawn.append(curve := add_curve(self.plot, pen(colour)))
             curve.setData(waveform.time_ms, rung.offset + rung.gain * half_uv, antialias=False)
+
+    def _show_artefacts(self) -> None:
+        """Each level has its own span, since the artefact fades with the stimulus. The lowest is named."""
+        ends_ms = [artefact_of_ms(rung.waveforms[0]) for rung in self.rungs]
+        shaded = [k for k, end_ms in enumerate(ends_ms) if end_ms > 0]
+        items = [artefact.artefact_band(self.theme, ends_ms[k], -k - 0.5, -k + 0.5) for k in shaded]
+        if shaded:
+            items.append(name := pg.TextItem(artefact.NAME, self.theme.muted, anchor=(0, 0.7)))
+            name.setPos(0, -shaded[-1] - 0.5)
+        for item in items:
+            self.plot.addItem(item, ignoreBounds=True)
+        self._drawn += items
 
     def _show_expected(self, time_ms: float, height: float) -> None:
         line = add_curve(self.plot, pen(self.theme.ink, 1, DOTTED), 2)

@@ -85,10 +85,13 @@ _DETECTION = {
     "size_to_gap": "response_size_uv over replicate_gap_uv.",
     "clinic_criterion": "For people with replicates: clear response, response absent or neither (BSA 2013).",
 }
+_DOUBT = {
+    "probability": "The chance that a proposed I, III or V is the right peak; empty once moved by hand.",
+}
 _PER_WAVE = {
     name: words for name, words in (_WAVE | _DETAIL | _KNOTS).items() if name not in ("source", "wave")
 }
-_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _DETECTION | _KNOTS | PROVENANCE
+_COLUMNS = IDENTITY | _WAVE | _DETAIL | _REVIEW | CONDITIONS | _DETECTION | _KNOTS | PROVENANCE | _DOUBT
 _STATUS = ["" if status is Status.UNMARKED else status.name.lower() for status in Status]
 _ORIGIN = [origin.name.lower() for origin in Origin]
 _TIME_DECIMALS = 9  # so that a mark comes back on the very sample that it was put on
@@ -115,6 +118,11 @@ def wide_waves_table(selection: Selection) -> Table:
         }
 
     cells |= {name: (Wave.SP, name, words) for name, words in (_DETECTION | PROVENANCE).items()}
+    cells |= {
+        f"{wave.name}_{name}": (wave, name, f"{wave.name}: {words}")
+        for wave in WAVES
+        for name, words in _DOUBT.items()
+    }
 
     def rows() -> Iterator[Cells]:
         for _, group in groupby(long.rows, lambda row: (row[place["trace"]], row[place["source"]])):
@@ -182,7 +190,7 @@ def _detection_columns(results: Rows, species: Species) -> Columns:
 
 def _mark_columns(source: str, marks: Rows, results: Rows) -> Columns:
     present, marked = marks["status"] == Status.PRESENT, marks["status"] != Status.UNMARKED
-    flags = results["flags"]
+    flags, as_proposed = results["flags"], present & (marks["origin"] <= Origin.ACCEPTED)
     if source not in RESERVED:
         flags = raise_flag(flags, Flag.UNCONFIRMED, marked & (marks["origin"] == Origin.PROPOSED))
     return {
@@ -196,6 +204,7 @@ def _mark_columns(source: str, marks: Rows, results: Rows) -> Columns:
         "flags": ["; ".join(reasons(value)) for value in flags.ravel().tolist()],
         "origin": _words(_ORIGIN, marks["origin"], marked),
         "trough_origin": _words(_ORIGIN, marks["trough_origin"], present & ~np.isnan(marks["trough_ms"])),
+        "probability": cells_of(np.where(as_proposed, marks["probability"], np.nan).ravel()),
         "corrected": _corrections(marks, results),
     }
 
