@@ -12,6 +12,7 @@ from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Bools, Floats
 
 _BURST_CYCLES = 5  # the usual 2-1-2 burst
+_RISING_CYCLES, _RISEN_SHARE = 1.5, 0.5  # by then such a burst has well over this share of its full size
 _LONGEST_BURST_MS = 8.0
 _ONSET_MS = 0.25  # no ear answers this early
 _LONGEST_RINGING_MS = 4.0
@@ -62,8 +63,13 @@ def _visible_burst_ms(samples_uv: Floats, recorded: Bools, frequency_hz: float) 
     phase = 2 * np.pi * TIME_MS / period_ms
     envelope = np.hypot(*smooth(quick_uv * np.array([np.cos(phase), np.sin(phase)]), STEP_MS, period_ms / 2))
     loud = (envelope > _STANDS_OUT * np.median(envelope[after])) & (TIME_MS >= 0) & (burst_ms >= TIME_MS)
-    # A wave I can pass for one cycle of 1 kHz, but it does not begin with the stimulus.
-    return float(TIME_MS[loud].max()) if (loud & (period_ms >= TIME_MS)).any() else 0.0
+    if not loud.any():
+        return 0.0
+    # A wave I can pass for one cycle of 1 kHz, but it neither begins nor grows with the stimulus.
+    at_once = (loud & (period_ms >= TIME_MS)).any()
+    rising = loud & (_RISING_CYCLES * period_ms >= TIME_MS)
+    with_the_ramp = (envelope[rising] > _RISEN_SHARE * envelope[loud].max()).any()
+    return float(TIME_MS[loud].max()) if at_once or with_the_ramp else 0.0
 
 
 def without_recovery(samples_uv: Floats, recorded: Bools, start_ms: float) -> Floats:

@@ -91,8 +91,9 @@ class Waterfall(Canvas):
             self._show_replicates(rung, translucent(colour, 0.35))
             if rung.expected_v_ms is not None:
                 self._show_expected(rung.expected_v_ms, -k)
-        self._show_artefacts()
-        self.plot.setYRange(0.2 - len(rungs), 1.2 + 0.07 * len(rungs), padding=0)
+        top = 1.2 + 0.07 * len(rungs)
+        self._show_artefacts(top)
+        self.plot.setYRange(0.2 - len(rungs), top, padding=0)
         if reframe:
             self.plot.setXRange(*view, padding=0)
         scale = "each level to its own scale" if normalised else f"{1 / rungs[0].gain:.2g} µV between levels"
@@ -136,14 +137,16 @@ class Waterfall(Canvas):
             self._drawn.append(curve := add_curve(self.plot, pen(colour)))
             curve.setData(waveform.time_ms, rung.offset + rung.gain * half_uv, antialias=False)
 
-    def _show_artefacts(self) -> None:
-        """Each level has its own span, since the artefact fades with the stimulus. The lowest is named."""
+    def _show_artefacts(self, top: float) -> None:
+        """Each level has its own span, since the artefact fades with the stimulus. The name is above all."""
         ends_ms = [artefact_of_ms(rung.waveforms[0]) for rung in self.rungs]
         shaded = [k for k, end_ms in enumerate(ends_ms) if end_ms > 0]
-        items = [artefact.artefact_band(self.theme, ends_ms[k], -k - 0.5, -k + 0.5) for k in shaded]
+        items = [
+            artefact.artefact_band(self.theme, ends_ms[k], -k - 0.5, -k + 0.5 if k else top) for k in shaded
+        ]
         if shaded:
-            items.append(name := pg.TextItem(artefact.NAME, self.theme.muted, anchor=(0, 0.7)))
-            name.setPos(0, -shaded[-1] - 0.5)
+            items.append(name := pg.TextItem(artefact.NAME, self.theme.muted, anchor=(0, 0)))
+            name.setPos(0, top)
         for item in items:
             self.plot.addItem(item, ignoreBounds=True)
         self._drawn += items
