@@ -12,7 +12,7 @@ import numpy as np
 from abrviewer.model.flags import Flag, doubt
 from abrviewer.model.project import Project
 from abrviewer.model.review import State
-from abrviewer.model.source import AUTO, Source
+from abrviewer.model.source import Source
 from abrviewer.model.trace import CONDITION, Fields, conditions_of
 from abrviewer.model.waves import Floats, Ints, Origin, Status
 
@@ -112,14 +112,16 @@ def states_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
 def flags_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
     """Of the examiner's own review, or else of the proposal; only for the waves to be marked."""
 
-    def flags(name: str) -> np.ndarray:
-        results = project.sources[name].results
+    def flags(source: Source) -> np.ndarray:
+        results = source.results
         return np.asarray(results["flags"][positions] * results["current"][positions, None])
 
     options = project.settings.options
-    found = flags(AUTO) * (not options.withhold_proposals)
+    found = flags(project.proposals_for(examiner)) * (not options.withhold_proposals)
     if examiner in project.sources:
-        found = np.where(states_of(project, examiner, positions)[:, None] > 0, flags(examiner), found)
+        found = np.where(
+            states_of(project, examiner, positions)[:, None] > 0, flags(project.sources[examiner]), found
+        )
     return np.asarray(found * np.array([wave in options.waves for wave in range(found.shape[1])]))
 
 
@@ -142,7 +144,7 @@ def _lowest_probability(project: Project, examiner: str, positions: Ints) -> Flo
 
     found = np.ones(len(positions))
     if not options.withhold_proposals:
-        proposals = project.sources[AUTO]
+        proposals = project.proposals_for(examiner)
         found = np.where(proposals.results["current"][positions], lowest(proposals), found)
     if examiner in project.sources:
         found = np.where(

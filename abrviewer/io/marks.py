@@ -193,6 +193,12 @@ def _with_row(annotation: Annotation, record: Record, project: Project, position
         mark = replace(
             mark, status=status, peak_ms=peak, trough_ms=trough, origin=origins[0], trough_origin=origins[1]
         )
+    # Another program's table may have a column of this name, but its marks were never our proposals.
+    if status is Status.PRESENT and mark.origin <= Origin.ACCEPTED:
+        probability = record.number("probability")
+        if probability is not None and not 0 <= probability <= 1:
+            raise record.fault(f"the probability {probability:g} does not lie between 0 and 1")
+        mark = replace(mark, probability=probability)
     if annotation.marks[wave] not in (Mark(), mark):
         raise record.fault(
             f"{wave.title} of {record.text('trace')} was marked differently in an earlier line"
