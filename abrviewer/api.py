@@ -25,6 +25,7 @@ from abrviewer.io.export.table import Selection
 from abrviewer.io.fields_import import read_fields
 from abrviewer.io.importing import add_found, read_paths, reason_to_offer_rodent
 from abrviewer.io.looks import note_outside_look
+from abrviewer.io.populations import find_population, with_population
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.offer import OFFERED, WHAT_CHANGES, new_model_on_offer
 from abrviewer.io.project.store import Store
@@ -33,6 +34,7 @@ from abrviewer.io.readers.found import ReadOptions
 from abrviewer.io.readers.units import unit_named
 from abrviewer.io.saved_layouts import read_layout
 from abrviewer.model import merge as merging
+from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
@@ -124,6 +126,7 @@ def fit(
     project: Place,
     protocol: str | None = None,
     *,
+    population: Place | None = None,
     learn_from: Place | None = None,
     save_learned: Place | None = None,
     forget: bool = False,
@@ -131,6 +134,7 @@ def fit(
 ) -> str:
     """Propose marks and fit every review afresh. `protocol` is a name or a TOML file. No one's marks move.
 
+    `population` is a name or a TOML file too, and says what latencies to expect.
     `auto` learns from `learn_from`, which is an examiner, the consensus, or a file that `save_learned`
     wrote. It keeps what it learned until it learns again, or is told to `forget`.
     """
@@ -147,11 +151,16 @@ def fit(
         elif (offer := new_model_on_offer(study)) and offer.protocol:
             lines.append(f"{WHAT_CHANGES} To use it, pass --protocol {offer.protocol.name}.")
             study.remark(account_name(), OFFERED)
+        if population is not None:
+            chosen = find_population(str(population))
+            change = SetSettings(protocol=with_population(study.settings.protocol, chosen))
+            study.apply(study.draft(account_name(), f"Use the population {chosen.name}", [change]))
         if learn_from is not None:
             _learn(study, str(learn_from))
         elif forget and study.teaching_of(AUTO):
             study.apply(study.draft(account_name(), "Forget what was learned", [teach(study, AUTO, None)]))
-        if teaching := study.teaching_of(AUTO):
+        teaching = study.teaching_of(AUTO) if study.taught_lessons(AUTO) else None
+        if teaching:
             lines.append(f"“auto” has learned from {origin_words(study, teaching)}.")
         if save_learned is not None:
             if not teaching:

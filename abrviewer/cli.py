@@ -182,6 +182,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("fit", api.fit, "propose marks and fit every trace")
     add("--protocol", metavar="NAME_OR_FILE", help="make this the project's protocol")
+    add("--population", metavar="NAME_OR_FILE", help="adult, infant, mouse, rat, round-window-cap, or a file")
     add("--learn-from", metavar="SOURCE", help="renew auto from an examiner, the consensus or a saved file")
     add("--save-learned", metavar="FILE", help="write what auto has learned to a file ending in .json")
     add("--forget", action="store_true", help="let auto forget what it learned from marks")

@@ -182,3 +182,21 @@ def test_a_saved_file_teaches_everyone_in_the_next_study(tmp_path):
     assert np.array_equal(
         Store.read(path).project.column("auto", "peak_ms"), project.column("auto", "peak_ms"), equal_nan=True
     )
+
+
+def test_what_was_learned_keeps_its_place_when_the_delay_is_corrected():
+    project = corrected()
+    learn(project)
+    delayed = replace(project.settings.protocol, delay_ms=0.8)
+    project.apply(project.draft("A", "Delay", [SetSettings(protocol=delayed)]))
+    (kept,), (fresh,) = project.taught_lessons("A"), teaching_from(project, "A").lessons
+    assert kept.fifth.centre_ms == pytest.approx(fresh.fifth.centre_ms)
+    assert fifth_ms(project, "A") + 0.8 == TAUGHT_MS
+
+
+def test_fit_takes_a_population(tmp_path, capsys):
+    path = saved(study(2), tmp_path / "study.h5")
+    assert main(["fit", str(path), "--population", "infant"]) == 0
+    assert main(["fit", str(path), "--population", "cat"]) == 1
+    assert "round-window-cap" in capsys.readouterr().err
+    assert Store.read(path).project.settings.protocol.expected_population.name == "infant"

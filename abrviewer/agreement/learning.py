@@ -60,6 +60,8 @@ def learning_sentences(project: Project) -> list[str]:
         if pupil != AUTO:
             whose = f"The proposals shown to {project.present_name(pupil)}, and to no one else,"
         teaching = teachings.get(pupil)
+        if teaching and teaching.species is not project.settings.protocol.species:
+            teaching = None  # it has had no effect since the protocol was changed
         if teaching:
             sentences.append(f"{whose} learned from {origin_words(project, teaching)}.")
         if teaching and pupil == AUTO and teaching.study_id == project.study_id:

@@ -52,8 +52,8 @@ def teaching_from(project: Project, source: str) -> Teaching:
             f"{source} has too few marks to learn from. It takes a confirmed wave I or V on at least "
             f"{LEAST_FROM_MARKS} traces of one stimulus and rate."
         )
-    teacher = project.first_name(source)
-    return Teaching(teacher, project.study_id, protocol.species, lessons, corrected_count(project, source))
+    teacher, corrected = project.first_name(source), corrected_count(project, source)
+    return Teaching(teacher, project.study_id, protocol.species, lessons, corrected, protocol.delay_ms)
 
 
 def teach(project: Project, pupil: str, teaching: Teaching | None) -> SetSettings:

@@ -68,27 +68,36 @@ class StatusBar(QStatusBar):
         self.offer.hide()
         self._fitter: Fitter | None = None
         self._timer = QTimer(self, singleShot=True, interval=_HINT_MS)
-        self._timer.timeout.connect(self.hint.clear)
+        self._timer.timeout.connect(lambda: self._show_hint(""))
         self.addWidget(self.hint, 1)
-        for widget in (self.offer, self._bar, self.cancel, self.protocol):
+        for widget in (self._bar, self.cancel, self.protocol, self.offer):
             self.addPermanentWidget(widget)
         self.setMinimumHeight(self.cancel.sizeHint().height() + 6)  # so that the plot never jumps
         self.watch(None)
 
     def say(self, text: str) -> None:
-        self.hint.setText(" ".join(text.splitlines()))
+        self._show_hint(" ".join(text.splitlines()))
         self.hint.setToolTip(as_tip(text))
         self._timer.start()
 
     def show_offer(self, text: str) -> None:
         self.offer.setText(text)
         self.offer.setVisible(bool(text))
+        self._make_room()
 
     def watch(self, fitter: Fitter | None) -> None:
         self._fitter = fitter
         if fitter:
             fitter.progressed.connect(self._show_progress)
         self._show_progress()
+
+    def _show_hint(self, text: str) -> None:
+        self.hint.setText(text)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        """Beside both the protocol and an offer, a hint would be cut short."""
+        self.protocol.setVisible(self.offer.isHidden() or not self.hint.text())
 
     def _show_progress(self) -> None:
         running = self._fitter is not None and self._fitter.running

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
 
 from abrviewer.analysis import marking
-from abrviewer.analysis.batch import refresh_traces
+from abrviewer.analysis.batch import refresh_proposal
 from abrviewer.analysis.evaluate import LiveFit
 from abrviewer.analysis.picking.anyway import propose_anyway
 from abrviewer.analysis.snapping import Landmarks
@@ -18,7 +18,6 @@ from abrviewer.model.errors import EditRefused
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.response import Detection, Response
 from abrviewer.model.review import Annotation, Reading, Result, State
-from abrviewer.model.source import AUTO
 from abrviewer.model.waves import Complex, Landmark, Status, Wave
 
 Gesture = Callable[[Annotation], Annotation]
@@ -77,9 +76,8 @@ class Editor(QObject):
         project, position = self.desk.project, self.desk.position
         if project.settings.options.withhold_proposals:
             return None
-        refresh_traces(project, AUTO, [position])
-        result = project.result(AUTO, position)
-        return result.detection if result else None
+        refresh_proposal(project, self.desk.examiner, position)
+        return project.proposal_result(self.desk.examiner, position).detection
 
     # ---- Drags
 
@@ -192,7 +190,8 @@ class Editor(QObject):
         unclear = detection is not None and detection.response is not Response.CLEAR
         # The first press shows the waves that there would be, and the second goes back.
         if unclear and self.desk.review(position).marks == fresh.marks:
-            fresh = propose_anyway(project.traces[position], project.settings.protocol)
+            lessons = project.study_lessons + project.taught_lessons(self.desk.examiner)
+            fresh = propose_anyway(project.traces[position], project.settings.protocol, lessons)
             self.desk.hinted.emit("No clear response was found here: these are only the likeliest peaks.")
         self.edit(
             "Propose again", lambda old: replace(fresh, note=old.note, threshold=old.threshold, mode=old.mode)

@@ -1,6 +1,7 @@
 """What the picker has learned about one kind of recording, from a study's ears or someone's marks."""
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from abrviewer.model.protocol import Species
 from abrviewer.model.trace import Fields
@@ -38,8 +39,22 @@ class Teaching(Struct, frozen=True):
     species: Species
     lessons: tuple[Lesson, ...]
     corrected: int  # traces on which the teacher had by then put a peak of their own
+    delay_ms: float = 0.0  # the protocol's, which was taken off the latencies
     file: str = ""  # the name of the file that it was loaded from, if any
 
     @property
     def trace_count(self) -> int:
         return sum(lesson.count for lesson in self.lessons)
+
+    def at_delay(self, delay_ms: float) -> "Teaching":
+        """Marks keep their place on the waveform when the delay changes, and so must their lessons."""
+        if delay_ms == self.delay_ms:
+            return self
+
+        def moved(estimate: Estimate | None) -> Estimate | None:
+            return estimate and replace(estimate, centre_ms=estimate.centre_ms + self.delay_ms - delay_ms)
+
+        lessons = tuple(
+            replace(each, first=moved(each.first), fifth=moved(each.fifth)) for each in self.lessons
+        )
+        return replace(self, lessons=lessons, delay_ms=delay_ms)

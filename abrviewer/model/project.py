@@ -285,7 +285,10 @@ class Project:
         return name_key(self.first_name(pupil))
 
     def teaching_of(self, pupil: str) -> Teaching | None:
-        return self.settings.teachings.get(self.pupil_key(pupil))
+        teaching = self.settings.teachings.get(self.pupil_key(pupil))
+        if teaching and teaching.study_id == self.study_id:
+            return teaching.at_delay(self.settings.protocol.delay_ms)
+        return teaching
 
     def may_reach(self, teaching: Teaching, examiner: str) -> bool:
         """Marks made in this study shape no examiner's proposals but their maker's."""

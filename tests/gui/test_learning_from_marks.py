@@ -4,6 +4,7 @@ from abrviewer.model.edits import SetSettings
 from abrviewer.model.review import Annotation
 from abrviewer.model.waves import Origin, Wave
 from tests.samples import study, work_of
+from tests.test_learning import CREST_MS, TAUGHT_MS, corrected, learn
 
 
 def correct(user, count):
@@ -82,3 +83,11 @@ def test_withheld_proposals_are_neither_shown_nor_offered(user):
     assert not user.window.status.offer.isVisible()
     user.menu("learn")
     assert "withholds" in user.hint
+
+
+def test_a_newcomer_is_not_shown_what_another_examiner_taught_auto(user):
+    project = corrected()
+    learn(project, pupil="auto")
+    user.open(project)
+    assert user.project.annotation("auto", 9).marks[Wave.V].peak_ms == TAUGHT_MS
+    assert fifth(user).peak_ms == CREST_MS

@@ -7,6 +7,7 @@ import numpy as np
 from abrviewer.analysis.picking.expectations import later_by_ms, wave_v_expected
 from abrviewer.analysis.picking.propose import propose
 from abrviewer.analysis.prepared import Prepared
+from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Protocol, Species
 from abrviewer.model.records import unpack_annotations
 from abrviewer.model.response import Response
@@ -15,9 +16,9 @@ from abrviewer.model.trace import Fields, Trace
 from abrviewer.model.waves import Floats
 
 
-def propose_anyway(trace: Trace, protocol: Protocol) -> Annotation:
+def propose_anyway(trace: Trace, protocol: Protocol, lessons: Sequence[Lesson] = ()) -> Annotation:
     """For an examiner who sees a response there."""
-    marks = propose(Prepared.of([trace], protocol), [], np.array([Response.CLEAR]), protocol)
+    marks = propose(Prepared.of([trace], protocol), [], np.array([Response.CLEAR]), protocol, lessons)
     return unpack_annotations(marks)[0]
 
 

@@ -51,9 +51,11 @@ def export_tables(desk: Desk) -> None:
 
 def _shows_what_is_hidden(desk: Desk, selection: Selection, tables: list[str]) -> bool:
     options = desk.project.settings.options
-    others = (
-        set(selection.sources) - {desk.examiner, AUTO} or selection.prefer_consensus or "decisions" in tables
-    )
+    shared = desk.project.teaching_of(AUTO)
+    harmless = {desk.examiner}
+    if shared is None or desk.project.may_reach(shared, desk.examiner):
+        harmless.add(AUTO)
+    others = set(selection.sources) - harmless or selection.prefer_consensus or "decisions" in tables
     return bool(others or options.hide_identity or options.withhold_proposals)
 
 
