@@ -128,7 +128,15 @@ def test_auto_learns_keeps_it_from_a_newcomer_and_forgets(tmp_path, capsys):
     assert project.annotation("auto", 9).marks[Wave.V].peak_ms == TAUGHT_MS
     assert (fifth_ms(project, "B"), work_of(project)) == (CREST_MS, work)
     assert "is not independent" in methods_paragraph(project)
+    assert "did not see them" not in methods_paragraph(project)
+
+    def notes():
+        rows = api.agreement(path)["pairs"]
+        return " ".join(row["note"] for row in rows if (row["wave"], row["measure"]) == ("V", "peak_ms"))
+
+    assert "auto learned from A" in notes()
     assert main(["fit", str(path), "--forget"]) == 0
+    assert "learned" not in notes()
     assert Store.read(path).project.annotation("auto", 9).marks[Wave.V].peak_ms == CREST_MS
 
 

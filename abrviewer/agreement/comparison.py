@@ -10,6 +10,7 @@ import numpy as np
 
 from abrviewer.agreement import statistics
 from abrviewer.agreement.independence import shared_proposals, why_circular
+from abrviewer.agreement.learning import teacher_of_auto
 from abrviewer.analysis.factors import limited, split
 from abrviewer.analysis.values import MEASURES, fit_quality, source_names, statuses, wave_values
 from abrviewer.model.errors import NotComputable
@@ -42,6 +43,11 @@ class Sides:
         return (
             " against ".join(self.sources) if len(self.sources) == 2 else f"All {len(self.sources)} examiners"
         )
+
+    def sets_auto_against(self, source: str) -> bool:
+        """The consensus shares its marks with every examiner."""
+        uses_auto = AUTO in self.sources or len(self.sources) == 1
+        return uses_auto and (source in self.sources or CONSENSUS in (source, *self.sources))
 
     def measures(self) -> dict[str, list[tuple[str, str]]]:
         """By name, the source and column of each side."""
@@ -145,6 +151,9 @@ class Agreement:
             return row | {"rating": ""} if "rating" in row else row
         if both_accepted and not row["n"]:
             row["note"] = "Not rated: nothing is left beside the proposals that were accepted unchanged"
+        elif (teacher := teacher_of_auto(self.project)) and sides.sets_auto_against(teacher):
+            caution = f"Not independent: auto learned from {teacher}"
+            row["note"] = f"{caution}; {row['note']}" if row.get("note") else caution
         return row
 
     def fits(self) -> list[Row]:

@@ -38,6 +38,14 @@ def check_may_share(project: Project, teaching: Teaching) -> None:
             )
 
 
+def teacher_of_auto(project: Project) -> str:
+    """Empty unless `auto` follows marks that were made in this very study."""
+    teaching = project.teaching_of(AUTO)
+    if teaching and teaching.study_id == project.study_id and project.taught_lessons(AUTO):
+        return project.present_name(teaching.teacher)
+    return ""
+
+
 def origin_words(project: Project, teaching: Teaching) -> str:
     if teaching.study_id == project.study_id:
         return f"the marks of {project.present_name(teaching.teacher)} on {teaching.trace_count} traces"
@@ -64,7 +72,7 @@ def learning_sentences(project: Project) -> list[str]:
             teaching = None  # it has had no effect since the protocol was changed
         if teaching:
             sentences.append(f"{whose} learned from {origin_words(project, teaching)}.")
-        if teaching and pupil == AUTO and teaching.study_id == project.study_id:
+        if pupil == AUTO and teacher_of_auto(project):
             sentences.append(
                 "No other examiner was offered them, and their agreement with those marks is not independent."
             )

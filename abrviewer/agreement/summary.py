@@ -13,7 +13,7 @@ from abrviewer.agreement.blinding import blinding_sentences, looks, outcome_of
 from abrviewer.agreement.comparison import Agreement, Row, all_sides, tried
 from abrviewer.agreement.disputes import Dispute, Opinions, coarsest_step_ms
 from abrviewer.agreement.independence import shared_proposals
-from abrviewer.agreement.learning import learning_sentences
+from abrviewer.agreement.learning import learning_sentences, teacher_of_auto
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.values import wave_values
@@ -131,6 +131,7 @@ def methods_paragraph(project: Project) -> str:
         * bool(unprefaced),
         "Waves were proposed only where a response was detected, at a false-alarm rate of "
         f"{100 * protocol.false_alarm_rate:g} %.",
+        f"They were expected as in the population “{protocol.expected_population.name}”.",
         *learning_sentences(project),
         _fitting_sentence(protocol),
         *(_examiner_sentence(project, name) for name in examiners),
@@ -168,8 +169,8 @@ def methods_paragraph(project: Project) -> str:
         "Presence is compared by Cohen's or Fleiss' kappa. Each trace counts as one observation, or "
         "for thresholds each level series, and only marks that an examiner confirmed are used. "
         "Values that two sides had from the same proposal, unchanged, are counted and left out. Marks are "
-        "compared with the automatic fits, which did not see them. Neither the proposals against their own "
-        "fits nor an examiner against the consensus is rated."
+        f"compared with the automatic fits{'' if teacher_of_auto(project) else ', which did not see them'}. "
+        "Neither the proposals against their own fits nor an examiner against the consensus is rated."
     )
     return " ".join(filter(None, sentences))
 

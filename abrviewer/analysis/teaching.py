@@ -69,6 +69,21 @@ def untouched(project: Project, examiner: str) -> Ints:
 
 
 @dataclass(frozen=True)
+class Standing:
+    """The proposals that some traces have now."""
+
+    response: np.ndarray
+    marks: Rows
+
+
+def _standing(project: Project, examiner: str, at: Ints) -> Standing | None:
+    table = project.proposals_for(examiner)
+    if not table.results["current"][at].all():
+        return None
+    return Standing(table.results["response"][at], project.shown(table.annotations[at], at))
+
+
+@dataclass(frozen=True)
 class Trial:
     """It carries all that it needs, so it can run on another thread while the examiner works."""
 
@@ -76,23 +91,24 @@ class Trial:
     positions: Ints
     batches: list[Batch]
     lessons: tuple[Lesson, ...]
+    standing: list[Standing | None]  # per batch; None where the proposals have yet to be made
 
     @classmethod
     def of(cls, project: Project, examiner: str, most_traces: int | None = None) -> "Trial":
         teaching, positions = teaching_from(project, examiner), untouched(project, examiner)[:most_traces]
         batches = list(proposal_batches(project, examiner, positions.tolist()))
-        return cls(teaching, positions, batches, project.taught_lessons(examiner, teaching))
+        standing = [_standing(project, examiner, batch.positions) for batch in batches]
+        return cls(teaching, positions, batches, project.taught_lessons(examiner, teaching), standing)
 
     def changed(self, progress: Progress = silent) -> Ints:
         """The traces on which a wave that the study marks would move, appear or go."""
         found = [np.zeros(0, np.intp)]
-        for done, batch in enumerate(self.batches):
+        for done, (batch, standing) in enumerate(zip(self.batches, self.standing, strict=True)):
             progress(done, len(self.batches))
             prepared = Prepared.of(batch.traces, batch.settings.protocol)
-            response = batch.detect(prepared)["response"]
-            before, after = (
-                each.propose(prepared, response) for each in (batch, replace(batch, taught=self.lessons))
-            )
+            response = standing.response if standing else batch.detect(prepared)["response"]
+            before = standing.marks if standing else batch.propose(prepared, response)
+            after = replace(batch, taught=self.lessons).propose(prepared, response)
             found.append(batch.positions[_differ(before, after)[:, batch.settings.options.waves].any(axis=1)])
         return np.intersect1d(np.concatenate(found), self.positions)
 
