@@ -9,21 +9,25 @@ from abrviewer.analysis.picking.candidates import SMOOTHING_MS, stretch
 from abrviewer.analysis.picking.picks import Picks, Task
 from abrviewer.analysis.picking.pooling import Pool
 from abrviewer.analysis.picking.scoring import probability
-from abrviewer.analysis.picking.weights import Calibration
+from abrviewer.analysis.picking.weights import Weights
+from abrviewer.model.protocol import Species
 from abrviewer.model.flags import Flag
 from abrviewer.model.waves import WAVES, Floats, Span, Wave
 
-DOUBTED_BELOW = 0.87  # a proposal that is less likely than this to be right is flagged
+# A proposal that is less likely than this to be right is flagged. Either limit flags under a fifth of the
+# traces: three waves are judged in a person's, and one in a rodent's.
+DOUBTED_BELOW = {Species.HUMAN: 0.87, Species.RODENT: 0.94}
 _UNLIKE_SPREADS = 4.0
 _LEAST_CORRELATION = 0.4
 _COMPARED_MS = {Wave.I: Span(-0.5, 0.9), Wave.III: Span(-0.6, 0.8), Wave.V: Span(-1.0, 1.6)}
 
 
-def doubt_choices(picks: Picks, calibration: Calibration) -> Floats:
+def doubt_choices(picks: Picks, weights: Weights, species: Species) -> Floats:
     """Rows × waves: the chance that each proposal is right. The minor waves have none."""
+    calibration = weights.human_calibration if species is Species.HUMAN else weights.rodent_calibration
     chances = np.where(np.isnan(picks.peak_ms), np.nan, probability(picks.share, picks.size, calibration))
     for wave in WAVES:
-        picks.doubt(wave, Flag.DOUBTFUL, chances[:, wave] < DOUBTED_BELOW)
+        picks.doubt(wave, Flag.DOUBTFUL, chances[:, wave] < DOUBTED_BELOW[species])
     return chances.round(3)
 
 

@@ -75,7 +75,7 @@ def propose(
         peak_ms[in_artefact | ~picks.sp_shows, Wave.SP] = np.nan
     doubt_repeats(picks, pool, prepared.gridded)
     doubt_unlike(picks, task)
-    chances = doubt_choices(picks, weights.human_calibration if human else weights.rodent_calibration)
+    chances = doubt_choices(picks, weights, protocol.species)
     trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
     own = slice(len(waveforms))
     marks = _on_samples(prepared, peak_ms[own], trough_ms[own], picks.doubts[own], protocol)
