@@ -60,6 +60,8 @@ class Case:
         return list(project_of(self.traces, self.protocol_name, fit=False).all_series.values())
 
     def answers(self, lessons):
+        if any(lesson.from_marks for lesson in lessons):  # as in the program, marks never steer detection
+            lessons = self.study_lessons()
         return detect(self.prepared, self.series, self.protocol, lessons)["response"]
 
     @cached_property

@@ -64,7 +64,7 @@ class Batch:
         results = evaluate(prepared, proposals, self.settings)
         results[list(DETECTION_COLUMNS)] = detected
         fields = [trace.fields for trace in self.traces]
-        expected_ms = expected_v_ms(fields, self.series, proposals["peak_ms"][:, Wave.V], protocol.species)
+        expected_ms = expected_v_ms(fields, self.series, proposals["peak_ms"][:, Wave.V], protocol)
         results["expected_v_ms"] = np.where(
             detected["response"] == Response.INCONCLUSIVE, expected_ms, np.nan
         )

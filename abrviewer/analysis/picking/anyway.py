@@ -23,11 +23,12 @@ def propose_anyway(trace: Trace, protocol: Protocol, lessons: Sequence[Lesson] =
 
 
 def expected_v_ms(
-    fields: Sequence[Fields], series: Sequence[Sequence[int]], wave_v_ms: Floats, species: Species
+    fields: Sequence[Fields], series: Sequence[Sequence[int]], wave_v_ms: Floats, protocol: Protocol
 ) -> Floats:
     """Where wave V would be: after that of the nearest louder level, or else where it usually is."""
+    species, population = protocol.species, protocol.expected_population
     expected_ms = np.array(
-        [wave_v_expected(each)[0] if species is Species.HUMAN else np.nan for each in fields]
+        [wave_v_expected(each, population)[0] if species is Species.HUMAN else np.nan for each in fields]
     )
     for members in series:
         above = None

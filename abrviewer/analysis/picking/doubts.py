@@ -10,8 +10,8 @@ from abrviewer.analysis.picking.picks import Picks, Task
 from abrviewer.analysis.picking.pooling import Pool
 from abrviewer.analysis.picking.scoring import probability
 from abrviewer.analysis.picking.weights import Weights
-from abrviewer.model.protocol import Species
 from abrviewer.model.flags import Flag
+from abrviewer.model.protocol import Species
 from abrviewer.model.waves import WAVES, Floats, Span, Wave
 
 # A proposal that is less likely than this to be right is flagged. Either limit flags under a fifth of the
