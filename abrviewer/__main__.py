@@ -2,7 +2,7 @@
 
 import sys
 
-from abrviewer.io.readers.matprocess import CHILD_FLAG, serve
+from abrviewer.io.readers.matlab.process import CHILD_FLAG, serve
 
 if __name__ == "__main__":
     if sys.argv[1:] == [CHILD_FLAG]:

@@ -14,28 +14,29 @@ from abrviewer.agreement.comparison import Agreement
 from abrviewer.agreement.consensus import refresh_all, update_consensus
 from abrviewer.agreement.learning import check_may_share, origin_words, teacher_named
 from abrviewer.agreement.summary import summarise
-from abrviewer.analysis.factors import factor_names
-from abrviewer.analysis.teaching import teach, teaching_from
-from abrviewer.io import lessons, marks
-from abrviewer.io.accounting import account_of_all
+from abrviewer.analysis.picking.teaching import teach, teaching_from
+from abrviewer.analysis.study.factors import factor_names
+from abrviewer.io import lessons
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
 from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection
-from abrviewer.io.fields_import import read_fields
-from abrviewer.io.importing import add_found, read_paths, reason_to_offer_rodent
-from abrviewer.io.looks import note_outside_look
+from abrviewer.io.importing.accounting import account_of_all
+from abrviewer.io.importing.adding import add_found, read_paths, reason_to_offer_rodent
+from abrviewer.io.importing.saved_layouts import read_layout
 from abrviewer.io.populations import find_population, with_population
 from abrviewer.io.project.lock import account_name
+from abrviewer.io.project.looks import note_outside_look
 from abrviewer.io.project.offer import OFFERED, WHAT_CHANGES, new_model_on_offer
 from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import adopted, default_settings, find_protocol, redefinitions
-from abrviewer.io.readers.found import ReadOptions
+from abrviewer.io.readers.parsed_file import ReadOptions
 from abrviewer.io.readers.units import unit_named
-from abrviewer.io.saved_layouts import read_layout
-from abrviewer.model import merge as merging
+from abrviewer.io.side_tables import marks
+from abrviewer.io.side_tables.fields_import import read_fields
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import AbrError, FileError
+from abrviewer.model.merging import merge as merging
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.source import AUTO

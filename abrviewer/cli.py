@@ -12,7 +12,7 @@ from typing import Any
 from abrviewer import __version__, api
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.io.export.table import readable
-from abrviewer.io.readers.layout import NotUnderstood
+from abrviewer.io.readers.tables.layout import NotUnderstood
 from abrviewer.model.errors import AbrError, Question
 from abrviewer.model.progress import Progress
 from abrviewer.simulation.ronne.stimuli import STIMULI
@@ -146,7 +146,7 @@ def _open_window(words: list[str]) -> int:
     given = parser.parse_args(words)
     if missing := [path for path in given.paths if not path.exists()]:
         raise AbrError(f"{missing[0]}: there is no such file, folder or command (see abrviewer --help)")
-    from abrviewer.gui.launch import launch
+    from abrviewer.gui.shell.launch import launch
 
     return launch(given.paths, given.demo, given.self_test)
 

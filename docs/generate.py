@@ -7,10 +7,10 @@ from PySide6.QtCore import QSettings
 from PySide6.QtTest import QTest
 
 from abrviewer.agreement.meanings import MEANINGS
-from abrviewer.gui import preferences
-from abrviewer.gui.actions import key_list
-from abrviewer.gui.application import create_application
-from abrviewer.gui.window import MainWindow
+from abrviewer.gui.common import preferences
+from abrviewer.gui.shell.actions import key_list
+from abrviewer.gui.shell.application import create_application
+from abrviewer.gui.shell.window import MainWindow
 from abrviewer.io.export.catalogue import TABLES, make_table
 from abrviewer.io.export.table import Selection
 from abrviewer.io.protocols import default_settings
@@ -69,8 +69,8 @@ def take_screenshots():
         window.showNormal()
         window.resize(1366, 740)
         window.start([], demo=True)
-        window.documents.desk.revealed = True
-        window.documents.desk.finish_fits()
+        window.documents.session.revealed = True
+        window.documents.session.finish_fits()
         for index, name in enumerate(("review", "series", "arbitrate", "agreement", "study")):
             window.tabs.setCurrentIndex(index)
             QTest.qWait(1500)

@@ -3,9 +3,9 @@
 import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.analysis.threshold import detected_threshold
-from abrviewer.io.importing import read_paths
-from abrviewer.io.readers.found import ReadOptions
+from abrviewer.analysis.measures.threshold import detected_threshold
+from abrviewer.io.importing.adding import read_paths
+from abrviewer.io.readers.parsed_file import ReadOptions
 from abrviewer.model.review import Threshold
 from abrviewer.model.trace import Fields, new_trace
 from abrviewer.model.waves import Wave

@@ -3,8 +3,8 @@
 import numpy as np
 
 from abrviewer.agreement.statistics import icc
-from abrviewer.analysis.waveform import prepare
-from abrviewer.model.records import of_own_fit
+from abrviewer.analysis.signal.waveform import prepare
+from abrviewer.model.rows import of_own_fit
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Wave
 from abrviewer.simulation.eeg import eeg_noise

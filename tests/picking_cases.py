@@ -13,8 +13,8 @@ from abrviewer.analysis.detection.detect import detect
 from abrviewer.analysis.picking.learning import learn
 from abrviewer.analysis.picking.propose import propose
 from abrviewer.analysis.picking.weights import FITTED
-from abrviewer.analysis.prepared import Prepared
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.signal.prepared import Prepared
+from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.io.protocols import built_in
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import WAVES, Span, Wave

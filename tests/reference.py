@@ -9,8 +9,8 @@ import pytest
 
 from abrviewer.agreement.statistics import icc
 from abrviewer.analysis.batch import refresh
-from abrviewer.analysis.values import fit_quality
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.measures.values import fit_quality
+from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.io.protocols import default_settings
 from abrviewer.io.readers.dispatch import read_file
 from abrviewer.model.project import Project

@@ -5,8 +5,8 @@ import csv
 import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.analysis import marking
 from abrviewer.analysis.batch import refresh
+from abrviewer.analysis.editing import marking
 from abrviewer.io.protocols import default_settings
 from abrviewer.model.project import Project
 from abrviewer.model.review import Mark

@@ -2,7 +2,7 @@ import pytest
 from msgspec.structs import replace
 
 from abrviewer import api
-from abrviewer.analysis import combining
+from abrviewer.analysis.signal import combining
 from abrviewer.cli import main
 from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import built_in, read_protocol, write_protocol

@@ -9,13 +9,13 @@ from msgspec.structs import replace
 from abrviewer import api
 from abrviewer.agreement.summary import methods_paragraph
 from abrviewer.analysis.batch import refresh, refresh_proposal
-from abrviewer.analysis.teaching import Trial, teach, teaching_from
+from abrviewer.analysis.picking.teaching import Trial, teach, teaching_from
 from abrviewer.cli import main
 from abrviewer.io.project.store import Store
 from abrviewer.model.copies import copy_for
 from abrviewer.model.edits import RenameExaminer, SetSettings
 from abrviewer.model.errors import AbrError, EditRefused
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.review import State
 from abrviewer.model.waves import Wave
 from tests.samples import ear, mark, placed, project_of, study, work_of

@@ -11,8 +11,8 @@ import numpy as np
 from abrviewer.agreement import statistics
 from abrviewer.agreement.independence import shared_proposals, why_circular
 from abrviewer.agreement.learning import teacher_of_auto
-from abrviewer.analysis.factors import limited, split
-from abrviewer.analysis.values import MEASURES, fit_quality, source_names, statuses, wave_values
+from abrviewer.analysis.measures.values import MEASURES, fit_quality, source_names, statuses, wave_values
+from abrviewer.analysis.study.factors import limited, split
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.review import SUCCESS_ICC

@@ -7,8 +7,8 @@ from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.batch import refresh
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
-from abrviewer.model.records import ANNOTATION, SET_KNOT_LEVELS, SET_KNOT_TIMES, Rows, blank, columns_of
 from abrviewer.model.review import State
+from abrviewer.model.rows import ANNOTATION, SET_KNOT_LEVELS, SET_KNOT_TIMES, Rows, blank, columns_of
 from abrviewer.model.source import CONSENSUS
 from abrviewer.model.waves import Floats, Ints, Landmark, Origin, Status
 

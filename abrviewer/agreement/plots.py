@@ -7,7 +7,7 @@ import numpy as np
 from abrviewer.agreement.comparison import Agreement, Sides
 from abrviewer.agreement.statistics import bland_altman
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.values import MEASURES
+from abrviewer.analysis.measures.values import MEASURES
 from abrviewer.model.waves import Bools, Floats, Ints, Wave
 
 

@@ -16,8 +16,8 @@ from abrviewer.agreement.independence import shared_proposals
 from abrviewer.agreement.learning import learning_sentences, teacher_of_auto
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.agreement.thresholds import Thresholds
-from abrviewer.analysis.values import wave_values
-from abrviewer.analysis.waveform import LEAST_PRESTIMULUS_MS
+from abrviewer.analysis.measures.values import wave_values
+from abrviewer.analysis.signal.waveform import LEAST_PRESTIMULUS_MS
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.review import SUCCESS_ICC

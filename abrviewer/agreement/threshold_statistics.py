@@ -8,8 +8,8 @@ from abrviewer.agreement.independence import from_proposal
 from abrviewer.agreement.plots import paired_figures, pooled_figures
 from abrviewer.agreement.thresholds import Finding, Thresholds
 from abrviewer.analysis.figure import Figure
-from abrviewer.analysis.threshold import level_of, level_series, telling_waves
-from abrviewer.analysis.threshold_rule import Verdict
+from abrviewer.analysis.measures.threshold import level_of, level_series, telling_waves
+from abrviewer.analysis.measures.threshold_rule import Verdict
 from abrviewer.model.review import Threshold
 from abrviewer.model.source import AUTO
 from abrviewer.model.waves import Bools, Floats, Ints

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.analysis.threshold import (
+from abrviewer.analysis.measures.threshold import (
     detected_threshold,
     is_finished,
     level_of,
@@ -18,7 +18,7 @@ from abrviewer.analysis.threshold import (
     telling_waves,
     verdict_at,
 )
-from abrviewer.analysis.threshold_rule import Verdict, doubts_about
+from abrviewer.analysis.measures.threshold_rule import Verdict, doubts_about
 from abrviewer.model.decisions import VERDICT_TOPICS, Decision
 from abrviewer.model.project import Project
 from abrviewer.model.review import Threshold

@@ -15,13 +15,13 @@ from abrviewer.analysis.detection.detect import detect
 from abrviewer.analysis.evaluate import evaluate
 from abrviewer.analysis.picking.anyway import expected_v_ms
 from abrviewer.analysis.picking.propose import propose
-from abrviewer.analysis.prepared import Prepared
-from abrviewer.analysis.study_lessons import renew_study_lessons
+from abrviewer.analysis.picking.study_lessons import renew_study_lessons
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.lesson import Lesson
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
-from abrviewer.model.records import DETECTION_COLUMNS, Rows
 from abrviewer.model.response import Response
+from abrviewer.model.rows import DETECTION_COLUMNS, Rows
 from abrviewer.model.settings import Settings
 from abrviewer.model.source import AUTO, TRUTH
 from abrviewer.model.trace import Trace

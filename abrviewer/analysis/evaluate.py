@@ -6,15 +6,15 @@ depends on who made a mark, or on how it got to its place.
 
 import numpy as np
 
-from abrviewer.analysis.checks import mark_flags
 from abrviewer.analysis.fitting.complexes import Solved, fit_complexes
 from abrviewer.analysis.fitting.faults import judge_components
 from abrviewer.analysis.fitting.modes import complex_rule, whole_rule
 from abrviewer.analysis.fitting.whole.fit import fit_whole
 from abrviewer.analysis.fitting.whole.rules import WaveConstants
-from abrviewer.analysis.prepared import Prepared
-from abrviewer.model.records import RESULT, Rows, blank, pack_annotations, unpack_results
+from abrviewer.analysis.measures.checks import mark_flags
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.review import Annotation, Result
+from abrviewer.model.rows import RESULT, Rows, blank, pack_annotations, unpack_results
 from abrviewer.model.settings import Settings
 from abrviewer.model.trace import Trace
 from abrviewer.model.waves import COMPLEXES, Status

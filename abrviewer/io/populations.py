@@ -6,9 +6,9 @@ from pathlib import Path
 import msgspec
 from msgspec.structs import replace
 
+from abrviewer.io.cells.text import read_text
 from abrviewer.io.protocols import built_in
 from abrviewer.io.resources import RESOURCES
-from abrviewer.io.text import read_text
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.population import Population, Species
 from abrviewer.model.protocol import Protocol

@@ -3,9 +3,9 @@
 from functools import cache
 from pathlib import Path
 
+from abrviewer.io.cells.text import read_text
 from abrviewer.io.files import replacing
 from abrviewer.io.resources import RESOURCES
-from abrviewer.io.text import read_text
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.project import Project

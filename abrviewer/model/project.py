@@ -11,7 +11,8 @@ import numpy as np
 from msgspec.structs import asdict, replace
 from numpy.typing import ArrayLike
 
-from abrviewer.model import parts, records
+from abrviewer.model import parts
+from abrviewer.model import rows as row_tables
 from abrviewer.model.decisions import Decision, DisputeKey
 from abrviewer.model.edits import (
     AddTrace,
@@ -26,9 +27,9 @@ from abrviewer.model.edits import (
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.lesson import Lesson, Teaching
 from abrviewer.model.lineage import displacements, lineage
-from abrviewer.model.records import Rows
 from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
 from abrviewer.model.revisions import NOTHING, Key, Kind, Revisions
+from abrviewer.model.rows import Rows
 from abrviewer.model.settings import Settings
 from abrviewer.model.source import AUTO, RESERVED, TRUTH, Source, examiner_name, name_key
 from abrviewer.model.trace import Trace
@@ -224,15 +225,15 @@ class Project:
     def shown(self, rows: Rows, positions: ArrayLike) -> Rows:
         """A copy of stored rows, as latencies and in the polarity now set."""
         at = np.asarray(positions, np.intp)
-        return records.convert(rows.copy(), -self.delays_ms[at], self.signs[at])
+        return row_tables.convert(rows.copy(), -self.delays_ms[at], self.signs[at])
 
     def stored(self, rows: Rows, positions: ArrayLike) -> Rows:
         at = np.asarray(positions, np.intp)
-        return records.convert(rows.copy(), self.delays_ms[at], self.signs[at])
+        return row_tables.convert(rows.copy(), self.delays_ms[at], self.signs[at])
 
     def annotations(self, source: str, positions: ArrayLike) -> list[Annotation]:
         at = np.asarray(positions, np.intp)
-        return records.unpack_annotations(self.shown(self.source(source).annotations[at], at))
+        return row_tables.unpack_annotations(self.shown(self.source(source).annotations[at], at))
 
     def annotation(self, source: str, position: int) -> Annotation | None:
         if source not in self.sources or self.sources[source].annotations["state"][position] == State.NONE:
@@ -243,22 +244,22 @@ class Project:
         """None unless it follows from the present marks and protocol."""
         if source not in self.sources or not self.sources[source].results["current"][position]:
             return None
-        return records.unpack_results(self.shown(self.sources[source].results[[position]], [position]))[0]
+        return row_tables.unpack_results(self.shown(self.sources[source].results[[position]], [position]))[0]
 
     def current_results(self, source: str, positions: Ints) -> Rows:
         """As shown, and blank where outdated."""
         rows = self.shown(self.sources[source].results[positions], positions)
-        rows[rows["current"] == 0] = records.blank(records.RESULT, 1)
+        rows[rows["current"] == 0] = row_tables.blank(row_tables.RESULT, 1)
         return rows
 
     def column(self, source: str, name: str) -> Rows:
         """A column of a source for all traces, with times as latencies and outdated results missing."""
         table = self.sources[source]
-        computed = name in records.columns_of(records.RESULT)
+        computed = name in row_tables.columns_of(row_tables.RESULT)
         values = np.array((table.results if computed else table.annotations)[name])
         if computed:
             values[table.results["current"] == 0] = np.nan if values.dtype.kind == "f" else 0
-        return records.shifted(values, -self.delays_ms) if name in records.TIMES else values
+        return row_tables.shifted(values, -self.delays_ms) if name in row_tables.TIMES else values
 
     def outdated(self, source: str) -> Ints:
         """The traces whose results are missing or no longer follow from the marks and protocol."""
@@ -327,11 +328,11 @@ class Project:
 
     def proposal(self, examiner: str, position: int) -> Annotation:
         rows = self.proposals_for(examiner).annotations[[position]]
-        return records.unpack_annotations(self.shown(rows, [position]))[0]
+        return row_tables.unpack_annotations(self.shown(rows, [position]))[0]
 
     def proposal_result(self, examiner: str, position: int) -> Result:
         rows = self.proposals_for(examiner).results[[position]]
-        return records.unpack_results(self.shown(rows, [position]))[0]
+        return row_tables.unpack_results(self.shown(rows, [position]))[0]
 
     # ---- Edits
 
@@ -466,8 +467,8 @@ class Project:
         return self.annotate(change.source, position, before)
 
     def _record(self, edit: Edit, changes: list[SetAnnotation]) -> None:
-        rows = records.pack_annotations([change.annotation for change in changes])
-        records.convert(rows, [change.delay_ms for change in changes], [change.sign for change in changes])
+        rows = row_tables.pack_annotations([change.annotation for change in changes])
+        row_tables.convert(rows, [change.delay_ms for change in changes], [change.sign for change in changes])
         rows["trace"] = [self.positions[change.trace] for change in changes]
         rows["revision"], rows["time_us"], rows["action"] = edit.id, edit.time_us, edit.action
         source = self.source(self.spelled(edit.author))

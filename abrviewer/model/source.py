@@ -5,8 +5,8 @@ import unicodedata
 import numpy as np
 
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.records import ANNOTATION, RESULT, Rows, blank
 from abrviewer.model.review import State
+from abrviewer.model.rows import ANNOTATION, RESULT, Rows, blank
 from abrviewer.model.waves import Bools
 
 AUTO = "auto"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from abrviewer.analysis import marking
-from abrviewer.analysis.snapping import Landmarks
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.editing import marking
+from abrviewer.analysis.editing.snapping import Landmarks
+from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Mark, Threshold
 from abrviewer.model.settings import Fact, Settings

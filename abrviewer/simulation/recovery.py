@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abrviewer.analysis.values import fit_quality, source_names, wave_values
+from abrviewer.analysis.measures.values import fit_quality, source_names, wave_values
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.review import SUCCESS_ICC, Annotation, Component, Mark, Reading, Result, State

@@ -14,8 +14,8 @@ from abrviewer.io.protocols import adopted, built_in
 from abrviewer.model.errors import AbrError
 from abrviewer.model.progress import Progress
 from abrviewer.model.project import Project
-from abrviewer.model.records import pack_annotations, pack_results
 from abrviewer.model.review import Annotation, Result
+from abrviewer.model.rows import pack_annotations, pack_results
 from abrviewer.model.source import TRUTH
 from abrviewer.model.trace import Trace
 

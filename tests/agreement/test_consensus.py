@@ -7,7 +7,7 @@ from abrviewer.agreement.comparison import Agreement, Sides
 from abrviewer.agreement.consensus import refresh_all
 from abrviewer.agreement.disputes import Opinion, Opinions
 from abrviewer.agreement.summary import methods_paragraph, summarise
-from abrviewer.analysis import marking
+from abrviewer.analysis.editing import marking
 from abrviewer.io.export.report import write_report
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.review import Mark

@@ -9,15 +9,15 @@ from abrviewer.agreement.comparison import Agreement
 from abrviewer.agreement.consensus import update_consensus
 from abrviewer.agreement.summary import summarise
 from abrviewer.agreement.thresholds import Thresholds
-from abrviewer.analysis.threshold import detected_threshold, marked_threshold, set_threshold
-from abrviewer.analysis.threshold_rule import Verdict, verdict_of
+from abrviewer.analysis.measures.threshold import detected_threshold, marked_threshold, set_threshold
+from abrviewer.analysis.measures.threshold_rule import Verdict, verdict_of
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection
-from abrviewer.io.marks import import_marks
-from abrviewer.io.project.layout import write_project
+from abrviewer.io.project.hdf5 import write_project
+from abrviewer.io.side_tables.marks import import_marks
 from abrviewer.model.edits import SetSettings
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.response import Response
 from abrviewer.model.review import Annotation, Mark, State, Threshold
 from abrviewer.model.settings import Options

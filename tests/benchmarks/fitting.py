@@ -8,9 +8,9 @@ import numpy as np
 
 from abrviewer.analysis.fitting.constraints import constrain
 from abrviewer.analysis.fitting.fit import solve
-from abrviewer.analysis.grid import on_grid
-from abrviewer.analysis.noise import estimate_noise
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.signal.noise import estimate_noise
+from abrviewer.analysis.signal.time_grid import on_grid
+from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.io.project.store import Store
 from abrviewer.model.review import Annotation
 from abrviewer.model.waves import COMPLEXES

@@ -3,8 +3,8 @@
 import numpy as np
 
 from abrviewer.analysis.batch import proposal_batches, refresh_proposal
-from abrviewer.analysis.prepared import Prepared
-from abrviewer.analysis.teaching import Trial, teach, teaching_from, untouched
+from abrviewer.analysis.picking.teaching import Trial, teach, teaching_from, untouched
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.waves import Wave
 from tests import picking_cases as cases
 from tests.benchmarks.common import ears, machine, timed

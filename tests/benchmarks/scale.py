@@ -11,8 +11,8 @@ from tests.benchmarks.common import abrviewer, add_examiners, command, ears, mac
 
 LAUNCH = """
 import sys, pathlib
-from abrviewer.gui.application import create_application
-from abrviewer.gui.window import MainWindow
+from abrviewer.gui.shell.application import create_application
+from abrviewer.gui.shell.window import MainWindow
 application = create_application()
 application.setApplicationName("abrviewer benchmark")
 window = MainWindow()

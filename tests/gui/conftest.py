@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
-from abrviewer.gui import preferences
-from abrviewer.gui.application import create_application
+from abrviewer.gui.common import preferences
+from abrviewer.gui.shell.application import create_application
 from tests.gui.user import User
 
 

@@ -6,7 +6,7 @@ from abrviewer.agreement.blinding import looks
 from abrviewer.io.project.store import Store
 from abrviewer.model.settings import Fact, Options
 from abrviewer.model.waves import Landmark, Status, Wave
-from tests.gui.test_review import choose
+from tests.gui.review.test_review import choose
 from tests.samples import mark, placed, read_csv, study
 
 
@@ -99,7 +99,7 @@ def test_a_blinded_examiner_sees_no_proposal_subject_or_other_marks(user):
     user.menu("options", blind)
     assert not any(marker.isVisible() for marker in user.space.plot.marks.markers.values())
     assert "S00" not in user.space.title.text()
-    order = user.desk.order.tolist()
+    order = user.session.order.tolist()
     user.press("I")
     assert "withholds" in user.hint
     user.press("Return")
@@ -107,8 +107,8 @@ def test_a_blinded_examiner_sees_no_proposal_subject_or_other_marks(user):
     user.press("1", "Right", "5", "Del", "Return")
     assert user.project.annotation("Examiner A", 0).marks[Wave.I].status is Status.PRESENT
     user.menu("examiner", "Examiner C")
-    assert sorted(user.desk.order) == sorted(order)
-    assert user.desk.order.tolist() != order
+    assert sorted(user.session.order) == sorted(order)
+    assert user.session.order.tolist() != order
 
 
 def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
@@ -137,7 +137,11 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     points = space.chart.scatters[0]
     x, y = points.getData()
     user.click(space.chart, user.pixel(space.chart, points, x[4], y[4]))
-    assert (user.window.tabs.currentIndex(), user.desk.position, user.desk.landmark) == (0, 4, Landmark.PEAK)
+    assert (user.window.tabs.currentIndex(), user.session.position, user.session.landmark) == (
+        0,
+        4,
+        Landmark.PEAK,
+    )
 
 
 def test_ways_round_the_blinding_are_logged(user):
@@ -153,7 +157,7 @@ def test_ways_round_the_blinding_are_logged(user):
         user.tab(number)
     user.menu("options", lambda dialog: dialog.switches["hide_identity"].setChecked(False))
     user.menu("examiner", "Examiner B")
-    saved = Store.read(user.desk.store.path).project
+    saved = Store.read(user.session.store.path).project
     assert {look.entry.author for look in looks(saved)} == {"Examiner A"}
     assert [look.entry.action.removesuffix(" with 1 of 2 traces reviewed") for look in looks(saved)] == [
         "Export waves",

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from abrviewer.agreement.comparison import Sides
+from abrviewer.analysis.measures.threshold import detected_threshold
 from abrviewer.analysis.study.catalogue import ANALYSES
-from abrviewer.analysis.threshold import detected_threshold
 from abrviewer.model.trace import new_trace
 from abrviewer.model.waves import Landmark, Origin, Wave
-from tests.gui.test_review import choose
+from tests.gui.review.test_review import choose
 from tests.samples import ear, project_of, read_csv, study
 
 
@@ -15,10 +15,10 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     space = user.tab(2)
     detected = detected_threshold(user.project, list(range(6)))
     assert space.threshold.text() == f"Threshold: {detected} (proposed)"
-    before = [user.desk.review(position).marks[Wave.III].peak_ms for position in range(3)]
+    before = [user.session.review(position).marks[Wave.III].peak_ms for position in range(3)]
     user.drag(space.waterfall, space.waterfall.mark_sets[1].markers[Wave.III, Landmark.PEAK], -1.0)
     user.press("U")
-    after = [user.desk.review(position).marks[Wave.III] for position in range(3)]
+    after = [user.session.review(position).marks[Wave.III] for position in range(3)]
     assert [mark.peak_ms for mark in after] == pytest.approx(
         [before[0], before[1] - 1, before[2] - 1], abs=0.2
     )

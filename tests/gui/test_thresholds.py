@@ -7,7 +7,7 @@ from abrviewer.analysis.batch import refresh
 from abrviewer.model.response import Response
 from abrviewer.model.settings import Options
 from tests.agreement.test_thresholds import ANSWERS, consensus, disputed, ears
-from tests.gui.test_review import choose
+from tests.gui.review.test_review import choose
 
 
 def answered(project, signs="++++?---"):

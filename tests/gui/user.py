@@ -7,8 +7,8 @@ from PySide6.QtGui import QKeySequence, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox
 
-from abrviewer.gui.jobs import JobDialog
-from abrviewer.gui.window import MainWindow
+from abrviewer.gui.common.jobs import JobDialog
+from abrviewer.gui.shell.window import MainWindow
 from abrviewer.io.project.store import Store
 
 LEFT, NO_BUTTON, PLAIN = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
@@ -52,12 +52,12 @@ class User:
         assert not unanswered
 
     @property
-    def desk(self):
-        return self.window.documents.desk
+    def session(self):
+        return self.window.documents.session
 
     @property
     def project(self):
-        return self.desk.project
+        return self.session.project
 
     @property
     def space(self):
@@ -69,11 +69,11 @@ class User:
 
     @property
     def review(self):
-        return self.desk.review(self.desk.position)
+        return self.session.review(self.session.position)
 
     @property
     def result(self):
-        return self.desk.result(self.desk.position)
+        return self.session.result(self.session.position)
 
     def open(self, project, name="study.h5"):
         Store.create(self.folder / name, project).close()
@@ -82,7 +82,7 @@ class User:
         return self.folder / name
 
     def settle(self):
-        self.until(lambda: not self.desk.fitter.running and getattr(self.space, "settled", True))
+        self.until(lambda: not self.session.fitter.running and getattr(self.space, "settled", True))
 
     def until(self, done):
         deadline = time.monotonic() + 120

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from abrviewer.io.project.store import Store
 from abrviewer.model.copies import copy_for
 from abrviewer.model.edits import AddTrace, RenameExaminer, SetFields
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.review import Annotation
 from tests.samples import marking_edit
 

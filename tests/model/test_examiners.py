@@ -10,7 +10,7 @@ from abrviewer.agreement.disputes import Opinion, Opinions
 from abrviewer.model.copies import copy_for
 from abrviewer.model.edits import SetFields, SetSettings
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.undo import UndoStack
 from abrviewer.model.waves import Status, Wave
 from tests.samples import mark, marking_edit, placed, study, work_of

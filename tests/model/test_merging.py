@@ -11,14 +11,14 @@ from msgspec.structs import replace
 
 from abrviewer import api
 from abrviewer.agreement.disputes import Opinion, Opinions
-from abrviewer.analysis.threshold import Verdict
+from abrviewer.analysis.measures.threshold import Verdict
 from abrviewer.io.project.store import Store
 from abrviewer.model import project as project_module
 from abrviewer.model.copies import copy_for
 from abrviewer.model.decisions import Decision, Topic
 from abrviewer.model.edits import RenameExaminer, SetFields, SetSettings
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.protocol import Filter
 from abrviewer.model.review import Annotation, State, Threshold
 from abrviewer.model.settings import Fact, Norm

@@ -7,7 +7,7 @@ import numpy as np
 
 from abrviewer.agreement.statistics import icc
 from abrviewer.analysis.batch import refresh
-from abrviewer.analysis.values import wave_values
+from abrviewer.analysis.measures.values import wave_values
 from abrviewer.simulation.recovery import simulate_recovery
 from abrviewer.simulation.ronne import response, run, stimuli
 from abrviewer.simulation.simulated import add_simulated

@@ -12,12 +12,12 @@ from abrviewer.analysis.detection.own_tests import OwnTests, own_tests
 from abrviewer.analysis.detection.residual import Sizes, sizes_of
 from abrviewer.analysis.detection.species import SEARCHES, Search
 from abrviewer.analysis.detection.sweeps import sweep_test
-from abrviewer.analysis.noise import BAND_HZ
-from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.signal.noise import BAND_HZ
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Protocol
-from abrviewer.model.records import DETECTION_COLUMNS, RESULT, Rows, blank
 from abrviewer.model.response import Evidence, Response
+from abrviewer.model.rows import DETECTION_COLUMNS, RESULT, Rows, blank
 from abrviewer.model.waves import Bools, Floats, Span
 
 # Of a level's likeness to the louder ones, to its own replicate, and to a response at all. The first is the

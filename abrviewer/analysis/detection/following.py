@@ -4,15 +4,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from abrviewer.analysis import grid
 from abrviewer.analysis.detection.levels import Levels
 from abrviewer.analysis.detection.likeness import Window, best_likeness, unit
 from abrviewer.analysis.detection.own_tests import SHORTEST_WINDOW_MS, OwnTests
 from abrviewer.analysis.detection.shapes import PER_LOG_ODDS, bank_for
 from abrviewer.analysis.detection.species import SEARCHES
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
 from abrviewer.analysis.picking.expectations import later_by_ms, wave_v_expected
 from abrviewer.analysis.picking.series import step_score
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS
 from abrviewer.model.population import Population, Species
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats, Ints
@@ -36,7 +36,7 @@ def follow(levels: Levels, own: OwnTests, rows: Ints, population: Population) ->
     for step, row in enumerate(rows.tolist()):
         if own.end_ms[row] - own.main_start_ms[row] < SHORTEST_WINDOW_MS:
             continue
-        first, last = grid.index(np.array([own.main_start_ms[row], own.end_ms[row]])).tolist()
+        first, last = time_grid.index(np.array([own.main_start_ms[row], own.end_ms[row]])).tolist()
         window, fields = Window(first, last + 1, SEARCHES[species].likeness_band_hz), levels.fields[row]
         # Outside its window a level holds its edge values, so that no artefact gets into the template.
         samples = own.samples_uv[row, np.minimum(np.maximum(np.arange(len(TIME_MS)), first), last)]
@@ -58,7 +58,7 @@ def _lags(usual_ms: float) -> tuple[Ints, Floats]:
     """For each plausible lag, the indices that delay a template by it, and its handicap."""
     log_odds = step_score(_LAGS_MS, usual_ms)
     likely = (log_odds > _LEAST_LAG_SCORE) | (log_odds == log_odds.max())
-    return grid.index(TIME_MS - _LAGS_MS[likely, None]), -PER_LOG_ODDS * log_odds[likely]
+    return time_grid.index(TIME_MS - _LAGS_MS[likely, None]), -PER_LOG_ODDS * log_odds[likely]
 
 
 def _around_wave_v(template: Floats, window: Window, fields: Fields, population: Population) -> Floats:

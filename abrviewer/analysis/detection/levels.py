@@ -6,8 +6,8 @@ from itertools import groupby
 
 import numpy as np
 
-from abrviewer.analysis.grid import TIME_MS, Gridded
-from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.signal.prepared import Prepared
+from abrviewer.analysis.signal.time_grid import TIME_MS, Gridded
 from abrviewer.model.response import Evidence
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Bools, Floats, Ints

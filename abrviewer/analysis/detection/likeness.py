@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from abrviewer.analysis.grid import STEP_MS
+from abrviewer.analysis.signal.time_grid import STEP_MS
 from abrviewer.model.waves import Floats, Ints, Span
 
 Spectra = NDArray[np.complex128]

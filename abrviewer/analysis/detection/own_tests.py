@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.artefact import burst_end_ms, ringing_end_ms, without_recovery
 from abrviewer.analysis.detection.levels import Levels
 from abrviewer.analysis.detection.likeness import Window, best_likeness, pair_likeness
 from abrviewer.analysis.detection.quiet import against_quiet
 from abrviewer.analysis.detection.shapes import bank_for, with_lesson
 from abrviewer.analysis.detection.species import SEARCHES
-from abrviewer.analysis.grid import TIME_MS
 from abrviewer.analysis.picking.expectations import wave_v_expected
 from abrviewer.analysis.picking.taught import Taught
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.artefact import burst_end_ms, ringing_end_ms, without_recovery
+from abrviewer.analysis.signal.time_grid import TIME_MS
 from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Protocol, Species
 from abrviewer.model.waves import Floats
@@ -66,7 +66,7 @@ def own_tests(levels: Levels, protocol: Protocol, lessons: Sequence[Lesson]) -> 
 
     shape_z, halves_z = np.full((2, len(expected)), np.nan)
     alike, taught = defaultdict(list), Taught.of(levels.fields, lessons, species)
-    edges = grid.index(np.array([start_ms, main_start_ms, end_ms]).T).tolist()
+    edges = time_grid.index(np.array([start_ms, main_start_ms, end_ms]).T).tolist()
     for row in np.flatnonzero(end_ms - start_ms >= SHORTEST_WINDOW_MS).tolist():
         alike[tuple(edges[row]), expected[row], taught.lessons[row], taught.moved_ms[row].item()].append(row)
     for ((first, main_first, last), expected_v, lesson, moved_ms), members in alike.items():

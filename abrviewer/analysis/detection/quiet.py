@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import fdtrc
 
-from abrviewer.analysis import grid
 from abrviewer.analysis.detection.chance import z_of
 from abrviewer.analysis.detection.species import Search
-from abrviewer.analysis.filters import band_pass
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.filters import band_pass
+from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS
 from abrviewer.model.protocol import Filter
 from abrviewer.model.waves import Bools, Floats, Ints, Span
 
@@ -66,7 +66,7 @@ def _quick_power(samples_uv: Floats, stretch: Bools, band_hz: Span) -> tuple[Flo
     length: Ints = np.where(stretch.any(axis=1), len(TIME_MS) - stretch[:, ::-1].argmax(axis=1) - first, 0)
     power, count = np.zeros((2, len(first)))
     for start, points in set(zip(first.tolist(), length.tolist(), strict=True)):
-        if points >= grid.points(_SHORTEST_MS):
+        if points >= time_grid.points(_SHORTEST_MS):
             rows, cosines = (first == start) & (length == points), _cosines(points, band_hz)
             power[rows] = ((samples_uv[rows, start : start + points] @ cosines) ** 2).sum(axis=1)
             count[rows] = cosines.shape[1]

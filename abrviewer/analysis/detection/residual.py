@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.analysis.detection.species import Search
-from abrviewer.analysis.filters import band_pass
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.signal.filters import band_pass
+from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS
 from abrviewer.model.protocol import Filter
 from abrviewer.model.waves import Bools, Floats
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.analysis.detection.likeness import Spectra, Window, unit
-from abrviewer.analysis.grid import TIME_MS
 from abrviewer.analysis.picking.expectations import Prior
 from abrviewer.analysis.picking.shapes import WARPED
 from abrviewer.analysis.picking.textbook import LOUD_HUMAN, RODENT, Bumps
+from abrviewer.analysis.signal.time_grid import TIME_MS
 from abrviewer.model.lesson import Lesson
 from abrviewer.model.population import Population, Species
 from abrviewer.model.waves import Floats

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import fdtrc
 
 from abrviewer.analysis.detection.chance import z_of
-from abrviewer.analysis.filters import band_pass
-from abrviewer.analysis.waveform import Waveform
+from abrviewer.analysis.signal.filters import band_pass
+from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.model.protocol import Filter
 from abrviewer.model.trace import Buffers
 from abrviewer.model.waves import Span

@@ -7,10 +7,10 @@ import numpy as np
 from abrviewer.analysis.fitting.constraints import Problem, constrain
 from abrviewer.analysis.fitting.faults import near_bound
 from abrviewer.analysis.fitting.fit import Solution, solve
-from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.flags import Flag
-from abrviewer.model.records import Rows, unpack_annotations
 from abrviewer.model.review import Component
+from abrviewer.model.rows import Rows, unpack_annotations
 from abrviewer.model.settings import Settings
 from abrviewer.model.waves import COMPLEXES, Complex
 

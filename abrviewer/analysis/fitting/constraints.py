@@ -5,7 +5,7 @@ import math
 from msgspec import Struct
 
 from abrviewer.analysis.fitting.modes import complex_rule
-from abrviewer.analysis.waveform import Waveform, baseline_span
+from abrviewer.analysis.signal.waveform import Waveform, baseline_span
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import ComplexRule, ComponentRule, Floor, Parameter, Placement
 from abrviewer.model.review import Annotation, Mark

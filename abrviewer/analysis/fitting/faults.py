@@ -3,8 +3,8 @@
 import numpy as np
 
 from abrviewer.model.flags import Flag, raise_flag
-from abrviewer.model.records import Rows, of_own_fit
 from abrviewer.model.review import FWHM_WIDTHS, ONSET_WIDTHS, SUCCESS_ICC
+from abrviewer.model.rows import Rows, of_own_fit
 from abrviewer.model.waves import WAVES, Bools, Floats, Status, or_zero
 
 _NEAR_BOUND = 0.02  # of the range between the bounds

@@ -11,8 +11,8 @@ from abrviewer.analysis.fitting.constraints import Problem
 from abrviewer.analysis.fitting.solver import Box, Samples, descend, linearise
 from abrviewer.analysis.fitting.starts import grid_starts, revived, swapped
 from abrviewer.analysis.fitting.uncertainty import standard_errors
-from abrviewer.analysis.noise import Noise
-from abrviewer.analysis.waveform import Waveform
+from abrviewer.analysis.signal.noise import Noise
+from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.model.review import Component, Fit
 from abrviewer.model.waves import Floats, Ints, Wave, or_none
 

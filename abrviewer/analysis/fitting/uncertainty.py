@@ -7,7 +7,7 @@ times too hopeful. This is the sandwich estimate, with the noise's covariance ta
 import numpy as np
 
 from abrviewer.analysis.fitting.solver import Samples, linearise
-from abrviewer.analysis.noise import BAND_HZ, Noise
+from abrviewer.analysis.signal.noise import BAND_HZ, Noise
 from abrviewer.model.waves import Bools, Floats, or_zero
 
 _BANDS = 24  # to 3 kHz; a component is too smooth to feel faster noise

@@ -6,12 +6,12 @@ import numpy as np
 
 from abrviewer.analysis.picking.expectations import later_by_ms, wave_v_expected
 from abrviewer.analysis.picking.propose import propose
-from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Protocol, Species
-from abrviewer.model.records import unpack_annotations
 from abrviewer.model.response import Response
 from abrviewer.model.review import Annotation
+from abrviewer.model.rows import unpack_annotations
 from abrviewer.model.trace import Fields, Trace
 from abrviewer.model.waves import Floats
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.filters import smooth
+from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS
 from abrviewer.model.waves import Bools, Floats, Ints, Span
 
 SMOOTHING_MS = 0.09
@@ -58,9 +58,9 @@ def _find(samples_uv: Floats, recorded: Bools, smoothing_ms: float) -> Candidate
     bending = -np.diff(smooth(samples_uv, STEP_MS, _BENDING_SMOOTHING * smoothing_ms), 2, prepend=0, append=0)
     inside = _eroded(recorded, _EDGE_POINTS) & (_SEARCHED_MS.low < TIME_MS) & (_SEARCHED_MS.high > TIME_MS)
     peak = _is_maximum(level) & inside
-    far_from_peaks = _eroded(~peak, grid.points(_SHOULDER_FROM_PEAK * smoothing_ms))
+    far_from_peaks = _eroded(~peak, time_grid.points(_SHOULDER_FROM_PEAK * smoothing_ms))
     shoulder = _is_maximum(bending) & (bending > 0) & inside & far_from_peaks
-    side = grid.points(_BEND_MS)
+    side = time_grid.points(_BEND_MS)
     bend = level - (np.roll(level, side, axis=1) + np.roll(level, -side, axis=1)) / 2
     # A long record has more candidates than columns: late, flat ones go first.
     worth = np.abs(bend) * np.where(peak, _PEAK_WORTH, 1) / (1 + (TIME_MS / _LATE_MS) ** 4)
@@ -73,7 +73,7 @@ def _find(samples_uv: Floats, recorded: Bools, smoothing_ms: float) -> Candidate
     height = pick(level)
     after, before = stretch(level, at, _DESCENT_MS), stretch(level, at, -_STEP_BEFORE_MS)
     lows_after, lows_before = _until_higher(after, height), _until_higher(before, height)
-    recent = grid.points(_FALL_MS)
+    recent = time_grid.points(_FALL_MS)
     return Candidates(
         real=pick(worth) >= 0,
         time_ms=TIME_MS[at],
@@ -81,18 +81,18 @@ def _find(samples_uv: Floats, recorded: Bools, smoothing_ms: float) -> Candidate
         bend=np.maximum(pick(bend), 0),
         rise=height - lows_before[..., :recent].min(axis=2),
         climb=np.maximum(height - before[..., :recent].min(axis=2), 0),
-        drop=height - lows_after[..., : grid.points(_DROP_MS)].min(axis=2),
+        drop=height - lows_after[..., : time_grid.points(_DROP_MS)].min(axis=2),
         fall=height - lows_after[..., :recent].min(axis=2),
         descent=height - lows_after.min(axis=2),
-        step=before.mean(axis=2) - after[..., grid.points(_STEP_GAP_MS) :].mean(axis=2),
-        shadow=np.maximum(before[..., : grid.points(_SHADOW_MS)].max(axis=2) - height, 0),
+        step=before.mean(axis=2) - after[..., time_grid.points(_STEP_GAP_MS) :].mean(axis=2),
+        shadow=np.maximum(before[..., : time_grid.points(_SHADOW_MS)].max(axis=2) - height, 0),
         smoothed_uv=level,
     )
 
 
 def stretch(values: Floats, at: Ints, duration_ms: float) -> Floats:
     """The values that follow each index, or that precede it, nearest first."""
-    count = grid.points(abs(duration_ms))
+    count = time_grid.points(abs(duration_ms))
     if len(values) == 1:  # during a drag, where padding would cost more than the work
         steps = np.arange(1, count + 1) * (1 if duration_ms > 0 else -1)
         return np.asarray(values[0].take(at[..., None] + steps, mode="clip"))

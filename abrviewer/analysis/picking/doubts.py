@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, Gridded
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS, stretch
 from abrviewer.analysis.picking.picks import Picks, Task
 from abrviewer.analysis.picking.pooling import Pool
 from abrviewer.analysis.picking.scoring import probability
 from abrviewer.analysis.picking.weights import Weights
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.filters import smooth
+from abrviewer.analysis.signal.time_grid import STEP_MS, Gridded
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import Species
 from abrviewer.model.waves import WAVES, Floats, Span, Wave
@@ -56,7 +56,7 @@ def doubt_repeats(picks: Picks, pool: Pool, gridded: Gridded) -> None:
     other = np.where(halved[rows, None], own - apart, pool.samples_uv[pool.leader[rows]])
     pair = smooth(np.array([own + apart, other]), STEP_MS, SMOOTHING_MS)
     for wave, span_ms in _COMPARED_MS.items():
-        at = grid.index(np.nan_to_num(picks.peak_ms[rows, wave]) + span_ms.low)[:, None]
+        at = time_grid.index(np.nan_to_num(picks.peak_ms[rows, wave]) + span_ms.low)[:, None]
         a, b = (stretch(each, at, span_ms.high - span_ms.low)[:, 0] for each in pair)
         a, b = a - a.mean(axis=1, keepdims=True), b - b.mean(axis=1, keepdims=True)
         unlike = np.zeros(len(picks.peak_ms), bool)

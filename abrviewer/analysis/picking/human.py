@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.grid import TIME_MS
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS, Candidates, find_candidates
 from abrviewer.analysis.picking.expectations import Prior, wave_v_expected
 from abrviewer.analysis.picking.minor import minor_waves
@@ -13,6 +11,8 @@ from abrviewer.analysis.picking.scoring import share_of_odds
 from abrviewer.analysis.picking.series import series_support
 from abrviewer.analysis.picking.taught import Taught
 from abrviewer.analysis.picking.triples import Triples
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.time_grid import TIME_MS
 from abrviewer.model.flags import Flag
 from abrviewer.model.protocol import Species
 from abrviewer.model.waves import Bools, Floats, Span, Wave
@@ -120,7 +120,7 @@ def _looks_inverted(task: Task, found: Candidates, noise_uv: Floats) -> Bools:
     """A response starts upwards. Suspect one that starts downwards and makes more sense turned over."""
     pool = task.pool
     early_uv = found.smoothed_uv[:, (_EARLY_MS.low <= TIME_MS) & (_EARLY_MS.high >= TIME_MS)]
-    early_uv = early_uv - found.smoothed_uv[:, grid.index(_ONSET_MS)].mean(axis=1, keepdims=True)
+    early_uv = early_uv - found.smoothed_uv[:, time_grid.index(_ONSET_MS)].mean(axis=1, keepdims=True)
     largest_uv = np.abs(early_uv).max(axis=1)
     first = (np.abs(early_uv) >= _FIRST_SWING * largest_uv[:, None]).argmax(axis=1)
     suspect = (chosen(early_uv, first) < 0) & (largest_uv > _STANDS_OUT * noise_uv)

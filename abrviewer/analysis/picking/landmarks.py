@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, TIME_MS
 from abrviewer.analysis.picking.candidates import stretch
-from abrviewer.analysis.stack import Stack
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.filters import smooth
+from abrviewer.analysis.signal.stack import Stack
+from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS
 from abrviewer.model.waves import Bools, Floats, Span, Wave, or_zero
 
 _USUAL_FALL_MS, _LONGEST_FALL_MS, _LEAST_FALL_UV = 1.6, 3.0, 0.005
@@ -30,7 +30,7 @@ def fall_reach_ms(wave: Wave, peak_ms: Floats) -> Floats | float:
 
 def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_uv: Floats) -> Floats:
     """The lowest point before the waveform turns up in earnest, or before `until_ms`; else NaN."""
-    at = grid.index(or_zero(peak_ms))[:, None]
+    at = time_grid.index(or_zero(peak_ms))[:, None]
     after = stretch(smoothed_uv, at, _LONGEST_FALL_MS)[:, 0]
     time_ms = TIME_MS[at] + STEP_MS * np.arange(1, after.shape[1] + 1)
     lowest = np.minimum.accumulate(after, axis=1)
@@ -49,7 +49,7 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
 def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
     """The last inflection before the AP's rise: a small peak, a shoulder, or else the rise's foot."""
     slope = np.gradient(smooth(samples_uv, STEP_MS, _SP_SMOOTHING_MS), axis=1)
-    at = grid.index(or_zero(ap_ms))[:, None]
+    at = time_grid.index(or_zero(ap_ms))[:, None]
     back = stretch(slope, at, -_SP_LEAD_MS.high - STEP_MS)[:, 0]
     lead_ms = STEP_MS * np.arange(1, back.shape[1] + 1)
     steepest = np.where(lead_ms <= _AP_RISE_MS, back, -np.inf).argmax(axis=1)[:, None]

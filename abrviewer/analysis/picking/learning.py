@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS
 from abrviewer.analysis.picking import rodent, shapes
 from abrviewer.analysis.picking.candidates import find_candidates
 from abrviewer.analysis.picking.expectations import later_by_ms
 from abrviewer.analysis.picking.landmarks import settle
 from abrviewer.analysis.picking.taught import condition_of, kind_of
-from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.signal.filters import smooth
+from abrviewer.analysis.signal.prepared import Prepared
+from abrviewer.analysis.signal.time_grid import STEP_MS
 from abrviewer.model.lesson import Estimate, Lesson
 from abrviewer.model.protocol import Species
 from abrviewer.model.waves import Floats, Wave

@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS, TIME_MS, Gridded
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS
+from abrviewer.analysis.signal.filters import smooth
+from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS, Gridded
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Bools, Floats, Ints, Span
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.artefact import artefact_end_ms
 from abrviewer.analysis.picking.candidates import SMOOTHING_MS
 from abrviewer.analysis.picking.doubts import doubt_choices, doubt_repeats, doubt_unlike
 from abrviewer.analysis.picking.human import pick_human
@@ -21,14 +19,16 @@ from abrviewer.analysis.picking.pooling import Pool, pool_levels
 from abrviewer.analysis.picking.rodent import RODENT_WAVES, pick_rodent
 from abrviewer.analysis.picking.taught import Taught
 from abrviewer.analysis.picking.weights import FITTED, Weights
-from abrviewer.analysis.prepared import Prepared
-from abrviewer.analysis.waveform import Waveform
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.artefact import artefact_end_ms
+from abrviewer.analysis.signal.prepared import Prepared
+from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.model.flags import Flag
 from abrviewer.model.lesson import Lesson
 from abrviewer.model.protocol import Placement, Protocol, Species
-from abrviewer.model.records import ANNOTATION, Rows, blank, pack_annotations
 from abrviewer.model.response import Response
 from abrviewer.model.review import Annotation, Mark, State
+from abrviewer.model.rows import ANNOTATION, Rows, blank, pack_annotations
 from abrviewer.model.waves import COMPLEXES, WAVES, Floats, Span, Status, Wave
 
 _TROUGH_BEFORE_NEXT_MS = 0.1
@@ -48,7 +48,7 @@ def task_for(
     pool = pool_levels(prepared.gridded, prepared.noise.range_uv(SMOOTHING_MS), fields, clear)
     until_ms = artefact_end_ms(pool.samples_uv, pool.recorded, pool.fields, protocol.species)
     taught = Taught.of(pool.fields, lessons, protocol.species)
-    return Task(pool, until_ms[:, None] <= grid.TIME_MS, protocol.expected_population, taught, weights)
+    return Task(pool, until_ms[:, None] <= time_grid.TIME_MS, protocol.expected_population, taught, weights)
 
 
 def propose(
@@ -71,7 +71,9 @@ def propose(
         peak_ms[: len(waveforms), Wave.I] = [_maximum_ms(w, protocol.ap_search_ms) for w in waveforms]
     if human:
         peak_ms[:, Wave.SP] = summating_potentials(pool.samples_uv, peak_ms[:, Wave.I])
-        in_artefact = peak_ms[:, Wave.SP] < np.maximum(grid.TIME_MS[task.after_artefact.argmax(axis=1)], 0)
+        in_artefact = peak_ms[:, Wave.SP] < np.maximum(
+            time_grid.TIME_MS[task.after_artefact.argmax(axis=1)], 0
+        )
         peak_ms[in_artefact | ~picks.sp_shows, Wave.SP] = np.nan
     doubt_repeats(picks, pool, prepared.gridded)
     doubt_unlike(picks, task)
@@ -103,7 +105,7 @@ def _maximum_ms(waveform: Waveform, span: Span) -> float:
 
 def _troughs(smoothed_uv: Floats, peak_ms: Floats, pool: Pool) -> Floats:
     trough_ms = np.full_like(peak_ms, np.nan)
-    limit_ms = np.where(pool.recorded, grid.TIME_MS, 0).max(axis=1)
+    limit_ms = np.where(pool.recorded, time_grid.TIME_MS, 0).max(axis=1)
     for wave in reversed(WAVES):
         peak = peak_ms[:, wave]
         trough_ms[:, wave] = troughs_after(

@@ -4,15 +4,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from abrviewer.analysis import grid
-from abrviewer.analysis.filters import smooth
-from abrviewer.analysis.grid import STEP_MS
 from abrviewer.analysis.picking import shapes
 from abrviewer.analysis.picking.candidates import Candidates, find_candidates
 from abrviewer.analysis.picking.expectations import Prior, later_by_ms
 from abrviewer.analysis.picking.picks import Picks, Task, chosen
 from abrviewer.analysis.picking.scoring import IMPOSSIBLE, Terms, log_size, share_of_odds
 from abrviewer.analysis.picking.series import series_support, step_score
+from abrviewer.analysis.signal import time_grid
+from abrviewer.analysis.signal.filters import smooth
+from abrviewer.analysis.signal.time_grid import STEP_MS
 from abrviewer.model.population import MOUSE
 from abrviewer.model.protocol import Species
 from abrviewer.model.waves import WAVES, Floats, Ints, Span, Wave
@@ -135,7 +135,7 @@ def _livelier_after(found: Candidates, task: Task) -> Floats:
 
     def power(span_ms: Span) -> Floats:
         start, end = (
-            np.take_along_axis(summed, grid.index(found.time_ms + edge), axis=1) for edge in span_ms
+            np.take_along_axis(summed, time_grid.index(found.time_ms + edge), axis=1) for edge in span_ms
         )
         return np.asarray((end - start) / (span_ms.high - span_ms.low) + 1e-300)
 

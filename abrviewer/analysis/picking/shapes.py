@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from abrviewer.analysis import grid
+from abrviewer.analysis.signal import time_grid
 from abrviewer.model.waves import Floats, or_zero
 
 # Places as shares of the way from wave I to wave V. Warping each response onto this one axis lets ears of
@@ -31,5 +31,5 @@ def normalised(values: Floats) -> Floats:
 
 def _sampled(smoothed_uv: Floats, time_ms: Floats) -> Floats:
     """0 throughout where a time is NaN."""
-    at = grid.index(or_zero(time_ms)).reshape(len(time_ms), -1)
+    at = time_grid.index(or_zero(time_ms)).reshape(len(time_ms), -1)
     return normalised(np.take_along_axis(smoothed_uv, at, axis=1).reshape(time_ms.shape))

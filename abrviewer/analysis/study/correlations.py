@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abrviewer.analysis.factors import FIELDS
 from abrviewer.analysis.figure import Figure, Kind, Layer
+from abrviewer.analysis.study.factors import FIELDS
 from abrviewer.analysis.study.inference import one_sample_t, pearson_r
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import Ears, by_subject, subject_means, traces_of, with_values

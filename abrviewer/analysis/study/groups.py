@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from abrviewer.analysis.factors import FIELDS, limited, split
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.measures import Measures, measure_titles
+from abrviewer.analysis.measures.ratios import Measures, measure_titles
+from abrviewer.analysis.study.factors import FIELDS, limited, split
 from abrviewer.analysis.study.inference import paired_t, student_t
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import (
@@ -22,7 +22,7 @@ from abrviewer.analysis.study.subjects import (
 )
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
-from abrviewer.model.records import floors_under_waves
+from abrviewer.model.rows import floors_under_waves
 from abrviewer.model.waves import Floats, Ints, Wave
 
 MOST_GROUPS = 12

@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.growth import GROWING, Estimate, Growth, growth_of, profile
+from abrviewer.analysis.measures.growth import GROWING, Estimate, Growth, growth_of, profile
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from abrviewer.analysis.factors import factor_numbers, subjects_in
 from abrviewer.analysis.figure import Figure
-from abrviewer.analysis.measures import Measures, measure_titles
-from abrviewer.analysis.visits import Visits, at_visit, visit_names
-from abrviewer.analysis.waveform import Waveform, prepare
+from abrviewer.analysis.measures.ratios import Measures, measure_titles
+from abrviewer.analysis.signal.waveform import Waveform, prepare
+from abrviewer.analysis.study.factors import factor_numbers, subjects_in
+from abrviewer.analysis.study.visits import Visits, at_visit, visit_names
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.trace import CONDITION, Fields

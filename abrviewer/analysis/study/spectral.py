@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from abrviewer.analysis.factors import limited, split
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.spectra import (
+from abrviewer.analysis.measures.spectra import (
     FREQUENCY_HZ,
     REPORTED_HZ,
     RULES,
@@ -13,6 +12,7 @@ from abrviewer.analysis.spectra import (
     spectra_of,
     two_clusters,
 )
+from abrviewer.analysis.study.factors import limited, split
 from abrviewer.analysis.study.groups import MOST_GROUPS, comparison, group_page, mean_layer, tests_in_words
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import by_subject, subject_means

@@ -8,15 +8,15 @@ from abrviewer.agreement.meanings import MEANINGS
 from abrviewer.agreement.plots import agreement_figures
 from abrviewer.agreement.summary import look_rows, summarise
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
-from abrviewer.analysis.factors import factor_names
-from abrviewer.gui import prompts
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.results import ResultsWorkspace
-from abrviewer.gui.widgets import Choice, button, column, label, row
-from abrviewer.gui.workspace import Context
+from abrviewer.analysis.study.factors import factor_names
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.results_workspace import ResultsWorkspace
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import Choice, button, column, label, row
+from abrviewer.gui.common.workspace import Context
 from abrviewer.io.export.files import targets, write_tables
 from abrviewer.io.export.report import KEY, as_table, write_report
-from abrviewer.io.looks import take_in_looks
+from abrviewer.io.project.looks import take_in_looks
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Wave
@@ -75,7 +75,7 @@ class AgreementWorkspace(ResultsWorkspace):
         super().__init__(context, "Scatter and Bland–Altman plots")
         self.sides, self.by = Choice("What to compare"), Choice("Split by")
         self.table = Choice("Which statistics", ((name, name) for name in _TABLES))
-        self.grid = Grid("Statistics")
+        self.grid = TableView("Statistics")
         self.rows: list[Row] = []
         self._agreement: Agreement | None = None
         self._plotted: tuple[str, ...] = ("V", "peak_ms")
@@ -103,8 +103,8 @@ class AgreementWorkspace(ResultsWorkspace):
 
     def offer_choices(self) -> None:
         self._take_in_looks()
-        self.sides.offer((sides.title, sides) for sides in all_sides(self.desk.project))
-        factors = self.desk.run("Surveying the study", lambda _: factor_names(self.desk.project), False)
+        self.sides.offer((sides.title, sides) for sides in all_sides(self.session.project))
+        factors = self.session.run("Surveying the study", lambda _: factor_names(self.session.project), False)
         self.by.offer([("nothing", ""), *((name, name) for name in factors)])
 
     def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
@@ -146,7 +146,7 @@ class AgreementWorkspace(ResultsWorkspace):
 
     def _take_in_looks(self) -> None:
         """The command line may have read the project since the window opened it."""
-        take_in_looks(self.desk.store.path, self.desk.project)
+        take_in_looks(self.session.store.path, self.session.project)
 
     def _plot(self, index: int) -> None:
         chosen = self.rows[index]
@@ -161,34 +161,34 @@ class AgreementWorkspace(ResultsWorkspace):
             self.remark.setText(_remark(chosen, _THRESHOLD_KEY))
 
     def _report(self) -> None:
-        study, by = self.desk.store.path.stem, self.by.value
+        study, by = self.session.store.path.stem, self.by.value
         if path := prompts.save_path(
             self, "Write the report", f"{study} agreement", {".html": "HTML report"}
         ):
-            self.desk.finish_fits()
+            self.session.finish_fits()
             self._take_in_looks()
-            self.desk.run(
+            self.session.run(
                 "Writing the report",
-                lambda _: write_report(path, Agreement(self.desk.project, by), study),
+                lambda _: write_report(path, Agreement(self.session.project, by), study),
                 False,
             )
-            self.desk.hinted.emit(f"Wrote {path}")
+            self.session.hinted.emit(f"Wrote {path}")
 
     def _export(self) -> None:
-        desk, by = self.desk, self.by.value
+        session, by = self.session, self.by.value
         kinds = {".csv": "CSV, a file per table", ".xlsx": "Excel workbook"}
         if path := prompts.save_path(
-            self, "Export the agreement", f"{desk.store.path.stem} agreement", kinds
+            self, "Export the agreement", f"{session.store.path.stem} agreement", kinds
         ):
-            desk.finish_fits()
+            session.finish_fits()
             self._take_in_looks()
-            summary = desk.run("Computing", lambda _: summarise(Agreement(desk.project, by)), False)
+            summary = session.run("Computing", lambda _: summarise(Agreement(session.project, by)), False)
             tables = [as_table(name, rows) for name, rows in summary.items() if rows or name == "pairs"]
             if prompts.may_replace(
                 self, [each for each in targets(path, [t.name for t in tables]) if each != path]
             ):
-                written = desk.run(
+                written = session.run(
                     "Exporting",
-                    lambda progress: write_tables(path, tables, desk.project.settings.protocol, progress),
+                    lambda progress: write_tables(path, tables, session.project.settings.protocol, progress),
                 )
-                desk.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")
+                session.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abrviewer.analysis.waveform import Waveform
+from abrviewer.analysis.signal.waveform import Waveform
+from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
 from abrviewer.gui.plots.handles import Marker
 from abrviewer.gui.plots.marks import extent_uv
-from abrviewer.gui.theme import Theme, translucent
 from abrviewer.model.review import Result
 from abrviewer.model.waves import Complex, Landmark, Span, Wave
 

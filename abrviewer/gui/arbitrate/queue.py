@@ -8,9 +8,9 @@ from typing import Any
 from abrviewer.agreement.disputes import Dispute, Opinion, Opinions
 from abrviewer.agreement.summary import dispute_counts, tolerance_warning
 from abrviewer.agreement.thresholds import ThresholdOpinions, Thresholds
-from abrviewer.analysis.threshold_rule import Verdict
-from abrviewer.gui.listing import trace_name
+from abrviewer.analysis.measures.threshold_rule import Verdict
 from abrviewer.gui.series.view import series_name
+from abrviewer.gui.session.listing import trace_name
 from abrviewer.model.decisions import Decision, Topic
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Landmark, Status

@@ -8,13 +8,13 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.analysis.threshold_rule import Verdict
+from abrviewer.analysis.measures.threshold_rule import Verdict
+from abrviewer.gui.common.theme import Theme
+from abrviewer.gui.common.widgets import button, row
+from abrviewer.gui.common.workspace import Commands, Context
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, pen
 from abrviewer.gui.series.view import SeriesView
 from abrviewer.gui.series.waterfall import Waterfall
-from abrviewer.gui.theme import Theme
-from abrviewer.gui.widgets import button, row
-from abrviewer.gui.workspace import Commands, Context
 from abrviewer.model.review import Threshold
 
 

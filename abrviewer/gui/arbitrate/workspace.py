@@ -8,20 +8,20 @@ from PySide6.QtWidgets import QPushButton
 from abrviewer.agreement.disputes import Dispute, Opinion
 from abrviewer.agreement.thresholds import ThresholdOpinions
 from abrviewer.analysis.batch import refresh_traces
-from abrviewer.analysis.snapping import Landmarks
-from abrviewer.analysis.threshold_rule import Verdict
-from abrviewer.analysis.waveform import prepare
+from abrviewer.analysis.editing.snapping import Landmarks
+from abrviewer.analysis.measures.threshold_rule import Verdict
+from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.gui.arbitrate.plot import Claim, DisputePlot
 from abrviewer.gui.arbitrate.queue import TITLES, Queue
 from abrviewer.gui.arbitrate.thresholds import ThresholdPane, ThresholdPlot
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.listing import trace_name
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.theme import LIGHT
+from abrviewer.gui.common.widgets import button, column, holding, label, line, row, splitter, yielding
+from abrviewer.gui.common.workspace import Commands, Context, Workspace
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.marks import usual_view_ms
 from abrviewer.gui.series.view import SeriesView, series_name
-from abrviewer.gui.theme import LIGHT
-from abrviewer.gui.widgets import button, column, holding, label, line, row, splitter, yielding
-from abrviewer.gui.workspace import Commands, Context, Workspace
+from abrviewer.gui.session.listing import trace_name
 from abrviewer.model.decisions import Decision
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.review import MAX_NOTE_LENGTH
@@ -38,8 +38,8 @@ _MOST_BUTTONS = 6
 class ArbitrateWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.desk.edited.disconnect(self.redraw_if_visible)  # a decision does not change the queue
-        self.grid, self.plot = Grid("Disputes"), DisputePlot(self.theme)
+        self.session.edited.disconnect(self.redraw_if_visible)  # a decision does not change the queue
+        self.grid, self.plot = TableView("Disputes"), DisputePlot(self.theme)
         self.summary, self.title, self.verdict = (
             label(wrap=True),
             yielding(label(bold=True)),
@@ -71,7 +71,7 @@ class ArbitrateWorkspace(Workspace):
         self.setLayout(row(splitter("arbitrate", (left, 400), (self._controls, 960))))
         self.grid.chosen.connect(self._go_to)
         self.reason.returnPressed.connect(self.rest_focus)
-        self.desk.returned.connect(self._retrace)
+        self.session.returned.connect(self._retrace)
         for marker in self.plot.own.values():
             marker.moved = lambda x, _y, free: self._move_own(x, snap=not free)
         self._mark_commands: Commands = {
@@ -97,9 +97,11 @@ class ArbitrateWorkspace(Workspace):
 
     def redraw(self) -> None:
         before = self.queue.disputes[self.index] if self.queue else None
-        self.queue = queue = self.desk.run("Finding the disputes", lambda _: Queue(self.desk.project), False)
+        self.queue = queue = self.session.run(
+            "Finding the disputes", lambda _: Queue(self.session.project), False
+        )
         party = "You are one of the examiners. To decide under another name, change it at the top right." * (
-            self.desk.examiner in queue.opinions.examiners
+            self.session.examiner in queue.opinions.examiners
         )
         self._counts = "\n".join(filter(None, (queue.counts, queue.tolerance, party)))
         self.grid.fill(TITLES, queue)
@@ -123,7 +125,7 @@ class ArbitrateWorkspace(Workspace):
         if self.queue and (disputed := self._disputed_threshold()):
             waterfall = ThresholdPlot(LIGHT)
             waterfall.show_dispute(
-                SeriesView.of(self.desk, disputed.series), self._verdicts(self.queue, disputed)
+                SeriesView.of(self.session, disputed.series), self._verdicts(self.queue, disputed)
             )
             waterfall.entitle(waterfall.plot, self.title.text())
             return waterfall, self.title.text()
@@ -160,7 +162,7 @@ class ArbitrateWorkspace(Workspace):
         return {words: verdict for words, (_, verdict) in queue.threshold_claims(dispute).items()}
 
     def _claims(self, queue: Queue, dispute: Dispute) -> list[Claim]:
-        project, claims = self.desk.project, []
+        project, claims = self.session.project, []
         for letter, opinion in queue.lettered(dispute).items():
             refresh_traces(project, opinion.examiner, [dispute.position])
             time_ms = (
@@ -206,18 +208,18 @@ class ArbitrateWorkspace(Workspace):
             taker.setAccessibleName(taker.text())
 
     def _show_threshold(self, queue: Queue, dispute: ThresholdOpinions) -> None:
-        project, verdicts = self.desk.project, self._verdicts(queue, dispute)
+        project, verdicts = self.session.project, self._verdicts(queue, dispute)
         self.title.setText(f"{series_name(project, dispute.series)}: the threshold")
         self.verdict.setText(
             "To move your own threshold, click a level or press Left and Right. Enter takes it."
         )
         self.thresholds.show_dispute(
-            SeriesView.of(self.desk, dispute.series), verdicts, dispute.decided(project)
+            SeriesView.of(self.session, dispute.series), verdicts, dispute.decided(project)
         )
         self._name_takers(list(verdicts))
 
     def _show_mark(self, queue: Queue, dispute: Dispute) -> None:
-        project = self.desk.project
+        project = self.session.project
         trace, claims = project.traces[dispute.position], self._claims(queue, dispute)
         self._landmarks = Landmarks(prepare([trace], project.settings.protocol)[0])
         self.title.setText(
@@ -258,11 +260,11 @@ class ArbitrateWorkspace(Workspace):
             self._decide(opinion)
 
     def _take_own(self) -> None:
-        delay_ms = float(self.desk.project.delays_ms[self._current()[1].position])
+        delay_ms = float(self.session.project.delays_ms[self._current()[1].position])
         self._decide(Opinion("", Status.PRESENT, round(self.own_ms + delay_ms, 9)))
 
     def _decide(self, opinion: Opinion) -> None:
-        self.desk.require_examiner()
+        self.session.require_examiner()
         queue, dispute, _ = self._current()
         if dispute.landmark is Landmark.TROUGH and opinion.status is Status.UNSCORABLE:
             opinion = opinion._replace(status=Status.ABSENT)
@@ -270,22 +272,22 @@ class ArbitrateWorkspace(Workspace):
         self._record(queue, f"Decide the {dispute.about} of {dispute.wave.title}", [decision])
 
     def _decide_threshold(self, verdict: Verdict, taken_from: str = "") -> None:
-        self.desk.require_examiner()
+        self.session.require_examiner()
         if self.queue and (dispute := self._disputed_threshold()):
-            decisions = dispute.decide(self.desk.project, verdict, taken_from, self.reason.text())
+            decisions = dispute.decide(self.session.project, verdict, taken_from, self.reason.text())
             self._record(self.queue, "Decide the threshold", decisions)
 
     def _record(self, queue: Queue, action: str, decisions: list[Decision]) -> None:
-        self.desk.do(action, decisions, queue.disputes[self.index])
+        self.session.do(action, decisions, queue.disputes[self.index])
         self.reason.clear()
         queue.recheck(self.index)
         following = queue.next_open(self.index)
         self._go_to(self.index if following is None else following)
         if following is None:
-            self.desk.hinted.emit("Every dispute is decided. File > Export tables writes the consensus.")
+            self.session.hinted.emit("Every dispute is decided. File > Export tables writes the consensus.")
 
     def _retrace(self) -> None:
-        dispute = self.desk.retraced
+        dispute = self.session.retraced
         if (
             self.isVisible()
             and self.queue

@@ -3,24 +3,24 @@
 from functools import partial
 
 from abrviewer.gui.commands import combining, correcting, examiners, exporting, learning, study
-from abrviewer.gui.desk import Desk
-from abrviewer.gui.documents import Documents
-from abrviewer.gui.workspace import Commands
+from abrviewer.gui.common.workspace import Commands
+from abrviewer.gui.session.review_session import ReviewSession
+from abrviewer.gui.shell.documents import Documents
 
 
-def project_commands(documents: Documents, desk: Desk) -> Commands:
+def project_commands(documents: Documents, session: ReviewSession) -> Commands:
     """Those that need an open project, and work in any workspace."""
     commands: Commands = {
         "close": documents.close,
         "save": documents.save,
         "save_as": documents.save_as,
-        "undo": desk.undo,
-        "redo": desk.redo,
-        "examiner": desk.ask_examiner,
+        "undo": session.undo,
+        "redo": session.redo,
+        "examiner": session.ask_examiner,
         "merge": partial(examiners.merge_copies, documents),
     }
     on_traces = {
-        "fit": lambda desk: desk.fitter.start(),
+        "fit": lambda session: session.fitter.start(),
         "history": examiners.show_history,
         "copy": examiners.make_copy,
         "import_marks": lambda _: examiners.import_marks(documents),
@@ -48,4 +48,6 @@ def project_commands(documents: Documents, desk: Desk) -> Commands:
         "import_subjects": study.import_subjects,
         "import_dpoae": study.import_dpoae,
     }
-    return commands | {name: partial(call, desk) for name, call in on_traces.items() if desk.project.traces}
+    return commands | {
+        name: partial(call, session) for name, call in on_traces.items() if session.project.traces
+    }

@@ -3,53 +3,59 @@
 import shutil
 from functools import partial
 
-from abrviewer.gui import prompts
-from abrviewer.gui.blinding import note_look
-from abrviewer.gui.desk import Desk
+from abrviewer.gui.common import prompts
 from abrviewer.gui.dialogs.copy import CopyDialog
 from abrviewer.gui.dialogs.history import HistoryDialog
 from abrviewer.gui.dialogs.merge import MergeDialog
-from abrviewer.gui.documents import PROJECT_KIND, PROJECTS, Documents
-from abrviewer.io import marks
+from abrviewer.gui.session.blinding import note_look
+from abrviewer.gui.session.review_session import ReviewSession
+from abrviewer.gui.shell.documents import PROJECT_KIND, PROJECTS, Documents
 from abrviewer.io.project.store import Store, recovery_folder
+from abrviewer.io.side_tables import marks
 from abrviewer.model.copies import copy_for
 from abrviewer.model.errors import AbrError
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.merging.report import MergeReport
 from abrviewer.model.progress import Progress
 from abrviewer.model.project import Project
 
 
-def make_copy(desk: Desk) -> None:
-    name, share = CopyDialog(desk.window, desk.project).ask()
-    path = prompts.save_path(desk.window, "Save the copy", f"{desk.store.path.stem} for {name}", PROJECT_KIND)
+def make_copy(session: ReviewSession) -> None:
+    name, share = CopyDialog(session.window, session.project).ask()
+    path = prompts.save_path(
+        session.window, "Save the copy", f"{session.store.path.stem} for {name}", PROJECT_KIND
+    )
     if path is None:
         return
     if path.exists():
         raise AbrError(
             f"{path.name} may hold someone's marks, so a copy never replaces it. Choose a new name."
         )
-    if name != desk.examiner and name in desk.project.examiners:
-        note_look(desk, f"Make a copy for {name}")
-    desk.run(
+    if name != session.examiner and name in session.project.examiners:
+        note_look(session, f"Make a copy for {name}")
+    session.run(
         "Copying",
-        lambda progress: Store.create(path, copy_for(desk.project, name, share), progress=progress).close(),
+        lambda progress: Store.create(
+            path, copy_for(session.project, name, share), progress=progress
+        ).close(),
     )
     shutil.rmtree(recovery_folder(path), ignore_errors=True)  # one file is all there is to send
-    desk.hinted.emit(f"Wrote {path} for {name}.")
+    session.hinted.emit(f"Wrote {path} for {name}.")
 
 
 def merge_copies(documents: Documents) -> None:
-    desk = documents.writable_desk()
+    session = documents.writable_desk()
     for path in prompts.open_paths(documents.window, "Merge copies", PROJECTS):
-        other = desk.run(f"Reading {path.name}", partial(Store.read, path)).project
-        merged, report = desk.run("Comparing", partial(_trial_merge, desk.project, other))
+        other = session.run(f"Reading {path.name}", partial(Store.read, path)).project
+        merged, report = session.run("Comparing", partial(_trial_merge, session.project, other))
         if report.conflicts:  # nothing else in the preview shows a mark
-            note_look(desk, f"Preview the conflicts of a merge of {path.name}", always=True)
-        same_study = other.study_id == desk.project.study_id
-        report.settle(merged, MergeDialog(desk.window, path.name, report, same_study).ask(), desk.author)
-        desk.adopt(f"Merge {path.name}", merged)
-        desk.hinted.emit(f"Merged {path.name}. {report.summary()}")
+            note_look(session, f"Preview the conflicts of a merge of {path.name}", always=True)
+        same_study = other.study_id == session.project.study_id
+        report.settle(
+            merged, MergeDialog(session.window, path.name, report, same_study).ask(), session.author
+        )
+        session.adopt(f"Merge {path.name}", merged)
+        session.hinted.emit(f"Merged {path.name}. {report.summary()}")
 
 
 def _trial_merge(project: Project, other: Project, _: Progress) -> tuple[Project, MergeReport]:
@@ -58,27 +64,29 @@ def _trial_merge(project: Project, other: Project, _: Progress) -> tuple[Project
 
 
 def import_marks(documents: Documents) -> None:
-    desk = documents.writable_desk()
+    session = documents.writable_desk()
     path = prompts.open_path(
-        desk.window, "Import marks: a table of trace, wave, status, peak_ms and trough_ms"
+        session.window, "Import marks: a table of trace, wave, status, peak_ms and trough_ms"
     )
-    name = path and prompts.ask_text(desk.window, "Whose marks are these?", (), path.stem)
+    name = path and prompts.ask_text(session.window, "Whose marks are these?", (), path.stem)
     if path and name:
-        examiner = desk.project.spelled(name)
-        if examiner != desk.examiner:
-            note_look(desk, f"Import the marks of {examiner}", always=True)
+        examiner = session.project.spelled(name)
+        if examiner != session.examiner:
+            note_look(session, f"Import the marks of {examiner}", always=True)
 
         def attempt(**answers: str) -> str:
             return documents.change(
                 "Importing marks", lambda project: marks.import_marks(project, path, examiner, **answers)
             )
 
-        prompts.tell(desk.window, prompts.answering(desk.window, attempt))
+        prompts.tell(session.window, prompts.answering(session.window, attempt))
 
 
-def show_history(desk: Desk) -> None:
-    desk.leaving.emit()
-    if desk.project.settings.options.hide_identity:  # the log can name subjects and files
-        note_look(desk, "Open History")
-    version = HistoryDialog(desk.window, desk.project, desk.examiner, desk.position).ask()
-    desk.do("Restore an earlier version", [desk.project.annotate(desk.examiner, desk.position, version)])
+def show_history(session: ReviewSession) -> None:
+    session.leaving.emit()
+    if session.project.settings.options.hide_identity:  # the log can name subjects and files
+        note_look(session, "Open History")
+    version = HistoryDialog(session.window, session.project, session.examiner, session.position).ask()
+    session.do(
+        "Restore an earlier version", [session.project.annotate(session.examiner, session.position, version)]
+    )

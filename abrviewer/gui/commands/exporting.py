@@ -5,21 +5,21 @@ from functools import partial
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from abrviewer.analysis.threshold import level_series
-from abrviewer.analysis.waveform import prepare
-from abrviewer.gui import prompts
-from abrviewer.gui.blinding import note_look
-from abrviewer.gui.desk import Desk
+from abrviewer.analysis.measures.threshold import level_series
+from abrviewer.analysis.signal.waveform import prepare
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.jobs import JobDialog
+from abrviewer.gui.common.results_workspace import ResultsWorkspace
+from abrviewer.gui.common.workspace import Workspace
 from abrviewer.gui.dialogs.export import ExportDialog
 from abrviewer.gui.dialogs.figures import FiguresDialog
-from abrviewer.gui.editor import Shown
-from abrviewer.gui.jobs import JobDialog
-from abrviewer.gui.listing import trace_name
 from abrviewer.gui.plots.canvas import FIGURE_KINDS, Canvas
-from abrviewer.gui.results import ResultsWorkspace
 from abrviewer.gui.review.plot import ReviewPlot
 from abrviewer.gui.series.view import SeriesView, series_name
-from abrviewer.gui.workspace import Workspace
+from abrviewer.gui.session.blinding import note_look
+from abrviewer.gui.session.editor import Shown
+from abrviewer.gui.session.listing import trace_name
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import TABLE_KINDS, targets, write_tables
 from abrviewer.io.export.table import Selection
@@ -27,33 +27,33 @@ from abrviewer.model.progress import Progress
 from abrviewer.model.source import AUTO
 
 
-def export_tables(desk: Desk) -> None:
-    desk.derive_consensus()
-    selection, names, wide, suffix = ExportDialog(desk).ask()
-    stem = desk.store.path.stem + f" {names[0]}" * (len(names) == 1)
-    path = prompts.save_path(desk.window, "Export tables", stem, {suffix: TABLE_KINDS[suffix]})
+def export_tables(session: ReviewSession) -> None:
+    session.derive_consensus()
+    selection, names, wide, suffix = ExportDialog(session).ask()
+    stem = session.store.path.stem + f" {names[0]}" * (len(names) == 1)
+    path = prompts.save_path(session.window, "Export tables", stem, {suffix: TABLE_KINDS[suffix]})
     if path is None or not prompts.may_replace(
-        desk.window, [each for each in targets(path, names) if each != path]
+        session.window, [each for each in targets(path, names) if each != path]
     ):
         return
-    desk.finish_fits()
-    if _shows_what_is_hidden(desk, selection, names):
-        note_look(desk, f"Export {', '.join(names)}")
+    session.finish_fits()
+    if _shows_what_is_hidden(session, selection, names):
+        note_look(session, f"Export {', '.join(names)}")
 
     def write(progress: Progress) -> str:
         tables = [make_table(name, selection, wide) for name in names]
         return ", ".join(
-            each.name for each in write_tables(path, tables, desk.project.settings.protocol, progress)
+            each.name for each in write_tables(path, tables, session.project.settings.protocol, progress)
         )
 
-    desk.hinted.emit(f"Wrote {desk.run('Exporting', write)} in {path.parent}")
+    session.hinted.emit(f"Wrote {session.run('Exporting', write)} in {path.parent}")
 
 
-def _shows_what_is_hidden(desk: Desk, selection: Selection, tables: list[str]) -> bool:
-    options = desk.project.settings.options
-    shared = desk.project.teaching_of(AUTO)
-    harmless = {desk.examiner}
-    if shared is None or desk.project.may_reach(shared, desk.examiner):
+def _shows_what_is_hidden(session: ReviewSession, selection: Selection, tables: list[str]) -> bool:
+    options = session.project.settings.options
+    shared = session.project.teaching_of(AUTO)
+    harmless = {session.examiner}
+    if shared is None or session.project.may_reach(shared, session.examiner):
         harmless.add(AUTO)
     others = set(selection.sources) - harmless or selection.prefer_consensus or "decisions" in tables
     return bool(others or options.hide_identity or options.withhold_proposals)
@@ -65,33 +65,35 @@ def export_figure(workspace: Workspace) -> None:
         if isinstance(
             workspace, ResultsWorkspace
         ):  # the plots of Review and Series hide what the screen does
-            note_look(workspace.desk, "Export a plot of results")
+            note_look(workspace.session, "Export a plot of results")
         plot.save(path)
-        workspace.desk.hinted.emit(f"Wrote {path}")
+        workspace.session.hinted.emit(f"Wrote {path}")
     else:
         plot.deleteLater()
 
 
-def export_figures(desk: Desk) -> None:
-    project, series = desk.project, level_series(desk.project)
-    of_series, suffix = FiguresDialog(desk.window, len(desk.order), len(series)).ask()
-    folder = prompts.open_folder(desk.window, "A folder for the plots")
+def export_figures(session: ReviewSession) -> None:
+    project, series = session.project, level_series(session.project)
+    of_series, suffix = FiguresDialog(session.window, len(session.order), len(series)).ask()
+    folder = prompts.open_folder(session.window, "A folder for the plots")
     if folder is None:
         return
     if of_series:
-        plots = [(series_name(project, members), partial(_series_plot, desk, members)) for members in series]
+        plots = [
+            (series_name(project, members), partial(_series_plot, session, members)) for members in series
+        ]
     else:
         plots = [
-            (trace_name(project, position), partial(_trace_plot, desk, position))
-            for position in desk.order.tolist()
+            (trace_name(project, position), partial(_trace_plot, session, position))
+            for position in session.order.tolist()
         ]
     digits = len(str(len(plots)))
     paths = [
         folder / f"{k:0{digits}d} {prompts.file_name(name)}{suffix}" for k, (name, _) in enumerate(plots, 1)
     ]
-    if not prompts.may_replace(desk.window, paths):
+    if not prompts.may_replace(session.window, paths):
         return
-    dialog = JobDialog(desk.window, "Drawing")  # widgets can only be drawn on the window's thread
+    dialog = JobDialog(session.window, "Drawing")  # widgets can only be drawn on the window's thread
     dialog.show()
     try:
         for count, ((_, draw), path) in enumerate(zip(plots, paths, strict=True)):
@@ -103,15 +105,15 @@ def export_figures(desk: Desk) -> None:
     finally:
         dialog.accept()
         dialog.deleteLater()
-    desk.hinted.emit(f"Wrote {len(paths)} plots in {folder}")
+    session.hinted.emit(f"Wrote {len(paths)} plots in {folder}")
 
 
-def _trace_plot(desk: Desk, position: int) -> Canvas:
-    project = desk.project
+def _trace_plot(session: ReviewSession, position: int) -> Canvas:
+    project = session.project
     waveform = prepare([project.traces[position]], project.settings.protocol)[0]
-    shown = Shown(waveform, desk.review(position), desk.result(position))
+    shown = Shown(waveform, session.review(position), session.result(position))
     return ReviewPlot.for_print(shown, project.settings.options.waves, trace_name(project, position))
 
 
-def _series_plot(desk: Desk, members: list[int]) -> Canvas:
-    return SeriesView.of(desk, members).for_print()[0]
+def _series_plot(session: ReviewSession, members: list[int]) -> Canvas:
+    return SeriesView.of(session, members).for_print()[0]

@@ -3,27 +3,27 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from abrviewer.gui import prompts
-from abrviewer.gui.dialogs.importing import ImportDialog
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.jobs import run_job
+from abrviewer.gui.common.workspace import Commands
 from abrviewer.gui.dialogs.simulate import SimulateDialog
-from abrviewer.gui.documents import Documents
-from abrviewer.gui.jobs import run_job
-from abrviewer.gui.layout.remembered import remembered_layouts
-from abrviewer.gui.workspace import Commands
-from abrviewer.io.accounting import brief_account
-from abrviewer.io.correcting import summary_of
-from abrviewer.io.importing import (
+from abrviewer.gui.importing.dialog import ImportDialog
+from abrviewer.gui.importing.remembered_layouts import remembered_layouts
+from abrviewer.gui.shell.documents import Documents
+from abrviewer.io.importing.accounting import brief_account
+from abrviewer.io.importing.adding import (
     add_found,
     corrections_for,
     read_paths,
     reason_to_offer_rodent,
     use_rodent_protocol,
 )
-from abrviewer.io.laid_out import cells_of
+from abrviewer.io.importing.correcting import summary_of
+from abrviewer.io.importing.laid_out import cells_of
 from abrviewer.io.protocols import default_settings
 from abrviewer.io.readers.foreign import UnknownFormat
-from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
-from abrviewer.io.readers.layout import NotUnderstood
+from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
+from abrviewer.io.readers.tables.layout import NotUnderstood
 from abrviewer.model.errors import AbrError, Cancelled, FileError, Question
 from abrviewer.model.project import Project
 from abrviewer.simulation.simulated import add_simulated
@@ -45,8 +45,8 @@ def commands(documents: Documents) -> Commands:
 def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
     if not paths:
         return
-    if documents.desk:
-        documents.desk.store.check_writable()
+    if documents.session:
+        documents.session.store.check_writable()
     remembered = remembered_layouts()
     harvest = run_job(
         documents.window,
@@ -55,7 +55,7 @@ def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
     )
     if not harvest.found and not any(map(_can_be_settled, harvest.errors)):
         raise AbrError("\n".join(map(str, harvest.errors[:12])))
-    joined = documents.desk.project if documents.desk else Project(default_settings())
+    joined = documents.session.project if documents.session else Project(default_settings())
     files, keep_dates = ImportDialog(documents.window, harvest, joined).ask()
     correct = _wants_corrections(documents, files, keep_dates)
     rodent = _wants_rodent_protocol(documents, joined, files)
@@ -77,7 +77,7 @@ def _can_be_settled(error: FileError) -> bool:
     return not isinstance(error, NotSamples | UnknownFormat) and cells_of(error.path, None) is not None
 
 
-def _wants_rodent_protocol(documents: Documents, project: Project, files: Sequence[Found]) -> bool:
+def _wants_rodent_protocol(documents: Documents, project: Project, files: Sequence[ParsedFile]) -> bool:
     if not (reason := reason_to_offer_rodent(project, files)):
         return False
     question = (
@@ -90,11 +90,11 @@ def _wants_rodent_protocol(documents: Documents, project: Project, files: Sequen
     return answer == "Use rodent"
 
 
-def _wants_corrections(documents: Documents, files: Sequence[Found], keep_dates: bool) -> bool:
-    desk = documents.desk
-    if not desk:
+def _wants_corrections(documents: Documents, files: Sequence[ParsedFile], keep_dates: bool) -> bool:
+    session = documents.session
+    if not session:
         return False
-    corrections = desk.run("Comparing", lambda _: corrections_for(desk.project, files, keep_dates))
+    corrections = session.run("Comparing", lambda _: corrections_for(session.project, files, keep_dates))
     if not corrections:
         return False
     lines = [
@@ -109,23 +109,25 @@ def _wants_corrections(documents: Documents, files: Sequence[Found], keep_dates:
 
 
 def simulate(documents: Documents) -> None:
-    desk = documents.desk
-    if desk:
-        desk.store.check_writable()
-        desk.finish_fits()
-    work = SimulateDialog(documents.window, desk.project if desk and desk.project.traces else None).ask()
+    session = documents.session
+    if session:
+        session.store.check_writable()
+        session.finish_fits()
+    work = SimulateDialog(
+        documents.window, session.project if session and session.project.traces else None
+    ).ask()
     title = "Simulating (the first run of a model also compiles it)"
-    made = desk.run(title, work) if desk else run_job(documents.window, title, work)
+    made = session.run(title, work) if session else run_job(documents.window, title, work)
     _add(documents, lambda project, author: add_simulated(project, made, author))
 
 
 def _add(documents: Documents, add: Callable[[Project, str], object], account: str = "") -> None:
-    desk = documents.writable_desk()
-    known = len(desk.project.traces)
+    session = documents.writable_desk()
+    known = len(session.project.traces)
     report = " ".join(
-        documents.change("Adding the traces", lambda project: add(project, desk.author)).splitlines()
+        documents.change("Adding the traces", lambda project: add(project, session.author)).splitlines()
     )
     report = f"{report} {account}".strip()
-    if known < len(desk.project.traces):
-        desk.go_to(known)
-    (desk.warned if len(report) > _FITS_THE_STATUS_BAR else desk.hinted).emit(report)
+    if known < len(session.project.traces):
+        session.go_to(known)
+    (session.warned if len(report) > _FITS_THE_STATUS_BAR else session.hinted).emit(report)

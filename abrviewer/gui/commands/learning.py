@@ -1,61 +1,63 @@
 """Teaching the proposals from one's own marks or from a file, saving what they learned, and forgetting it."""
 
 from abrviewer.agreement.learning import check_may_share, origin_words
-from abrviewer.analysis.teaching import Trial, teach, teaching_from, untouched
-from abrviewer.gui import prompts
-from abrviewer.gui.desk import Desk
+from abrviewer.analysis.picking.teaching import Trial, teach, teaching_from, untouched
+from abrviewer.gui.common import prompts
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.lessons import SUFFIX, read_teaching, write_teaching
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.lesson import Teaching
 from abrviewer.model.source import AUTO
 
 
-def learn(desk: Desk) -> None:
-    project = desk.project
+def learn(session: ReviewSession) -> None:
+    project = session.project
     if project.settings.options.withhold_proposals:
         raise EditRefused("This study withholds the proposals.")
-    desk.require_examiner()
-    _require_marks(desk)
-    if not len(untouched(project, desk.examiner)):
+    session.require_examiner()
+    _require_marks(session)
+    if not len(untouched(project, session.examiner)):
         raise EditRefused("You have worked on every trace, so there is nothing left to propose.")
-    trial = desk.run("Learning", lambda _: Trial.of(project, desk.examiner), cancellable=False)
-    changed = desk.run("Trying out the proposals", trial.changed)
+    trial = session.run("Learning", lambda _: Trial.of(project, session.examiner), cancellable=False)
+    changed = session.run("Trying out the proposals", trial.changed)
     question = (
         f"Propose the other {len(trial.positions):,} again from your {trial.teaching.trace_count:,}? "
         f"{len(changed):,} would change.\nTraces that you have worked on stay as they are, and no other "
         "examiner sees these proposals."
     )
-    if prompts.ask(desk.window, question, "Propose again"):
-        adopt(desk, trial.teaching)
+    if prompts.ask(session.window, question, "Propose again"):
+        adopt(session, trial.teaching)
 
 
-def adopt(desk: Desk, teaching: Teaching) -> None:
+def adopt(session: ReviewSession, teaching: Teaching) -> None:
     count = f"{teaching.trace_count:,}"
-    desk.do(f"Learn from {count} marked traces", [teach(desk.project, desk.examiner, teaching)])
-    desk.hinted.emit(f"Your proposals now follow your {count} traces. Edit > Undo takes that back.")
+    session.do(f"Learn from {count} marked traces", [teach(session.project, session.examiner, teaching)])
+    session.hinted.emit(f"Your proposals now follow your {count} traces. Edit > Undo takes that back.")
 
 
-def save(desk: Desk) -> None:
+def save(session: ReviewSession) -> None:
     """Only one's own marks, as they stand now."""
-    _require_marks(desk)
-    teaching = desk.run("Learning", lambda _: teaching_from(desk.project, desk.examiner), cancellable=False)
+    _require_marks(session)
+    teaching = session.run(
+        "Learning", lambda _: teaching_from(session.project, session.examiner), cancellable=False
+    )
     kinds = {SUFFIX: "What abrviewer learned"}
-    if path := prompts.save_path(desk.window, "Save what your marks teach", "lessons", kinds):
+    if path := prompts.save_path(session.window, "Save what your marks teach", "lessons", kinds):
         write_teaching(path, teaching)
-        desk.hinted.emit(f"Wrote {path}, learned from {teaching.trace_count:,} traces.")
+        session.hinted.emit(f"Wrote {path}, learned from {teaching.trace_count:,} traces.")
 
 
-def load(desk: Desk) -> None:
-    if path := prompts.open_path(desk.window, "Learn from a saved file", f"Saved lessons (*{SUFFIX})"):
+def load(session: ReviewSession) -> None:
+    if path := prompts.open_path(session.window, "Learn from a saved file", f"Saved lessons (*{SUFFIX})"):
         teaching = read_teaching(path)
-        check_may_share(desk.project, teaching)
-        desk.do(f"Learn from {path.name}", [teach(desk.project, AUTO, teaching)])
-        desk.hinted.emit(f"“auto” now follows {origin_words(desk.project, teaching)}.")
+        check_may_share(session.project, teaching)
+        session.do(f"Learn from {path.name}", [teach(session.project, AUTO, teaching)])
+        session.hinted.emit(f"“auto” now follows {origin_words(session.project, teaching)}.")
 
 
-def forget(desk: Desk) -> None:
-    project = desk.project
-    pupils = {"Forget for my proposals": desk.examiner, "Forget for “auto”": AUTO}
+def forget(session: ReviewSession) -> None:
+    project = session.project
+    pupils = {"Forget for my proposals": session.examiner, "Forget for “auto”": AUTO}
     taught = {
         answer: teaching for answer, pupil in pupils.items() if (teaching := project.teaching_of(pupil))
     }
@@ -66,10 +68,12 @@ def forget(desk: Desk) -> None:
         f"{origin_words(project, teaching)}."
         for answer, teaching in taught.items()
     ]
-    if answer := prompts.ask(desk.window, "\n".join([*lines, "Forgetting moves no one's marks."]), *taught):
-        desk.do("Forget what was learned", [teach(project, pupils[answer], None)])
+    if answer := prompts.ask(
+        session.window, "\n".join([*lines, "Forgetting moves no one's marks."]), *taught
+    ):
+        session.do("Forget what was learned", [teach(project, pupils[answer], None)])
 
 
-def _require_marks(desk: Desk) -> None:
-    if desk.examiner not in desk.project.examiners:
+def _require_marks(session: ReviewSession) -> None:
+    if session.examiner not in session.project.examiners:
         raise EditRefused("First correct or accept a few traces. There is nothing to learn from yet.")

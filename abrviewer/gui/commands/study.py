@@ -3,73 +3,79 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from abrviewer.gui import preferences, prompts
-from abrviewer.gui.bars import Banner
-from abrviewer.gui.desk import Desk
+from abrviewer.gui.common import preferences, prompts
 from abrviewer.gui.dialogs.norms import NormsDialog
 from abrviewer.gui.dialogs.options import OptionsDialog
 from abrviewer.gui.dialogs.protocol import ProtocolDialog
-from abrviewer.io.covariates import read_dpoae, read_subjects
+from abrviewer.gui.session.review_session import ReviewSession
+from abrviewer.gui.shell.notices import Banner
 from abrviewer.io.project.offer import WHAT_CHANGES, new_model_on_offer
 from abrviewer.io.protocols import redefinitions
+from abrviewer.io.side_tables.covariates import read_dpoae, read_subjects
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.project import Project
 
 
-def edit_protocol(desk: Desk) -> None:
-    record = desk.project.traces[desk.position].span_ms
-    change = ProtocolDialog(desk.window, desk.project.settings, max(record.high - record.low, 0.1)).ask()
-    notes = redefinitions(desk.project, change)
-    if notes and not prompts.ask(desk.window, " ".join(notes), "Replace"):
+def edit_protocol(session: ReviewSession) -> None:
+    record = session.project.traces[session.position].span_ms
+    change = ProtocolDialog(
+        session.window, session.project.settings, max(record.high - record.low, 0.1)
+    ).ask()
+    notes = redefinitions(session.project, change)
+    if notes and not prompts.ask(session.window, " ".join(notes), "Replace"):
         return
-    if change.protocol and (notes or change.protocol != desk.project.settings.protocol):
-        desk.do(f"Use the protocol {change.protocol.summary()}", [change])
+    if change.protocol and (notes or change.protocol != session.project.settings.protocol):
+        session.do(f"Use the protocol {change.protocol.summary()}", [change])
 
 
-def offer_new_model(desk: Desk, banner: Banner, attempt: Callable[[Callable[[], object]], None]) -> None:
+def offer_new_model(
+    session: ReviewSession, banner: Banner, attempt: Callable[[Callable[[], object]], None]
+) -> None:
     """That it was offered is noted on this computer, since looking at a project must not rewrite its file."""
-    key = f"offered/{desk.project.study_id}"
-    if desk.store.refusal or preferences.text(key) or not new_model_on_offer(desk.project):
+    key = f"offered/{session.project.study_id}"
+    if session.store.refusal or preferences.text(key) or not new_model_on_offer(session.project):
         return
     preferences.remember(key, "yes")
 
     def adopt() -> None:
-        change = new_model_on_offer(desk.project)  # the study's filter or delay may have changed meanwhile
+        change = new_model_on_offer(session.project)  # the study's filter or delay may have changed meanwhile
         if change and change.protocol:
-            desk.do(f"Use the protocol {change.protocol.summary()}", [change])
+            session.do(f"Use the protocol {change.protocol.summary()}", [change])
 
     text = f"{WHAT_CHANGES} You can also choose it later, under Study > Protocol."
     banner.offer(text, "Use the new model", lambda: attempt(adopt))
 
 
-def edit_options(desk: Desk) -> None:
-    options = OptionsDialog(desk.window, desk.project.settings.options).ask()
-    if options != desk.project.settings.options:
-        desk.do("Change the options for examiners", [SetSettings(options=options)])
+def edit_options(session: ReviewSession) -> None:
+    options = OptionsDialog(session.window, session.project.settings.options).ask()
+    if options != session.project.settings.options:
+        session.do("Change the options for examiners", [SetSettings(options=options)])
 
 
-def edit_norms(desk: Desk) -> None:
-    desk.finish_fits()
-    norms = NormsDialog(desk.window, desk.project).ask()
-    if norms != desk.project.settings.norms:
-        desk.do("Change the normative ranges", [SetSettings(norms=norms)])
+def edit_norms(session: ReviewSession) -> None:
+    session.finish_fits()
+    norms = NormsDialog(session.window, session.project).ask()
+    if norms != session.project.settings.norms:
+        session.do("Change the normative ranges", [SetSettings(norms=norms)])
 
 
-def import_subjects(desk: Desk) -> None:
-    _import(desk, "Import a table of subjects", read_subjects)
+def import_subjects(session: ReviewSession) -> None:
+    _import(session, "Import a table of subjects", read_subjects)
 
 
-def import_dpoae(desk: Desk) -> None:
-    _import(desk, "Import DPOAE growth functions (subject, ear, f2, L2, DP)", read_dpoae)
+def import_dpoae(session: ReviewSession) -> None:
+    _import(session, "Import DPOAE growth functions (subject, ear, f2, L2, DP)", read_dpoae)
 
 
 def _import(
-    desk: Desk, title: str, read: Callable[[Project, Path, str | None], tuple[SetSettings, str]]
+    session: ReviewSession, title: str, read: Callable[[Project, Path, str | None], tuple[SetSettings, str]]
 ) -> None:
-    if path := prompts.open_path(desk.window, title):
+    if path := prompts.open_path(session.window, title):
         change, report = prompts.answering(
-            desk.window,
-            lambda encoding=None: desk.run("Reading", lambda _: read(desk.project, path, encoding), False),
+            session.window,
+            lambda encoding=None: session.run(
+                "Reading", lambda _: read(session.project, path, encoding), False
+            ),
         )
-        desk.do(f"Import {path.name}", [change])
-        prompts.tell(desk.window, report)
+        session.do(f"Import {path.name}", [change])
+        prompts.tell(session.window, report)

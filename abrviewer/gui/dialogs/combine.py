@@ -6,18 +6,18 @@ import numpy as np
 from msgspec.structs import replace
 from PySide6.QtCore import QSize
 
-from abrviewer.analysis import combining
-from abrviewer.analysis.combining import Combination, Weighting
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.waveform import prepare
-from abrviewer.gui import preferences
-from abrviewer.gui.desk import Desk
+from abrviewer.analysis.signal import combining
+from abrviewer.analysis.signal.combining import Combination, Weighting
+from abrviewer.analysis.signal.waveform import prepare
+from abrviewer.gui.common import preferences
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.theme import chosen_theme
+from abrviewer.gui.common.widgets import Choice, label
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.listing import Show, trace_name
 from abrviewer.gui.plots.chart import Chart
-from abrviewer.gui.theme import chosen_theme
-from abrviewer.gui.widgets import Choice, label
+from abrviewer.gui.session.listing import Show, trace_name
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.progress import Progress
 from abrviewer.model.trace import Buffers, Trace, conditions_of
@@ -30,9 +30,9 @@ _WEIGHTINGS = (
 
 
 class _Preview(Form[list[Combination]]):
-    def __init__(self, desk: Desk, title: str, verb: str) -> None:
-        super().__init__(desk.window, title, verb)
-        self._desk, self._project = desk, desk.project
+    def __init__(self, session: ReviewSession, title: str, verb: str) -> None:
+        super().__init__(session.window, title, verb)
+        self._session, self._project = session, session.project
         self.made: list[Combination] = []
         self.chart = Chart(chosen_theme(preferences.text("theme", "system")), "Preview")
         self.chart.setMinimumSize(640, 160)
@@ -90,12 +90,12 @@ class _Preview(Form[list[Combination]]):
 class RepeatsDialog(_Preview):
     """`scopes` gives the groups of repeats for each choice of traces. Each group makes one sum."""
 
-    def __init__(self, desk: Desk, scopes: dict[str, list[list[int]]]) -> None:
-        super().__init__(desk, "Add repeats", "Add")
+    def __init__(self, session: ReviewSession, scopes: dict[str, list[list[int]]]) -> None:
+        super().__init__(session, "Add repeats", "Add")
         self.scope = Choice("Which repeats", scopes.items())
         self.scope.choose(next(filter(None, scopes.values()), []))
         self.weighting = Choice("Weighting", _WEIGHTINGS)
-        self.groups = Grid("The sums to be made")
+        self.groups = TableView("The sums to be made")
         self.groups.setFixedHeight(120)
         self._outcomes: list[Combination | str] = []
         self.form.addRow("Repeats in", self.scope)
@@ -119,7 +119,7 @@ class RepeatsDialog(_Preview):
                     outcomes.append(str(refusal))
             return outcomes
 
-        self._outcomes = self._desk.run("Adding the repeats", work, cancellable=False)
+        self._outcomes = self._session.run("Adding the repeats", work, cancellable=False)
         made = [each for each in self._outcomes if isinstance(each, Combination)]
         refusals = [each for each in self._outcomes if isinstance(each, str)]
         if not groups:
@@ -148,9 +148,9 @@ class RepeatsDialog(_Preview):
 
 
 class PolaritiesDialog(_Preview):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "Sum and difference of polarities", "Make")
-        self._positions = list(desk.selection)
+    def __init__(self, session: ReviewSession) -> None:
+        super().__init__(session, "Sum and difference of polarities", "Make")
+        self._positions = list(session.selection)
         total, difference = combining.polarity_sum, combining.polarity_difference
         self.wanted = Choice(
             "What to make",

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
+from abrviewer.gui.common.widgets import label, line, number
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import label, line, number
 from abrviewer.model.project import Project
 
 

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtWidgets import QWidget
 
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import Choice, label, line
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.listing import trace_name, visit_shown
-from abrviewer.gui.widgets import Choice, label, line
-from abrviewer.io.fields import tidied
+from abrviewer.gui.session.listing import trace_name, visit_shown
 from abrviewer.io.limits import MAX_TEXT_LENGTH
+from abrviewer.io.side_tables.fields import tidied
 from abrviewer.model.project import Project
 from abrviewer.model.trace import conditions_of
 
@@ -58,7 +58,7 @@ class RestoreDialog(Form[list[int]]):
             )
             for position in removed
         ]
-        self.grid = Grid("Removed traces", many=True)
+        self.grid = TableView("Removed traces", many=True)
         self.grid.fill(("Trace", "Visit", "Conditions", "Marked"), rows)
         self.grid.selectRow(0)
         self.body.insertWidget(0, label("Select the traces to bring back, with their marks."))

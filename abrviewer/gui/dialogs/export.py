@@ -5,10 +5,10 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from abrviewer.analysis.values import source_names
-from abrviewer.gui.desk import Desk
+from abrviewer.analysis.measures.values import source_names
+from abrviewer.gui.common.widgets import Choice, check, column
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import Choice, check, column
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.io.export.files import TABLE_KINDS
 from abrviewer.io.export.subjects import covariates_of
@@ -24,13 +24,13 @@ class Export(NamedTuple):
 
 
 class ExportDialog(Form[Export]):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk.window, "Export tables", "Export…")
-        self._project = project = desk.project
+    def __init__(self, session: ReviewSession) -> None:
+        super().__init__(session.window, "Export tables", "Export…")
+        self._project = project = session.project
         scopes = (
             ("All {} that are counted", None, int(project.included.sum())),
-            ("The {} in the list", desk.order.tolist(), len(desk.order)),
-            ("The {} selected", desk.selection, len(desk.selection)),
+            ("The {} in the list", session.order.tolist(), len(session.order)),
+            ("The {} selected", session.selection, len(session.selection)),
         )
         self.traces = Choice(
             "Which traces", ((words.format(count), positions) for words, positions, count in scopes)

@@ -6,11 +6,19 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QCompleter, QLineEdit, QWidget
 
+from abrviewer.gui.common.widgets import Choice, check, line
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import Choice, check, line
-from abrviewer.io.fields import CHOICES, IDENTIFYING, LEVEL_REFERENCES, SWITCHES, FieldRules, Value, as_text
-from abrviewer.io.fields import TITLES as ALL_TITLES
 from abrviewer.io.limits import MAX_TEXT_LENGTH
+from abrviewer.io.side_tables.fields import (
+    CHOICES,
+    IDENTIFYING,
+    LEVEL_REFERENCES,
+    SWITCHES,
+    FieldRules,
+    Value,
+    as_text,
+)
+from abrviewer.io.side_tables.fields import TITLES as ALL_TITLES
 from abrviewer.model.trace import Fields
 
 TITLES = {name: title for name, title in ALL_TITLES.items() if name not in (*SWITCHES, "sweep_count")}

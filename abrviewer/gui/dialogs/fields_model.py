@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt, Signal
 from PySide6.QtGui import QFont
 
-from abrviewer.gui.grid import ROOT, Index
-from abrviewer.gui.listing import trace_name
-from abrviewer.io.fields import IDENTIFYING, TITLES, FieldRules, as_text
+from abrviewer.gui.common.table_view import ROOT, Index
+from abrviewer.gui.session.listing import trace_name
+from abrviewer.io.side_tables.fields import IDENTIFYING, TITLES, FieldRules, as_text
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Fields
 

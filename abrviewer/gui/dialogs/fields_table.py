@@ -17,15 +17,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from abrviewer.gui import prompts
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.table_view import Index
+from abrviewer.gui.common.widgets import Choice, button, check, label, line, row
 from abrviewer.gui.dialogs.fields import UNKNOWN
 from abrviewer.gui.dialogs.fields_model import NAME_COLUMN, FieldsModel
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.grid import Index
-from abrviewer.gui.listing import searched
-from abrviewer.gui.widgets import Choice, button, check, label, line, row
-from abrviewer.io.fields import CHOICES, SWITCHES, TITLES
-from abrviewer.io.text import guarded, unguarded
+from abrviewer.gui.session.listing import searched
+from abrviewer.io.cells.text import guarded, unguarded
+from abrviewer.io.side_tables.fields import CHOICES, SWITCHES, TITLES
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Fields
 

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QWidget
 
+from abrviewer.gui.common.widgets import Choice
 from abrviewer.gui.dialogs.form import Form
 from abrviewer.gui.plots.canvas import FIGURE_KINDS
-from abrviewer.gui.widgets import Choice
 
 
 class FiguresDialog(Form[tuple[bool, str]]):

@@ -4,7 +4,7 @@ from typing import Generic, TypeVar
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
-from abrviewer.gui.widgets import column, label
+from abrviewer.gui.common.widgets import column, label
 from abrviewer.model.errors import AbrError, Cancelled
 
 T = TypeVar("T")

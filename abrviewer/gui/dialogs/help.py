@@ -3,17 +3,17 @@
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from abrviewer import __version__
-from abrviewer.gui import prompts
-from abrviewer.gui.actions import key_list
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.welcome import DISCLAIMER
-from abrviewer.gui.widgets import column, row
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import column, row
+from abrviewer.gui.shell.actions import key_list
+from abrviewer.gui.shell.welcome import DISCLAIMER
 
 
 def show_keys(parent: QWidget) -> None:
     dialog, keys = QDialog(parent), key_list()
     dialog.setWindowTitle("Keys")
-    grids, half = [Grid("Keys"), Grid("More keys")], (len(keys) + 1) // 2
+    grids, half = [TableView("Keys"), TableView("More keys")], (len(keys) + 1) // 2
     for grid, part in zip(grids, (keys[:half], keys[half:]), strict=True):
         grid.fill(("Key", "Action"), part)
     close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -5,12 +5,12 @@ from datetime import datetime
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import label
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.widgets import label
 from abrviewer.model.project import Project
-from abrviewer.model.records import ANNOTATION, blank, unpack_annotations
 from abrviewer.model.review import Annotation
+from abrviewer.model.rows import ANNOTATION, blank, unpack_annotations
 from abrviewer.model.waves import WAVES, Status
 
 
@@ -20,7 +20,7 @@ class HistoryDialog(Form[Annotation]):
         own = project.sources.get(examiner)
         rows = (own.versions(position) if own else blank(ANNOTATION, 0))[::-1]
         self._versions = unpack_annotations(project.shown(rows, np.full(len(rows), position)))
-        self.versions, log = Grid("Your versions of this trace"), Grid("The study's log")
+        self.versions, log = TableView("Your versions of this trace"), TableView("The study's log")
         self.versions.fill(
             ("When", "Edit", *(wave.name for wave in WAVES), "Note"),
             [

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import describe, label
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.widgets import describe, label
 from abrviewer.model.merging.report import MergeReport
 
 
@@ -38,7 +38,7 @@ class MergeDialog(Form[list[int]]):
         return self._choices
 
     def _add_conflicts(self) -> None:
-        self.conflicts, self.version = Grid("Conflicts"), QComboBox()
+        self.conflicts, self.version = TableView("Conflicts"), QComboBox()
         describe(self.version, "The version to keep of the selected conflict")
         self.version.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.version.setMinimumContentsLength(50)

@@ -6,16 +6,16 @@ import numpy as np
 from msgspec.structs import astuple
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.analysis.factors import factor_names, split
-from abrviewer.analysis.norms import derive_norms
-from abrviewer.analysis.values import source_names
-from abrviewer.analysis.visits import visit_choices, visit_names
-from abrviewer.gui import prompts
+from abrviewer.analysis.measures.norms import derive_norms
+from abrviewer.analysis.measures.values import source_names
+from abrviewer.analysis.study.factors import factor_names, split
+from abrviewer.analysis.study.visits import visit_choices, visit_names
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.jobs import run_job
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import Choice, button, label, row
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.grid import Grid
-from abrviewer.gui.jobs import run_job
-from abrviewer.gui.widgets import Choice, button, label, row
-from abrviewer.io.covariates import read_norms
+from abrviewer.io.side_tables.covariates import read_norms
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.settings import Norm
@@ -31,7 +31,7 @@ class NormsDialog(Form[tuple[Norm, ...]]):
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent, "Normative ranges")
         self._project, self._norms = project, project.settings.norms
-        self.grid = Grid("Ranges")
+        self.grid = TableView("Ranges")
         self.field = Choice(
             "The field that defines the group",
             [*((name, name) for name in factor_names(project)), ("all traces", "")],

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QWidget
 
+from abrviewer.gui.common.widgets import check, number, row
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import check, number, row
 from abrviewer.model.settings import Options
 from abrviewer.model.waves import WAVES
 

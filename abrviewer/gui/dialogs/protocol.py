@@ -4,9 +4,9 @@ from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.gui import prompts
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.widgets import Choice, button, check, label, number, row
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import Choice, button, check, label, number, row
 from abrviewer.io.populations import GENERAL_PROTOCOLS, built_in_populations, read_population
 from abrviewer.io.protocols import built_in, read_protocol
 from abrviewer.model.edits import SetSettings

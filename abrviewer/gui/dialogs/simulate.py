@@ -5,11 +5,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFormLayout, QLayout, QLineEdit, QTabWidget, QWidget
 
-from abrviewer.analysis.values import source_names
-from abrviewer.gui import prompts
+from abrviewer.analysis.measures.values import source_names
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.widgets import Choice, button, check, holding, label, line, number, row
 from abrviewer.gui.dialogs.form import Form
-from abrviewer.gui.widgets import Choice, button, check, holding, label, line, number, row
-from abrviewer.io.readers.header import number_in
+from abrviewer.io.readers.instruments.header import number_in
 from abrviewer.model.progress import Progress
 from abrviewer.model.project import Project
 from abrviewer.simulation.recovery import simulate_recovery, study_fits

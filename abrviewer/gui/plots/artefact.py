@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QBrush, QPen
 from PySide6.QtWidgets import QGraphicsRectItem
 
-from abrviewer.gui.theme import Theme, translucent
+from abrviewer.gui.common.theme import Theme, translucent
 
 NAME = "Stimulus artefact"
 _SHADE = 0.18  # the opacity of the muted colour

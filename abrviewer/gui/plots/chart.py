@@ -12,8 +12,8 @@ from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
+from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.canvas import DASHED, Canvas, add_curve, pen
-from abrviewer.gui.theme import Theme, translucent
 from abrviewer.model.waves import Floats, Ints
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "h")

@@ -7,8 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
 
+from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.canvas import pen
-from abrviewer.gui.theme import Theme, translucent
 from abrviewer.model.waves import Landmark, Span
 
 _GRASP_PX = 5

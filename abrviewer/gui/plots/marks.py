@@ -5,9 +5,9 @@ from collections.abc import Collection
 import numpy as np
 import pyqtgraph as pg
 
-from abrviewer.analysis.waveform import Waveform
+from abrviewer.analysis.signal.waveform import Waveform
+from abrviewer.gui.common.theme import Theme
 from abrviewer.gui.plots.handles import Marker
-from abrviewer.gui.theme import Theme
 from abrviewer.model.review import Annotation
 from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
 

@@ -2,10 +2,10 @@
 
 from msgspec.structs import replace
 
-from abrviewer.analysis import marking
+from abrviewer.analysis.editing import marking
 from abrviewer.analysis.fitting.freezing import frozen_protocol
-from abrviewer.gui import prompts
-from abrviewer.gui.editor import Editor
+from abrviewer.gui.common import prompts
+from abrviewer.gui.session.editor import Editor
 from abrviewer.io.protocols import write_protocol
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import EditRefused
@@ -16,24 +16,26 @@ def reset_bounds(editor: Editor) -> None:
 
 
 def apply_bounds(editor: Editor) -> None:
-    desk = editor.desk
-    others = [position for position in desk.selection if position != desk.position]
+    session = editor.session
+    others = [position for position in session.selection if position != session.position]
     if not others:
         raise EditRefused("First select the other traces in the list, with Ctrl or Shift and a click.")
-    desk.require_examiner()
-    desk.finish_fits()
-    model = desk.review(desk.position)
+    session.require_examiner()
+    session.finish_fits()
+    model = session.review(session.position)
     editor.edit(f"Apply bounds to {len(others)} traces", lambda old: marking.copy_bounds(old, model), others)
-    desk.hinted.emit(
+    session.hinted.emit(
         f"{len(others)} more traces now have this fit mode, and the bounds and windows that you corrected."
     )
 
 
 def save_bounds(editor: Editor) -> None:
-    desk, shown = editor.desk, editor.shown()
-    settings = desk.project.settings
+    session, shown = editor.session, editor.shown()
+    settings = session.project.settings
     protocol = frozen_protocol("unnamed", settings, shown.annotation, shown.result)
-    path = prompts.save_path(desk.window, "Save the bounds as a protocol", "my-bounds", {".toml": "Protocol"})
+    path = prompts.save_path(
+        session.window, "Save the bounds as a protocol", "my-bounds", {".toml": "Protocol"}
+    )
     if path is None:
         return
     protocol = replace(protocol, name=path.stem).stating_all()
@@ -42,8 +44,8 @@ def save_bounds(editor: Editor) -> None:
             f"The project already has another protocol called “{protocol.name}”. Choose a new name."
         )
     write_protocol(protocol, path)
-    desk.do(
+    session.do(
         f"Save the protocol {protocol.name}",
         [SetSettings(library=settings.library | {protocol.name: protocol})],
     )
-    desk.hinted.emit(f"“{protocol.name}” is now a fit mode, and a choice under Study > Protocol.")
+    session.hinted.emit(f"“{protocol.name}” is now a fit mode, and a choice under Study > Protocol.")

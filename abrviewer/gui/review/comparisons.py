@@ -6,11 +6,11 @@ from msgspec.structs import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.analysis.shared_sp import other_conditions, shared_sp_ms
-from abrviewer.analysis.waveform import Waveform, prepare
+from abrviewer.analysis.editing.shared_sp import other_conditions, shared_sp_ms
+from abrviewer.analysis.signal.waveform import Waveform, prepare
+from abrviewer.gui.common.widgets import Choice, label, row
+from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.review.plot import Companion
-from abrviewer.gui.widgets import Choice, label, row
-from abrviewer.gui.workspace import Context
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.protocol import Filter
 from abrviewer.model.trace import conditions_of
@@ -31,7 +31,7 @@ class Comparisons(QWidget):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk, self._editor = context.desk, context.editor
+        self._session, self._editor = context.session, context.editor
         tip = (
             "The same subject's other rates, maskers, polarities and ear at this visit, or this trace "
             "under other cut-offs (O)"
@@ -47,7 +47,7 @@ class Comparisons(QWidget):
 
     def companions(self) -> list[Companion]:
         """Each is moved onto the baseline of the trace on show."""
-        project, position, overlay = self._desk.project, self._desk.position, self.choice.value
+        project, position, overlay = self._session.project, self._session.position, self.choice.value
         band = project.settings.protocol.filter
         self.shared_sp.setVisible(overlay in (Overlay.CONDITIONS, Overlay.RAW))
         if overlay is Overlay.NONE:
@@ -61,7 +61,7 @@ class Comparisons(QWidget):
         else:
             others, raw = other_conditions(project, position, both_ears=True), overlay is Overlay.RAW
             if not others:
-                self._desk.hinted.emit(
+                self._session.hinted.emit(
                     "This subject has no other rate, masker, polarity or ear at this level and visit."
                 )
             waveforms = self._prepared([position] * raw + others, Filter() if raw else band)
@@ -70,21 +70,21 @@ class Comparisons(QWidget):
         return [(name, w.time_ms, w.recorded_uv - w.baseline_uv + own_uv) for name, w in named]
 
     def propose_sp(self) -> None:
-        desk = self._desk
+        session = self._session
         self._editor.require_proposals()
-        desk.point_at(Wave.SP, Landmark.PEAK)
-        desk.require_examiner()
-        ap_ms = desk.review(desk.position).marks[Wave.I].peak_ms
+        session.point_at(Wave.SP, Landmark.PEAK)
+        session.require_examiner()
+        ap_ms = session.review(session.position).marks[Wave.I].peak_ms
         if ap_ms is None:
             raise EditRefused("Mark wave I first: the SP is looked for before it.")
-        members = [desk.position, *other_conditions(desk.project, desk.position, both_ears=False)]
+        members = [session.position, *other_conditions(session.project, session.position, both_ears=False)]
         time_ms = shared_sp_ms(self._prepared(members, Filter()), ap_ms)
         self._editor.edit(
             "Take the shared SP", self._editor.placing(Wave.SP, Landmark.PEAK, time_ms, snap=False)[1]
         )
 
     def _prepared(self, positions: list[int], band: Filter) -> list[Waveform]:
-        project = self._desk.project
+        project = self._session.project
         return prepare(
             [project.traces[p] for p in positions], replace(project.settings.protocol, filter=band)
         )

@@ -7,11 +7,11 @@ from typing import Any
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
 
-from abrviewer.analysis import marking
-from abrviewer.gui.editor import Gesture, Shown
+from abrviewer.analysis.editing import marking
+from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.plots.handles import Handle
 from abrviewer.gui.review.plot import ReviewPlot
-from abrviewer.gui.workspace import Context
+from abrviewer.gui.session.editor import Gesture, Shown
 from abrviewer.model.waves import Complex, Knot, Landmark, Side, Span, Wave
 
 Meaning = Callable[[float, float, bool], tuple[str, Gesture]]
@@ -23,7 +23,7 @@ class Drags:
         self._start: Shown
         for (wave, landmark), marker in plot.marks.markers.items():
             self._connect(marker, partial(self._mark, wave, landmark))
-            marker.pressed = partial(context.desk.point_at, wave, landmark)
+            marker.pressed = partial(context.session.point_at, wave, landmark)
         for (wave, end), knob in plot.lanes.knobs.items():
             self._connect(knob, partial(self._bound, wave, end))
         for wave, bar in plot.lanes.bars.items():
@@ -49,10 +49,12 @@ class Drags:
         handle.dropped = lambda: self._context.attempt(self._editor.finish)
 
     def _clicked(self, event: Any) -> None:
-        view, desk = self._plot.main.vb, self._context.desk
+        view, session = self._plot.main.vb, self._context.session
         if event.double() and view.sceneBoundingRect().contains(event.scenePos()):
             free = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
-            placing = self._mark(desk.wave, desk.landmark, view.mapSceneToView(event.scenePos()).x(), 0, free)
+            placing = self._mark(
+                session.wave, session.landmark, view.mapSceneToView(event.scenePos()).x(), 0, free
+            )
             self._context.attempt(lambda: self._editor.edit(*placing))
 
     def _mark(self, wave: Wave, landmark: Landmark, x: float, _y: float, free: bool) -> tuple[str, Gesture]:

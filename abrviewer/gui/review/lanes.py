@@ -3,10 +3,10 @@
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from abrviewer.gui.editor import Shown
+from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.canvas import add_curve, pen
 from abrviewer.gui.plots.handles import Knob, Line
-from abrviewer.gui.theme import Theme, translucent
+from abrviewer.gui.session.editor import Shown
 from abrviewer.model.waves import WAVES
 
 

@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QWidget
 
-from abrviewer.analysis.measures import DERIVED, MARKS_ONLY, Measures, measure_titles
-from abrviewer.analysis.norms import norm_for
-from abrviewer.analysis.shared_sp import other_conditions
-from abrviewer.gui.editor import Shown
-from abrviewer.gui.grid import Grid
+from abrviewer.analysis.editing.shared_sp import other_conditions
+from abrviewer.analysis.measures.norms import norm_for
+from abrviewer.analysis.measures.ratios import DERIVED, MARKS_ONLY, Measures, measure_titles
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import column, label, row
+from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.review.wording import figure
-from abrviewer.gui.widgets import column, label, row
-from abrviewer.gui.workspace import Context
+from abrviewer.gui.session.editor import Shown
 from abrviewer.model.settings import Norm
 from abrviewer.model.waves import WAVES, Complex, Span, Wave
 
@@ -17,8 +17,8 @@ from abrviewer.model.waves import WAVES, Complex, Span, Wave
 class MeasuresPane(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk = context.desk
-        self.grid, self.remarks = Grid("Measures"), label(wrap=True)
+        self._session = context.session
+        self.grid, self.remarks = TableView("Measures"), label(wrap=True)
         self.grid.setFixedHeight((len(DERIVED) + 1) * self.grid.verticalHeader().defaultSectionSize() + 26)
         buttons = row(
             context.action_button("protocol", "Baseline rule…"),
@@ -33,14 +33,19 @@ class MeasuresPane(QWidget):
         }
 
     def show_review(self, shown: Shown) -> None:
-        desk, project = self._desk, self._desk.project
+        session, project = self._session, self._session.project
         ear = shown.waveform.trace.fields.ear
         partners = [
-            p for p in other_conditions(project, desk.position, True) if project.traces[p].fields.ear != ear
+            p
+            for p in other_conditions(project, session.position, True)
+            if project.traces[p].fields.ear != ear
         ]
-        reviews = [(shown.annotation, shown.result), *((desk.review(p), desk.result(p)) for p in partners)]
+        reviews = [
+            (shown.annotation, shown.result),
+            *((session.review(p), session.result(p)) for p in partners),
+        ]
         marks, fits = (
-            Measures.of_reviews(project, [desk.position, *partners], reviews, fitted)
+            Measures.of_reviews(project, [session.position, *partners], reviews, fitted)
             for fitted in (False, True)
         )
 
@@ -76,5 +81,5 @@ class MeasuresPane(QWidget):
         self.remarks.setText("\n".join([*lines, *["Outside your ranges:"] * bool(outside), *outside[:10]]))
 
     def _norm(self, measure: str) -> Norm | None:
-        project = self._desk.project
-        return norm_for(project.settings.norms, measure, project.traces[self._desk.position].fields)
+        project = self._session.project
+        return norm_for(project.settings.norms, measure, project.traces[self._session.position].fields)

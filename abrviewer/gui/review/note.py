@@ -5,8 +5,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
-from abrviewer.gui.widgets import describe
-from abrviewer.gui.workspace import Context
+from abrviewer.gui.common.widgets import describe
+from abrviewer.gui.common.workspace import Context
 from abrviewer.model.review import MAX_NOTE_LENGTH
 
 
@@ -22,10 +22,10 @@ class Note(QPlainTextEdit):
         self._context = context
         self._position, self._kept = -1, ""
         self.textChanged.connect(self._hold_to_limit)
-        context.desk.leaving.connect(self.commit)
+        context.session.leaving.connect(self.commit)
 
     def show_note(self, position: int, text: str) -> None:
-        self.setReadOnly(bool(self._context.desk.store.refusal))
+        self.setReadOnly(bool(self._context.session.store.refusal))
         if position != self._position or text != self._kept:
             self._position, self._kept = position, text
             self.setPlainText(text)
@@ -37,7 +37,9 @@ class Note(QPlainTextEdit):
             self._context.attempt(
                 lambda: self._context.editor.edit("Write a note", lambda old: replace(old, note=text), at)
             )
-            self.document().setModified(self.toPlainText() != self._kept and not self._context.desk.examiner)
+            self.document().setModified(
+                self.toPlainText() != self._kept and not self._context.session.examiner
+            )
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         super().focusOutEvent(event)
@@ -57,4 +59,4 @@ class Note(QPlainTextEdit):
     def _hold_to_limit(self) -> None:
         if len(self.toPlainText()) > MAX_NOTE_LENGTH:
             self.undo()
-            self._context.desk.hinted.emit(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
+            self._context.session.hinted.emit(f"A note can have at most {MAX_NOTE_LENGTH} characters.")

@@ -5,13 +5,13 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QWidget
 
-from abrviewer.analysis import marking
-from abrviewer.gui.editor import Gesture, Shown
+from abrviewer.analysis.editing import marking
+from abrviewer.gui.common.widgets import Choice, column, label, number, row, yielding
+from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.review import wording
-from abrviewer.gui.review.figures import Figures
 from abrviewer.gui.review.note import Note
-from abrviewer.gui.widgets import Choice, column, label, number, row, yielding
-from abrviewer.gui.workspace import Context
+from abrviewer.gui.review.number_table import NumberTable
+from abrviewer.gui.session.editor import Gesture, Shown
 from abrviewer.io.protocols import built_in
 from abrviewer.model.response import Detection
 from abrviewer.model.waves import WAVES, Complex, Landmark, Span, Wave
@@ -27,7 +27,7 @@ class Panel(QWidget):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context, self._desk, theme = context, context.desk, context.theme
+        self._context, self._session, theme = context, context.session, context.theme
         self.response, self.evidence = yielding(label(bold=True)), label(wrap=True, colour=theme.muted)
         self.mode = Choice("Fit mode", tip=_MODE_TIP)
         titles: tuple[str, ...] = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV", "Chance\nright")
@@ -35,10 +35,10 @@ class Panel(QWidget):
             "The marks. Height is from the baseline, and fall is from peak to trough. The last column is the "
             "chance that a proposed I, III or V is the peak that an examiner would choose."
         )
-        self.marks = Figures(theme, "Marks", tip, titles, WAVES)
+        self.marks = NumberTable(theme, "Marks", tip, titles, WAVES)
         titles = ("Latency\nms", "Height\nµV", "Width\nms", "Area\nµV·ms", "Onset\nms")
         tip = "The fitted Gaussians. Height is from the floor, and width is the standard deviation."
-        self.fits = Figures(theme, "Fits", tip, titles, WAVES)
+        self.fits = NumberTable(theme, "Fits", tip, titles, WAVES)
         self.quality = yielding(label())
         self.quality.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self.quality.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -85,7 +85,7 @@ class Panel(QWidget):
             self.window_edges[end].valueChanged.connect(partial(self._edge_typed, end))
 
     def show_review(self, shown: Shown) -> None:
-        settings, wave = self._desk.project.settings, self._desk.wave
+        settings, wave = self._session.project.settings, self._session.wave
         waves, result = settings.options.waves, shown.result
         self.marks.fill({each: wording.mark_cells(shown, each, each in waves) for each in WAVES}, wave)
         self.fits.fill({each: wording.fit_cells(shown, each) for each in WAVES}, wave)
@@ -99,7 +99,7 @@ class Panel(QWidget):
         self._window_title.setText("Window" if group is Complex.WHOLE else f"Window {group.name}")
         _show_span(self.bounds, shown.reading(wave).bounds_ms)
         _show_span(self.window_edges, result.fits[group].window_ms)
-        self.note.show_note(self._desk.position, shown.annotation.note)
+        self.note.show_note(self._session.position, shown.annotation.note)
         own = settings.protocol
         modes = {"": own} | {name: each for name, each in settings.library.items() if name != own.name}
         self.mode.offer(
@@ -116,14 +116,14 @@ class Panel(QWidget):
         return boxes
 
     def _point_at(self, wave: Wave) -> None:
-        self._context.attempt(lambda: self._desk.point_at(wave, Landmark.PEAK))
+        self._context.attempt(lambda: self._session.point_at(wave, Landmark.PEAK))
 
     def _mode_chosen(self) -> None:
         mode = self.mode.value
         self._edit("Change the fit mode", lambda old: marking.set_mode(old, mode))
 
     def _bound_typed(self, end: int, value: float) -> None:
-        shown, wave = self._context.editor.shown(), self._desk.wave
+        shown, wave = self._context.editor.shown(), self._session.wave
         bounds, record = _with(shown.result.readings[wave].bounds_ms, end, value), shown.waveform.span_ms
         self._edit(
             f"Type the bounds of {wave.title}", lambda old: marking.set_bounds(old, wave, bounds, record)
@@ -131,7 +131,7 @@ class Panel(QWidget):
 
     def _edge_typed(self, end: int, value: float) -> None:
         shown = self._context.editor.shown()
-        group = shown.result.group_of(self._desk.wave)
+        group = shown.result.group_of(self._session.wave)
         window, record = _with(shown.result.fits[group].window_ms, end, value), shown.waveform.span_ms
         self._edit(
             f"Type the window of {group.title}",

@@ -9,15 +9,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from abrviewer.analysis.artefact import artefact_of_ms
-from abrviewer.analysis.waveform import Waveform
-from abrviewer.gui.editor import Shown
+from abrviewer.analysis.signal.artefact import artefact_of_ms
+from abrviewer.analysis.signal.waveform import Waveform
+from abrviewer.gui.common.theme import LIGHT, Theme, translucent
 from abrviewer.gui.plots.artefact import ArtefactSpan
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
 from abrviewer.gui.plots.handles import KnotHandle, Line
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
 from abrviewer.gui.review.lanes import Lanes
-from abrviewer.gui.theme import LIGHT, Theme, translucent
+from abrviewer.gui.session.editor import Shown
 from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Floats, Landmark, Side, Span, Wave
 
 Companion = tuple[str, Floats, Floats]  # a label, times and values

@@ -6,8 +6,10 @@ from PySide6.QtCore import QAbstractListModel, QItemSelectionModel, Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QProgressBar, QTableView, QWidget
 
-from abrviewer.gui.grid import ROOT, Index, selected_rows
-from abrviewer.gui.listing import (
+from abrviewer.gui.common.table_view import ROOT, Index, selected_rows
+from abrviewer.gui.common.widgets import Choice, as_tip, check, column, describe, line, row
+from abrviewer.gui.common.workspace import Context
+from abrviewer.gui.session.listing import (
     DOUBTFUL,
     Listing,
     Show,
@@ -17,8 +19,6 @@ from abrviewer.gui.listing import (
     trace_name,
     visit_shown,
 )
-from abrviewer.gui.widgets import Choice, as_tip, check, column, describe, line, row
-from abrviewer.gui.workspace import Context
 from abrviewer.model.flags import doubt
 from abrviewer.model.review import State
 from abrviewer.model.trace import conditions_of
@@ -34,8 +34,8 @@ class _Traces(QAbstractListModel):
 
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
-        self._desk, self._theme = context.desk, context.theme
-        self.order = context.desk.order
+        self._session, self._theme = context.session, context.theme
+        self.order = context.session.order
         self.described: dict[int, tuple[State, bool]] = {}
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -44,7 +44,7 @@ class _Traces(QAbstractListModel):
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role not in _SHOWN:
             return None
-        project, examiner, at = self._desk.project, self._desk.examiner, self.order[index.row() :][:1]
+        project, examiner, at = self._session.project, self._session.examiner, self.order[index.row() :][:1]
         position = int(at[0])
         if position not in self.described:
             doubtful = doubt(flags_of(project, examiner, at))[0] >= DOUBTFUL
@@ -66,16 +66,19 @@ class _Traces(QAbstractListModel):
 class TraceList(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._desk = desk = context.desk
+        self._session = session = context.session
         self._following = False
         self.search = line(
-            "Search the traces", desk.listing.search, "Words of a name, subject, visit or condition", "Search"
+            "Search the traces",
+            session.listing.search,
+            "Words of a name, subject, visit or condition",
+            "Search",
         )
         self.search.setClearButtonEnabled(True)
         self.filter = Choice("Which traces to list", ((show.value, show) for show in Show))
-        self.filter.choose(desk.listing.show)
+        self.filter.choose(session.listing.show)
         self.doubtful_first = check(
-            "Doubtful first", "Put the traces that most need a look on top", desk.listing.doubtful_first
+            "Doubtful first", "Put the traces that most need a look on top", session.listing.doubtful_first
         )
         self._model = _Traces(context, self)
         self.view = self._make_view()
@@ -94,9 +97,9 @@ class TraceList(QWidget):
         self.filter.on_change(self._relist)
         self.doubtful_first.toggled.connect(self._relist)
         self.view.selectionModel().selectionChanged.connect(self._chosen)
-        desk.relisted.connect(self._reset)
-        desk.moved.connect(self._follow)
-        for signal in (desk.edited, desk.fitter.progressed):
+        session.relisted.connect(self._reset)
+        session.moved.connect(self._follow)
+        for signal in (session.edited, session.fitter.progressed):
             signal.connect(self._repaint)
         self._reset()
 
@@ -119,23 +122,25 @@ class TraceList(QWidget):
 
     def _relist(self) -> None:
         sort = self.doubtful_first.isChecked()
-        to_top = sort and not self._desk.listing.doubtful_first
-        self._desk.relist(Listing(self.search.text(), self.filter.value, sort))
-        if to_top and len(self._desk.order):
-            self._desk.go_to(int(self._desk.order[0]))
+        to_top = sort and not self._session.listing.doubtful_first
+        self._session.relist(Listing(self.search.text(), self.filter.value, sort))
+        if to_top and len(self._session.order):
+            self._session.go_to(int(self._session.order[0]))
 
     def _reset(self) -> None:
         self._model.beginResetModel()
-        self._model.order = self._desk.order
+        self._model.order = self._session.order
         self._model.endResetModel()
-        self._desk.selection = [self._desk.position] * (self._desk.position >= 0)  # as the list now shows
+        self._session.selection = [self._session.position] * (
+            self._session.position >= 0
+        )  # as the list now shows
         self._repaint()
         self._follow()
 
     def _repaint(self) -> None:
         self._model.described.clear()
         self.view.viewport().update()
-        done, total = self._desk.reviewed()
+        done, total = self._session.reviewed()
         self._progress.setRange(0, max(total, 1))
         self._progress.setValue(done)
         self._progress.setFormat(f"{done:,} of {total:,} reviewed")
@@ -143,7 +148,7 @@ class TraceList(QWidget):
     def _follow(self) -> None:
         if not self._following:
             self._following = True
-            index = self._model.index(self._desk.row)
+            index = self._model.index(self._session.row)
             self.view.selectionModel().setCurrentIndex(
                 index, QItemSelectionModel.SelectionFlag.ClearAndSelect
             )
@@ -157,7 +162,7 @@ class TraceList(QWidget):
         if len(selection) == 1:
             self._following = True
             try:
-                self._desk.go_to(selection[0])
+                self._session.go_to(selection[0])
             finally:
                 self._following = False
-        self._desk.selection = selection or [self._desk.position]
+        self._session.selection = selection or [self._session.position]

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from abrviewer.gui.editor import Shown
+from abrviewer.gui.session.editor import Shown
 from abrviewer.model.fit_verdict import fit_verdict
 from abrviewer.model.flags import COMPONENT_FAULTS, Flag, reasons
 from abrviewer.model.protocol import Placement, Protocol, Species

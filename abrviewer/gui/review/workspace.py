@@ -1,9 +1,10 @@
-"""Assembles the Review workspace, and keeps its parts in step with the desk."""
+"""Assembles the Review workspace, and keeps its parts in step with the session."""
 
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
 
-from abrviewer.analysis.waveform import Waveform
-from abrviewer.gui.listing import lineage_notes, trace_name
+from abrviewer.analysis.signal.waveform import Waveform
+from abrviewer.gui.common.widgets import column, holding, label, row, splitter, yielding
+from abrviewer.gui.common.workspace import Commands, Context, Workspace
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.marks import usual_view_ms
 from abrviewer.gui.review import commands
@@ -14,8 +15,7 @@ from abrviewer.gui.review.panel import Panel
 from abrviewer.gui.review.plot import ReviewPlot
 from abrviewer.gui.review.trace_list import TraceList
 from abrviewer.gui.series.commands import series_commands
-from abrviewer.gui.widgets import column, holding, label, row, splitter, yielding
-from abrviewer.gui.workspace import Commands, Context, Workspace
+from abrviewer.gui.session.listing import lineage_notes, trace_name
 from abrviewer.model.review import State
 from abrviewer.model.trace import conditions_of
 
@@ -37,8 +37,8 @@ class ReviewWorkspace(Workspace):
         self.lineage = label(wrap=True, colour=self.theme.muted)
         self._lay_out()
 
-        self.desk.moved.connect(self.redraw_if_visible)
-        self.desk.pointed.connect(self._show_review)
+        self.session.moved.connect(self.redraw_if_visible)
+        self.session.pointed.connect(self._show_review)
         editor.previewed.connect(self._show_review)
         self.panel.finished.connect(self.rest_focus)
         self.comparisons.changed.connect(self.redraw)
@@ -47,7 +47,7 @@ class ReviewWorkspace(Workspace):
         self.commands = editor.commands() | series_commands(editor) | self._own_commands()
 
     def redraw(self) -> None:
-        project, position = self.desk.project, self.desk.position
+        project, position = self.session.project, self.session.position
         if position < 0:
             return
         waveform = self.editor.waveform
@@ -75,8 +75,8 @@ class ReviewWorkspace(Workspace):
         self._show_review()
 
     def figure(self) -> tuple[Canvas, str]:
-        shown, name = self.editor.shown(), trace_name(self.desk.project, self.desk.position)
-        plot = ReviewPlot.for_print(shown, self.desk.project.settings.options.waves, name)
+        shown, name = self.editor.shown(), trace_name(self.session.project, self.session.position)
+        plot = ReviewPlot.for_print(shown, self.session.project.settings.options.waves, name)
         plot.show_extras(self.comparisons.companions(), self.measures.bands())
         plot.frame(shown.waveform, self.plot.view_ms, self._height_uv)
         return plot, name
@@ -109,8 +109,8 @@ class ReviewWorkspace(Workspace):
         editor = self.editor
         return {
             "accept": self._accept,
-            "previous": lambda: self.desk.step(-1),
-            "next": lambda: self.desk.step(1),
+            "previous": lambda: self.session.step(-1),
+            "next": lambda: self.session.step(1),
             "search": self.list.search.setFocus,
             "note": self._write_note,
             "mode": self._choose_mode,
@@ -127,19 +127,19 @@ class ReviewWorkspace(Workspace):
         }
 
     def _show_review(self) -> None:
-        if not self.isVisible() or self.desk.position < 0:
+        if not self.isVisible() or self.session.position < 0:
             return
-        desk, shown = self.desk, self.editor.shown()
+        session, shown = self.session, self.editor.shown()
         done = shown.annotation.state is State.REVIEWED
-        self.title.setText(trace_name(desk.project, desk.position) + "  ✓ reviewed" * done)
-        self.plot.show_review(shown, desk.project.settings.options.waves, (desk.wave, desk.landmark))
+        self.title.setText(trace_name(session.project, session.position) + "  ✓ reviewed" * done)
+        self.plot.show_review(shown, session.project.settings.options.waves, (session.wave, session.landmark))
         self.panel.show_review(shown)
         if self.measures.isVisible():
             self.measures.show_review(shown)
 
     def _accept(self) -> None:
         self.editor.accept()
-        self.desk.go_on()
+        self.session.go_on()
 
     def _choose_mode(self) -> None:
         self.side.setCurrentIndex(0)
@@ -151,7 +151,7 @@ class ReviewWorkspace(Workspace):
         self.panel.bounds[0].selectAll()
 
     def _write_note(self) -> None:
-        self.desk.require_examiner()
+        self.session.require_examiner()
         self.side.setCurrentIndex(0)
         self.panel.note.setFocus()
         self.panel.note.moveCursor(self.panel.note.textCursor().MoveOperation.End)
@@ -174,7 +174,7 @@ class ReviewWorkspace(Workspace):
         low, high = self.plot.main.viewRange()[1]
         self._height_uv = None if self._height_uv else high - low
         self._frame()
-        self.desk.hinted.emit(
+        self.session.hinted.emit(
             "All traces keep this scale." if self._height_uv else "Each trace fills the plot."
         )
 

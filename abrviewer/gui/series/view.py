@@ -1,4 +1,4 @@
-"""What the Series workspace shows of one series, gathered from the desk."""
+"""What the Series workspace shows of one series, gathered from the session."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -7,8 +7,8 @@ import numpy as np
 
 from abrviewer.analysis.batch import refresh_traces
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.norms import norm_for
-from abrviewer.analysis.threshold import (
+from abrviewer.analysis.measures.norms import norm_for
+from abrviewer.analysis.measures.threshold import (
     detected_answers,
     is_finished,
     level_of,
@@ -17,11 +17,11 @@ from abrviewer.analysis.threshold import (
     provisional_threshold,
     set_threshold,
 )
-from abrviewer.analysis.threshold_rule import Verdict
-from abrviewer.analysis.waveform import prepare
-from abrviewer.gui.desk import Desk
+from abrviewer.analysis.measures.threshold_rule import Verdict
+from abrviewer.analysis.signal.waveform import prepare
+from abrviewer.gui.common.theme import LIGHT, WAVE_COLOURS
 from abrviewer.gui.series.waterfall import Rung, Waterfall
-from abrviewer.gui.theme import LIGHT, WAVE_COLOURS
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.project import Project
 from abrviewer.model.response import Detection, Response
 from abrviewer.model.review import Annotation
@@ -40,22 +40,22 @@ _SMALLEST_P = 1e-6  # stronger evidence is drawn at this height, so that the lev
 
 @dataclass(frozen=True)
 class SeriesView:
-    desk: Desk
+    session: ReviewSession
     members: list[int]
     reviews: list[Annotation]
     detections: dict[int, Detection]  # by position; none where the study withholds the proposals
 
     @classmethod
-    def of(cls, desk: Desk, members: list[int]) -> "SeriesView":
+    def of(cls, session: ReviewSession, members: list[int]) -> "SeriesView":
         detections = {}
-        if members and not desk.project.settings.options.withhold_proposals:
-            refresh_traces(desk.project, AUTO, members)
-            results = {position: desk.project.result(AUTO, position) for position in members}
+        if members and not session.project.settings.options.withhold_proposals:
+            refresh_traces(session.project, AUTO, members)
+            results = {position: session.project.result(AUTO, position) for position in members}
             detections = {position: result.detection for position, result in results.items() if result}
-        return cls(desk, members, [desk.review(position) for position in members], detections)
+        return cls(session, members, [session.review(position) for position in members], detections)
 
     def rungs(self) -> list[Rung]:
-        project, rungs = self.desk.project, []
+        project, rungs = self.session.project, []
         waveforms = prepare(
             [project.traces[position] for position in self.members], project.settings.protocol
         )
@@ -64,7 +64,7 @@ class SeriesView:
         for level_db, group in groupby(described, lambda each: each[1].trace.fields.level_db):
             repeats = sorted(
                 group,
-                key=lambda each: (each[0] != self.desk.position, -(each[1].trace.fields.sweep_count or 0)),
+                key=lambda each: (each[0] != self.session.position, -(each[1].trace.fields.sweep_count or 0)),
             )
             rungs.append(
                 Rung(
@@ -79,14 +79,14 @@ class SeriesView:
         return rungs
 
     def verdict(self) -> tuple[Verdict, str]:
-        project = self.desk.project
-        if own := set_threshold(project, self.desk.examiner, self.members):
+        project = self.session.project
+        if own := set_threshold(project, self.session.examiner, self.members):
             return own, f"Threshold: {own} (set by you)"
         withheld = project.settings.options.withhold_proposals
-        if withheld or is_finished(project, self.desk.examiner, self.members):
-            marked = marked_threshold(project, self.desk.examiner, self.members)
+        if withheld or is_finished(project, self.session.examiner, self.members):
+            marked = marked_threshold(project, self.session.examiner, self.members)
             return marked, f"Threshold: {marked} (from your marks)" if marked.kind else "Threshold: not set"
-        proposed = provisional_threshold(project, self.desk.examiner, self.members)
+        proposed = provisional_threshold(project, self.session.examiner, self.members)
         return proposed, f"Threshold: {proposed} (proposed)"
 
     def evidence(self) -> Figure | None:
@@ -95,7 +95,7 @@ class SeriesView:
         if not tested:
             return None
         at, answers = np.array(list(tested)), np.array([found.response for found in tested.values()])
-        levels = np.array([level_of(self.desk.project, position) for position in tested])
+        levels = np.array([level_of(self.session.project, position) for position in tested])
         p_values = np.array([found.response_p for found in tested.values()], float)
         strength = -np.log10(np.maximum(p_values, _SMALLEST_P))
         layers = [
@@ -109,9 +109,9 @@ class SeriesView:
 
     def _captions(self) -> dict[float, str]:
         """The program's answer at each level, and under it the examiner's once they have confirmed one."""
-        project, captions = self.desk.project, {}
+        project, captions = self.session.project, {}
         detected = detected_answers(project, self.members) if self.detections else {}
-        for level_db, own in marked_answers(project, self.desk.examiner, self.members).items():
+        for level_db, own in marked_answers(project, self.session.examiner, self.members).items():
             lines = [_ANSWER_WORDS[detected[level_db]]] if detected.get(level_db) else []
             if own:
                 lines.append(f"you: {own.word}")
@@ -123,10 +123,12 @@ class SeriesView:
         return found.expected_v_ms if found and found.response is Response.INCONCLUSIVE else None
 
     def latencies(self) -> Figure:
-        project, layers = self.desk.project, []
+        project, layers = self.session.project, []
         fields = [project.traces[position].fields for position in self.members]
         levels = np.array([each.level_db for each in fields], float)
-        for wave in sorted({Wave.I, Wave.III, Wave.V, self.desk.wave} & set(project.settings.options.waves)):
+        for wave in sorted(
+            {Wave.I, Wave.III, Wave.V, self.session.wave} & set(project.settings.options.waves)
+        ):
             norms = [norm_for(project.settings.norms, f"{wave.name}_latency_ms", each) for each in fields]
             low, high = np.array([(norm.low, norm.high) if norm else (None, None) for norm in norms], float).T
             if (known := np.isfinite(low + high)).any():
@@ -144,10 +146,10 @@ class SeriesView:
         return Figure("Latency against level", "Level (dB)", "Latency (ms)", layers)
 
     def for_print(self, normalised: bool = False, zoom: float = 1.0) -> tuple[Waterfall, str]:
-        project, plot = self.desk.project, Waterfall(LIGHT)
+        project, plot = self.session.project, Waterfall(LIGHT)
         plot.show_rungs(self.rungs(), -1, normalised, zoom, reframe=True)
         for index in range(len(plot.rungs)):
-            plot.show_marks(index, project.settings.options.waves, None, self.desk.wave)
+            plot.show_marks(index, project.settings.options.waves, None, self.session.wave)
         plot.show_threshold(self.verdict()[0])
         name = series_name(project, self.members)
         plot.entitle(plot.plot, name + " (simulated)" * bool(project.traces[self.members[0]].simulation))

@@ -7,13 +7,13 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor
 
-from abrviewer.analysis.artefact import artefact_of_ms
-from abrviewer.analysis.threshold_rule import Verdict
-from abrviewer.analysis.waveform import Waveform
+from abrviewer.analysis.measures.threshold_rule import Verdict
+from abrviewer.analysis.signal.artefact import artefact_of_ms
+from abrviewer.analysis.signal.waveform import Waveform
+from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots import artefact
 from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
-from abrviewer.gui.theme import Theme, translucent
 from abrviewer.model.review import Annotation, Threshold
 from abrviewer.model.waves import Landmark, Wave
 

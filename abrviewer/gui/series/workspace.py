@@ -7,16 +7,16 @@ from typing import Any
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QPushButton
 
-from abrviewer.analysis.threshold import level_series
-from abrviewer.gui.grid import Grid
+from abrviewer.analysis.measures.threshold import level_series
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import button, column, holding, label, row, splitter, yielding
+from abrviewer.gui.common.workspace import Commands, Context, Workspace
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.chart import Chart
 from abrviewer.gui.plots.marks import MarkSet
 from abrviewer.gui.series.commands import NO_SERIES, give_verdict, series_commands
 from abrviewer.gui.series.view import SeriesView, series_name
 from abrviewer.gui.series.waterfall import Waterfall
-from abrviewer.gui.widgets import button, column, holding, label, row, splitter, yielding
-from abrviewer.gui.workspace import Commands, Context, Workspace
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.review import State, Threshold
 from abrviewer.model.waves import Landmark, Wave
@@ -26,7 +26,7 @@ class SeriesWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.editor = editor = context.editor
-        self.grid, self.waterfall = Grid("Level series"), Waterfall(self.theme)
+        self.grid, self.waterfall = TableView("Level series"), Waterfall(self.theme)
         self.chart = Chart(self.theme, "Latency against level")
         self.evidence = Chart(self.theme, "Evidence of a response against level")
         self.flags = label(wrap=True, colour=self.theme.warning)
@@ -38,11 +38,11 @@ class SeriesWorkspace(Workspace):
         self._normalised, self._zoom = False, 1.0
         self.waterfall.wire = self._wire
         self._lay_out()
-        self.grid.chosen.connect(lambda index: self.desk.go_to(self._series[index][0]))
+        self.grid.chosen.connect(lambda index: self.session.go_to(self._series[index][0]))
         for chart in (self.chart, self.evidence):
-            chart.opened.connect(self.desk.go_to)
+            chart.opened.connect(self.session.go_to)
         self.waterfall.scene().sigMouseClicked.connect(self._clicked)
-        for signal in (self.desk.moved, self.desk.pointed):
+        for signal in (self.session.moved, self.session.pointed):
             signal.connect(self.redraw_if_visible)
         editor.previewed.connect(self._preview)
         own: Commands = {
@@ -59,19 +59,19 @@ class SeriesWorkspace(Workspace):
         self.commands = own | {name: partial(self._if_shown, command) for name, command in on_trace.items()}
 
     def redraw(self, reframe: bool = False) -> None:
-        desk, project = self.desk, self.desk.project
+        session, project = self.session, self.session.project
         if self._listed != (listed := (project.epoch, project.settings.options)):
             self._listed, self._series = listed, level_series(project)
             if project.settings.options.hide_identity:
                 self._series.sort(key=lambda members: project.traces[members[0]].id)
             self._rows = {members[0]: index for index, members in enumerate(self._series)}
             self.grid.fill(("Series",), [(series_name(project, members),) for members in self._series])
-        index = self._rows.get(project.series(desk.position)[0], -1)
+        index = self._rows.get(project.series(session.position)[0], -1)
         members = self._series[index] if index >= 0 else []
         reframe, self._members = reframe or members != self._members, members
-        view = SeriesView.of(desk, members)
+        view = SeriesView.of(session, members)
         self.grid.choose(index)
-        self.waterfall.show_rungs(view.rungs(), desk.position, self._normalised, self._zoom, reframe)
+        self.waterfall.show_rungs(view.rungs(), session.position, self._normalised, self._zoom, reframe)
         for rung in range(len(self.waterfall.rungs)):
             self._show_marks(rung)
         verdict, words = view.verdict()
@@ -94,19 +94,19 @@ class SeriesWorkspace(Workspace):
         """From a trace that is in no series, go to one: of the same ear and visit if there is one."""
         super().showEvent(event)
         if self._series and not self._members and not event.spontaneous():
-            traces = self.desk.project.traces
-            here = traces[self.desk.position].fields
+            traces = self.session.project.traces
+            here = traces[self.session.position].fields
             own = (
                 members
                 for members in self._series
                 for fields in [traces[members[0]].fields]
                 if (fields.subject, fields.visit, fields.ear) == (here.subject, here.visit, here.ear)
             )
-            self.desk.go_to(next(own, self._series[0])[0])
+            self.session.go_to(next(own, self._series[0])[0])
 
     def figure(self) -> tuple[Canvas, str]:
         self._if_shown(lambda: None)
-        return SeriesView.of(self.desk, self._members).for_print(self._normalised, self._zoom)
+        return SeriesView.of(self.session, self._members).for_print(self._normalised, self._zoom)
 
     def _lay_out(self) -> None:
         action = self.context.action_button
@@ -153,15 +153,17 @@ class SeriesWorkspace(Workspace):
         command()
 
     def _show_marks(self, index: int) -> None:
-        desk = self.desk
+        session = self.session
         selected = (
-            (desk.wave, desk.landmark) if self.waterfall.rungs[index].positions[0] == desk.position else None
+            (session.wave, session.landmark)
+            if self.waterfall.rungs[index].positions[0] == session.position
+            else None
         )
-        self.waterfall.show_marks(index, desk.project.settings.options.waves, selected, desk.wave)
+        self.waterfall.show_marks(index, session.project.settings.options.waves, selected, session.wave)
 
     def _preview(self) -> None:
         for index, rung in enumerate(self.waterfall.rungs if self.isVisible() else ()):
-            if rung.positions[0] == self.desk.position:
+            if rung.positions[0] == self.session.position:
                 rung.review = self.editor.shown().annotation
                 self._show_marks(index)
 
@@ -173,8 +175,8 @@ class SeriesWorkspace(Workspace):
             marker.dropped = lambda: self.context.attempt(self.editor.finish)
 
     def _pick_up(self, index: int, wave: Wave, landmark: Landmark) -> None:
-        self.desk.wave, self.desk.landmark = wave, landmark
-        self.desk.go_to(self.waterfall.rungs[index].positions[0])
+        self.session.wave, self.session.landmark = wave, landmark
+        self.session.go_to(self.waterfall.rungs[index].positions[0])
 
     def _drag(self, wave: Wave, landmark: Landmark, x: float, _y: float, free: bool) -> None:
         self.editor.preview(*self.editor.placing(wave, landmark, x, snap=not free))
@@ -183,23 +185,23 @@ class SeriesWorkspace(Workspace):
         view, rungs = self.waterfall.plot.vb, self.waterfall.rungs
         if rungs and not event.isAccepted() and view.sceneBoundingRect().contains(event.scenePos()):
             at = view.mapSceneToView(event.scenePos())
-            self.desk.go_to(rungs[self.waterfall.rung_at(at.y())].positions[0])
+            self.session.go_to(rungs[self.waterfall.rung_at(at.y())].positions[0])
             if event.double():
                 self.context.attempt(
                     lambda: self.editor.edit(
-                        *self.editor.placing(self.desk.wave, self.desk.landmark, at.x(), True)
+                        *self.editor.placing(self.session.wave, self.session.landmark, at.x(), True)
                     )
                 )
 
     def _step(self, by: int) -> None:
         if not self._members:
             self.grid.step(by)
-        elif 0 <= (index := self._members.index(self.desk.position) + by) < len(self._members):
-            self.desk.go_to(self._members[index])
+        elif 0 <= (index := self._members.index(self.session.position) + by) < len(self._members):
+            self.session.go_to(self._members[index])
 
     def _accept(self) -> None:
         self.editor.accept()
-        if self.desk.position == self._members[-1]:
+        if self.session.position == self._members[-1]:
             self.grid.step(1)
         else:
             self._step(1)

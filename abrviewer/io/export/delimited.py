@@ -9,8 +9,8 @@ from functools import lru_cache
 from itertools import chain, islice
 from pathlib import Path
 
+from abrviewer.io.cells.text import guarded
 from abrviewer.io.export.table import Cells, Table
-from abrviewer.io.text import guarded
 from abrviewer.model.progress import Progress
 
 _BLOCK_CELLS = 200_000

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abrviewer.analysis.factors import as_number, factor_texts
-from abrviewer.analysis.growth import growth_of
-from abrviewer.analysis.measures import DERIVED, Measures
+from abrviewer.analysis.measures.growth import growth_of
+from abrviewer.analysis.measures.ratios import DERIVED, Measures
+from abrviewer.analysis.study.factors import as_number, factor_texts
 from abrviewer.analysis.study.levels import GROWTH_COLUMNS, growth_cells
 from abrviewer.io.export.provenance import PROVENANCE, provenance
 from abrviewer.io.export.table import (

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from abrviewer.analysis.waveform import Waveform, prepare
+from abrviewer.analysis.signal.waveform import Waveform, prepare
 from abrviewer.io.export.provenance import PROVENANCE, provenance
 from abrviewer.io.export.table import CONDITIONS, IDENTITY, Cells, Selection, Table, cells_of
 from abrviewer.model.errors import AbrError
-from abrviewer.model.records import unpack_results
 from abrviewer.model.review import Result
+from abrviewer.model.rows import unpack_results
 from abrviewer.model.trace import Buffers
 from abrviewer.model.waves import Complex, Side, Wave, or_none
 

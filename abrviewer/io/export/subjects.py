@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from abrviewer.analysis.factors import FIELDS, factor_names
+from abrviewer.analysis.study.factors import FIELDS, factor_names
 from abrviewer.model.codes import KEPT_CODE, code_of, subject_codes
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project

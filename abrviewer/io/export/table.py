@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from abrviewer.analysis.values import source_names
+from abrviewer.analysis.measures.values import source_names
 from abrviewer.io.export.subjects import anonymous_traces, chosen_covariates, covariates_of
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project

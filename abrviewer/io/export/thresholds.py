@@ -1,7 +1,7 @@
 """The table of each source's verdict on each level series."""
 
 from abrviewer.agreement.thresholds import Thresholds
-from abrviewer.analysis.threshold import level_of, level_series
+from abrviewer.analysis.measures.threshold import level_of, level_series
 from abrviewer.io.export.derived import EAR, SOURCE, STIMULUS, stimulus_cells
 from abrviewer.io.export.table import VISIT, Selection, Table
 from abrviewer.model.source import CONSENSUS

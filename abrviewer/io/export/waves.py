@@ -21,9 +21,9 @@ from abrviewer.io.export.table import (
 from abrviewer.model.fit_verdict import fit_verdict
 from abrviewer.model.flags import Flag, raise_flag, reasons
 from abrviewer.model.protocol import Species
-from abrviewer.model.records import KNOT_LEVELS, KNOT_TIMES, Rows, floors_under_waves, of_own_fit, own_fits
 from abrviewer.model.response import Response, clinic_criterion, evidence_words
 from abrviewer.model.review import AREA_FACTOR, FWHM_WIDTHS, ONSET_WIDTHS, THRESHOLD_WORDS, State
+from abrviewer.model.rows import KNOT_LEVELS, KNOT_TIMES, Rows, floors_under_waves, of_own_fit, own_fits
 from abrviewer.model.source import AUTO, RESERVED
 from abrviewer.model.waves import WAVES, Ints, Origin, Status, Wave, or_none
 

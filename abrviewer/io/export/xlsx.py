@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from abrviewer import __version__
+from abrviewer.io.cells.text import guarded
 from abrviewer.io.export.table import Cells, Table
-from abrviewer.io.text import guarded
 from abrviewer.model.progress import Progress
 from abrviewer.model.protocol import Protocol
 

@@ -9,9 +9,9 @@ import msgspec
 import numpy as np
 
 from abrviewer.model.flags import Flag
-from abrviewer.model.records import Rows, columns_of
 from abrviewer.model.response import Response
 from abrviewer.model.review import State, Threshold
+from abrviewer.model.rows import Rows, columns_of
 from abrviewer.model.waves import WAVES, Complex, Origin, Status
 
 S = TypeVar("S", bound=msgspec.Struct)

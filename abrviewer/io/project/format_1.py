@@ -14,9 +14,9 @@ from abrviewer.model.edits import Change, Edit, LogEntry, SetAnnotation, SetSett
 from abrviewer.model.merging.reviews import absorb_reviews, review_conflicts
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
-from abrviewer.model.records import DETECTION_COLUMNS, Rows, blank, columns_of
 from abrviewer.model.review import Frame
 from abrviewer.model.revisions import digest
+from abrviewer.model.rows import DETECTION_COLUMNS, Rows, blank, columns_of
 from abrviewer.model.source import TRUTH, Source, name_key
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import COMPLEXES, Complex

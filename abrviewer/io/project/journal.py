@@ -10,7 +10,7 @@ import msgspec
 
 from abrviewer.io.files import explained, sync_folder
 from abrviewer.io.project import format_1
-from abrviewer.io.project.layout import FORMAT_VERSION
+from abrviewer.io.project.hdf5 import FORMAT_VERSION
 from abrviewer.model.edits import Edit
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project

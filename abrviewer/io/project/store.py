@@ -10,13 +10,13 @@ from typing import Self
 
 from abrviewer.agreement.consensus import update_consensus
 from abrviewer.io.files import explained, replacing
-from abrviewer.io.looks import take_in_looks
 from abrviewer.io.project import journal
-from abrviewer.io.project.layout import Damaged, read_project, read_revision, write_project
+from abrviewer.io.project.hdf5 import Damaged, read_project, read_revision, write_project
 from abrviewer.io.project.lock import Lock
+from abrviewer.io.project.looks import take_in_looks
 from abrviewer.model.edits import Edit
 from abrviewer.model.errors import EditRefused, FileError
-from abrviewer.model.merge import merge
+from abrviewer.model.merging.merge import merge
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 

@@ -5,10 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from abrviewer.io.cells.text import marked_encoding
 from abrviewer.io.files import explained
+from abrviewer.io.importing.visits import take_visit_from_path
 from abrviewer.io.limits import MAX_TABLE_BYTES, check_size
-from abrviewer.io.project.layout import SIGNATURE
-from abrviewer.io.readers import (
+from abrviewer.io.project.hdf5 import SIGNATURE
+from abrviewer.io.readers.foreign import refuse_foreign
+from abrviewer.io.readers.instruments import (
     analyzed,
     biologic,
     biosig,
@@ -17,15 +20,12 @@ from abrviewer.io.readers import (
     epl,
     ihs,
     level_table,
-    matlab,
     tdt,
     wfdb,
 )
-from abrviewer.io.readers.foreign import refuse_foreign
-from abrviewer.io.readers.found import Found, NotSamples, ReadOptions
-from abrviewer.io.readers.sheets import read_sheets
-from abrviewer.io.text import marked_encoding
-from abrviewer.io.visits import take_visit_from_path
+from abrviewer.io.readers.matlab import reader as matlab_reader
+from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
+from abrviewer.io.readers.tables.sheets import read_sheets
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.protocol import Species
@@ -34,14 +34,14 @@ from abrviewer.model.protocol import Species
 class Format(NamedTuple):
     name: str
     sign: str  # a pattern that the start of the file matches
-    read: Callable[[Found, ReadOptions], None]
+    read: Callable[[ParsedFile, ReadOptions], None]
     species: Species | None = None
 
 
 _EDF = Format("EDF or BDF", edf.SIGN, edf.read)
 FORMATS = (
     _EDF,
-    Format("MATLAB", r"\AMATLAB \d", matlab.read),
+    Format("MATLAB", r"\AMATLAB \d", matlab_reader.read),
     Format("Interacoustics Eclipse", r"<(\w+:)?EPxxWaveforms", eclipse.read, Species.HUMAN),
     Format("IHS SmartEP", r'^"?Identifier:', ihs.read),
     Format("Bio-logic", r'^"?Patient ID"?[,;\t].*[\r\n](?s:.*)Epoch \(ms\)', biologic.read, Species.HUMAN),
@@ -70,10 +70,10 @@ def format_of(path: Path) -> Format | None:
     return known or (_ARF if tdt.looks_like_arf(head) else None)
 
 
-def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> Found:
+def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> ParsedFile:
     options = options or ReadOptions()
     known = format_of(path)
-    found = Found(path, known.name if known else "table", known.species if known else None)
+    found = ParsedFile(path, known.name if known else "table", known.species if known else None)
     if known:
         check_size(path)
         known.read(found, options)

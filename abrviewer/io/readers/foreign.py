@@ -4,8 +4,8 @@ import re
 import zipfile
 from pathlib import Path
 
-from abrviewer.io.readers.found import NotSamples
-from abrviewer.io.readers.layout import NotUnderstood
+from abrviewer.io.readers.parsed_file import NotSamples
+from abrviewer.io.readers.tables.layout import NotUnderstood
 from abrviewer.model.errors import FileError
 
 _UNREAD = "neither text nor a format that abrviewer reads"

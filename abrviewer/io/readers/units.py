@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from abrviewer.io.readers.found import Found, ReadOptions
+from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
 from abrviewer.model.errors import AbrError, FileError, Question
 from abrviewer.model.waves import Floats
 
@@ -49,7 +49,9 @@ def shown(unit: str) -> str:
     return unit.replace("u", "µ")
 
 
-def time_axis(found: Found, times: Floats, declared: str | None, options: ReadOptions) -> tuple[float, float]:
+def time_axis(
+    found: ParsedFile, times: Floats, declared: str | None, options: ReadOptions
+) -> tuple[float, float]:
     """The start and step in ms of evenly spaced times."""
     if len(times) < 2:
         raise FileError(found.path, "a trace needs at least two samples; the file may be truncated")
@@ -78,7 +80,7 @@ def time_axis(found: Found, times: Floats, declared: str | None, options: ReadOp
     return float(start), float(step)
 
 
-def sampling_step_ms(found: Found, options: ReadOptions, cause: str) -> float:
+def sampling_step_ms(found: ParsedFile, options: ReadOptions, cause: str) -> float:
     if not options.sampling_hz:
         raise Question(found.path, f"{cause}, so the sampling rate is needed", "sampling_hz")
     found.inferred["time zero"] = "the first sample taken as 0 ms"
@@ -86,7 +88,7 @@ def sampling_step_ms(found: Found, options: ReadOptions, cause: str) -> float:
 
 
 def amplitude_scale(
-    found: Found, traces: Iterable[Floats], declared: str | None, options: ReadOptions
+    found: ParsedFile, traces: Iterable[Floats], declared: str | None, options: ReadOptions
 ) -> float:
     """What to multiply by to get µV. `traces` are looked at only if nobody has said."""
     found.amplitude_unit = options.amplitude_unit or declared or _amplitude_unit(found, traces)
@@ -107,7 +109,7 @@ def _unit_in(text: str, words: dict[str, str]) -> str | None:
     return next(found, None)
 
 
-def _time_unit(found: Found, duration: float) -> str:
+def _time_unit(found: ParsedFile, duration: float) -> str:
     if duration <= 0:
         raise FileError(found.path, "the times do not increase")
     for unit, scale in TIME_UNITS.items():
@@ -118,7 +120,7 @@ def _time_unit(found: Found, duration: float) -> str:
     raise Question(found.path, cause, "time_unit", tuple(TIME_UNITS))
 
 
-def _amplitude_unit(found: Found, traces: Iterable[Floats]) -> str:
+def _amplitude_unit(found: ParsedFile, traces: Iterable[Floats]) -> str:
     with np.errstate(over="ignore"):
         sizes = [span for t in traces if len(known := t[np.isfinite(t)]) and (span := np.ptp(known)) > 0]
     size = float(np.quantile(sizes, 0.7, method="nearest")) if sizes else 1.0

@@ -1,1 +1,1 @@
-"""The parts of a merge. `abrviewer.model.merge` puts them together."""
+"""The parts of a merge. `abrviewer.model.merging.merge` puts them together."""

@@ -11,7 +11,7 @@ import numpy as np
 from abrviewer.analysis.picking.expectations import level_nhl
 from abrviewer.analysis.study.groups import mean_waveform
 from abrviewer.analysis.study.request import Request, conditions_in
-from abrviewer.io.workbook import open_sheet
+from abrviewer.io.cells.workbook import open_sheet
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abrviewer.analysis.batch import refresh
-from abrviewer.analysis.growth import growth_of, profile
+from abrviewer.analysis.measures.growth import growth_of, profile
 from abrviewer.io.protocols import default_settings
 from abrviewer.model.errors import AbrError
 from abrviewer.model.progress import Progress, silent

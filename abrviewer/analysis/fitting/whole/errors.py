@@ -6,7 +6,7 @@ import numpy as np
 
 from abrviewer.analysis.fitting.uncertainty import noise_variance
 from abrviewer.analysis.fitting.whole.objective import HEIGHTS, KNOTS, LATENCIES, LOG_WIDTHS, Posterior
-from abrviewer.analysis.noise import Noise
+from abrviewer.analysis.signal.noise import Noise
 from abrviewer.model.floor import knot_shares
 from abrviewer.model.waves import Bools, Floats, or_zero
 

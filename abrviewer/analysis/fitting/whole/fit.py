@@ -3,14 +3,14 @@
 import numpy as np
 
 from abrviewer.analysis.fitting.solver import Samples
-from abrviewer.analysis.fitting.whole.layout import Layout, lay_out
+from abrviewer.analysis.fitting.whole.parameters import Layout, lay_out
 from abrviewer.analysis.fitting.whole.peaks import peaks_to_fit
 from abrviewer.analysis.fitting.whole.rules import WaveConstants
 from abrviewer.analysis.fitting.whole.solve import WholeSolution, solve_whole
-from abrviewer.analysis.prepared import Prepared
-from abrviewer.analysis.stack import Stack
+from abrviewer.analysis.signal.prepared import Prepared
+from abrviewer.analysis.signal.stack import Stack
 from abrviewer.model.flags import Flag, raise_flag
-from abrviewer.model.records import KNOT_LEVELS, KNOT_TIMES, Rows
+from abrviewer.model.rows import KNOT_LEVELS, KNOT_TIMES, Rows
 from abrviewer.model.waves import Bools, Complex, Ints, Side
 
 _PARAMETERS_PER_WAVE = 3

@@ -3,10 +3,10 @@
 import numpy as np
 
 from abrviewer.analysis.fitting.whole.rules import WaveConstants
-from abrviewer.analysis.grid import Gridded
 from abrviewer.analysis.picking.candidates import find_candidates
 from abrviewer.analysis.picking.landmarks import summating_potentials
-from abrviewer.model.records import Rows
+from abrviewer.analysis.signal.time_grid import Gridded
+from abrviewer.model.rows import Rows
 from abrviewer.model.waves import COMPLEXES, WAVES, Bools, Floats, Status, Wave
 
 _SEARCH_SD_MS = 0.35  # around the place that the marked waves on either side suggest

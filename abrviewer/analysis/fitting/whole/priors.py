@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.analysis.fitting.solver import Box
-from abrviewer.analysis.fitting.whole.layout import Layout
+from abrviewer.analysis.fitting.whole.parameters import Layout
 from abrviewer.analysis.fitting.whole.rules import WaveConstants
 from abrviewer.model.waves import Bools, Floats, Side, or_zero
 

@@ -8,7 +8,6 @@ from abrviewer.analysis.fitting.closeness import closeness
 from abrviewer.analysis.fitting.faults import LOOSE_WIDTH, near_bound
 from abrviewer.analysis.fitting.solver import Box, Samples, descend
 from abrviewer.analysis.fitting.whole.errors import Readings, errors_of
-from abrviewer.analysis.fitting.whole.layout import Layout
 from abrviewer.analysis.fitting.whole.objective import (
     HEIGHTS,
     KNOTS,
@@ -17,9 +16,10 @@ from abrviewer.analysis.fitting.whole.objective import (
     Posterior,
     gaussians_at,
 )
+from abrviewer.analysis.fitting.whole.parameters import Layout
 from abrviewer.analysis.fitting.whole.priors import SPACING_MS, Knots, closest_sample_sd, priors_of, sample_sd
 from abrviewer.analysis.fitting.whole.rules import WaveConstants
-from abrviewer.analysis.prepared import Prepared
+from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.floor import floor_through, knot_shares
 from abrviewer.model.waves import Bools, Floats, Ints, or_zero
 

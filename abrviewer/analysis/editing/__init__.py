@@ -1,0 +1,1 @@
+"""What an examiner's gestures do to a review."""

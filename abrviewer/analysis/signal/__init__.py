@@ -1,0 +1,1 @@
+"""From a raw trace to the waveform that every later step reads."""

@@ -1,0 +1,1 @@
+"""The Analyses workspace: groups, growth, correlations and spectra."""

@@ -1,0 +1,152 @@
+"""A short list of analyses; one plot with its table."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from abrviewer.analysis.measures.ratios import measure_titles
+from abrviewer.analysis.measures.spectra import PEAK_SETS_HZ, RULES
+from abrviewer.analysis.measures.values import source_names
+from abrviewer.analysis.study.catalogue import ANALYSES
+from abrviewer.analysis.study.factors import FIELDS, factor_names, is_numeric
+from abrviewer.analysis.study.request import Page, Request, conditions_in
+from abrviewer.analysis.study.spectral import peaks_title
+from abrviewer.analysis.study.visits import Visits, visit_choices
+from abrviewer.gui.common import prompts
+from abrviewer.gui.common.results_workspace import ResultsWorkspace
+from abrviewer.gui.common.table_view import TableView
+from abrviewer.gui.common.widgets import Choice, button, column, holding, label, row, splitter
+from abrviewer.gui.common.workspace import Context
+from abrviewer.io.export.files import TABLE_KINDS, write_tables
+from abrviewer.io.export.table import Table
+from abrviewer.model.errors import EditRefused
+from abrviewer.model.project import Project
+from abrviewer.model.trace import conditions_of
+
+_TITLES = {
+    "source": "Source",
+    "fitted": "Measured from",
+    "like": "Condition",
+    "visit": "Visit",
+    "by": "Group by",
+    "x": "Covariate (x)",
+    "y": "Measure (y)",
+    "peaks_hz": "Cluster by",
+    "rule": "Rule",
+}
+
+
+class AnalysesWorkspace(ResultsWorkspace):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Plot of the analysis")
+        self.analyses = QListWidget()
+        self.analyses.setAccessibleName("Analyses")
+        for name, analysis in ANALYSES.items():
+            QListWidgetItem(name, self.analyses).setToolTip(analysis.purpose)
+        self.analyses.setSpacing(2)
+        self.analyses.setCurrentRow(0)
+        self.analyses.setFixedHeight(len(ANALYSES) * (self.analyses.sizeHintForRow(0) + 4) + 6)
+        self.choices = {name: Choice(title) for name, title in _TITLES.items()}
+        self.choices["like"].setToolTip(
+            "Only traces of this condition, but for the field that is being compared"
+        )
+        self._fields = {
+            name: holding(column(label(_TITLES[name]), choice)) for name, choice in self.choices.items()
+        }
+        self.view, self.grid = Choice("Which plot"), TableView("Table of the analysis")
+        self.pages: list[Page] = []
+        self._has_visits = False
+        head = row(
+            (self.view, 1),
+            button("Export table…", "Write this table", lambda: context.attempt(self._export)),
+            context.action_button("export_figure", "Export plot…"),
+        )
+        left = holding(column(self.analyses, *self._fields.values(), None, margin=6))
+        right = holding(column(head, (self.chart, 7), (self.grid, 3), self.remark, margin=6))
+        self.setLayout(row(splitter("study", (left, 270), (right, 1090))))
+        self.analyses.currentRowChanged.connect(self.ask)
+        for choice in self.choices.values():
+            choice.on_change(self.ask)
+        self.choices["fitted"].on_change(self.redraw)
+        self.view.on_change(self._show_page)
+        self.commands |= {"previous": lambda: self._step(-1), "next": lambda: self._step(1)}
+
+    def offer_choices(self) -> None:
+        project, choices = self.session.project, self.choices
+        first = not choices["source"].count()
+        factors, found, visits = self.session.run(
+            "Surveying the study",
+            lambda _: (factor_names(project), conditions_in(project), visit_choices(project)),
+            False,
+        )
+        numeric = [name for name in factors if is_numeric(project, name)]
+        choices["source"].offer((name, name) for name in source_names(project))
+        choices["fitted"].offer([("marks", False), ("fits", True)])
+        conditions = [
+            (f"{conditions_of(fields) or 'not described'} ({count})", fields) for fields, count in found
+        ]
+        choices["like"].offer([*conditions[:500], ("all conditions together", None)])
+        choices["visit"].offer(visits)
+        self._has_visits = sum(not isinstance(visit, Visits) for _, visit in visits) > 1
+        choices["by"].offer([("nothing", ""), *((name, name) for name in factors)])
+        measures = [(title, name) for name, title in measure_titles(choices["fitted"].value).items()]
+        covariates = [(name, name) for name in numeric]
+        choices["x"].offer(
+            [
+                *(each for each in covariates if each[1] not in FIELDS),
+                *measures,
+                *(each for each in covariates if each[1] in FIELDS),
+            ]
+        )
+        choices["y"].offer([*measures, *covariates])
+        choices["peaks_hz"].offer((peaks_title(peaks), peaks) for peaks in ((), *PEAK_SETS_HZ))
+        choices["rule"].offer((title, name) for name, title in RULES.items())
+        if first:
+            choices["by"].choose(
+                next((name for name in ("group", "Group", "rate_hz", "ear") if name in factors), "")
+            )
+            choices["y"].choose("I_amplitude_uv")
+            done, total = self.session.reviewed()
+            if done == total:
+                choices["source"].choose(self.session.examiner)
+
+    def question(self, project: Project) -> Callable[[], list[Page]]:
+        analysis = ANALYSES[self.analyses.currentItem().text()]
+        used = {"source", "fitted", *analysis.choices}
+        if not self._has_visits or ("by" in used and self.choices["by"].value == "visit"):
+            used.discard("visit")
+        for name, field in self._fields.items():
+            field.setVisible(name in used)
+        request = Request(project, **{name: self.choices[name].value for name in used})
+        return lambda: analysis.run(request)
+
+    def present(self, answer: list[Page] | None) -> None:
+        self.pages = answer or []
+        if self.pages or self.settled:
+            self.view.offer((page.figure.title, page.figure.title) for page in self.pages)
+        self.view.setEnabled(len(self.pages) > 1)
+        self._show_page()
+
+    def _show_page(self) -> None:
+        page = self.pages[self.view.currentIndex()] if self.pages else None
+        self.chart.show_figures([page.figure] if page else [])
+        self.grid.fill(page.columns if page else (), page.rows if page else ())
+        self.remark.setText(page.remark if page else "")
+
+    def _step(self, by: int) -> None:
+        self.analyses.setCurrentRow(min(max(self.analyses.currentRow() + by, 0), self.analyses.count() - 1))
+
+    def _export(self) -> None:
+        if not self.pages:
+            raise EditRefused("There is no table on show.")
+        page, protocol = self.pages[self.view.currentIndex()], self.session.project.settings.protocol
+        basis = {
+            "source": self.choices["source"].value,
+            "measured_from": self.choices["fitted"].currentText(),
+        }
+        meaning = f"{page.figure.title}. {page.remark}"
+        rows = [[*cells, *basis.values()] for cells in page.rows]
+        table = Table("analysis", dict.fromkeys([*page.columns, *basis], meaning), rows, len(rows))
+        if path := prompts.save_path(self, "Export the table", page.figure.title, TABLE_KINDS):
+            self.session.run("Exporting", lambda progress: write_tables(path, [table], protocol, progress))
+            self.session.hinted.emit(f"Wrote {path}")

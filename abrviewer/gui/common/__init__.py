@@ -1,0 +1,1 @@
+"""What the workspaces and dialogs are built from."""

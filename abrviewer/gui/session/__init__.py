@@ -1,0 +1,1 @@
+"""An open project as one examiner works on it, whichever workspace is shown."""

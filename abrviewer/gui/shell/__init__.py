@@ -1,0 +1,1 @@
+"""The main window, its menus and keys, and opening and closing projects."""

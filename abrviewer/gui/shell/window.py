@@ -1,0 +1,225 @@
+"""The main window. It only assembles its parts and routes actions to them."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from abrviewer.gui.commands import exporting, importing, learning, project_commands, study
+from abrviewer.gui.common import preferences, prompts
+from abrviewer.gui.common.theme import apply_theme
+from abrviewer.gui.common.widgets import column, holding
+from abrviewer.gui.common.workspace import Commands, Context
+from abrviewer.gui.dialogs import help as help_dialogs
+from abrviewer.gui.session.editor import Editor
+from abrviewer.gui.shell.documents import PROJECTS, Documents
+from abrviewer.gui.shell.keyboard import Keyboard
+from abrviewer.gui.shell.learning_offer import LearningOffer
+from abrviewer.gui.shell.notices import Banner, StatusBar
+from abrviewer.gui.shell.tabs import Tabs
+from abrviewer.gui.shell.welcome import Welcome
+from abrviewer.io.project.store import SUFFIX
+from abrviewer.model.errors import AbrError, Cancelled, EditRefused
+from abrviewer.model.waves import Landmark, Wave
+
+_FIRST_SIZE = QSize(1366, 768)
+_THEMES = ("system", "light", "dark")
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.documents = Documents(self)
+        self.keyboard = Keyboard(self, self.perform)
+        self.status = StatusBar(lambda: self.attempt(self._take_offer))
+        self.offer: LearningOffer | None = None
+        self.tabs: Tabs | None = None
+        self.editor: Editor | None = None
+        self._reporting = False
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self._recent = QMenu("Open &recent", self)
+        self._recent.aboutToShow.connect(self._list_recent)
+        self.keyboard.menus["&File"].insertMenu(self.keyboard.actions["example"], self._recent)
+        self.keyboard.digit.connect(self._point_at)
+        self.keyboard.escaped.connect(self._escape)
+        self.documents.switched.connect(self._take_session)
+        self.documents.stored.connect(self._update)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._build)
+        if not self.restoreGeometry(preferences.layout("window")):
+            self.resize(_FIRST_SIZE)
+            room = self.screen().availableSize()
+            if room.width() < 1.05 * _FIRST_SIZE.width() or room.height() < 1.1 * _FIRST_SIZE.height():
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        self._build()
+
+    def start(self, paths: Sequence[Path], demo: bool = False) -> None:
+        """Open a project, import recordings, or both."""
+
+        def work() -> None:
+            projects = [path for path in paths if path.suffix.lower() == SUFFIX]
+            if len(projects) > 1:
+                raise AbrError("Open one project at a time. Study > Merge copies joins several.")
+            if demo:
+                self.documents.open_example()
+            for path in projects:
+                self.documents.open(path)
+            importing.import_paths(self.documents, [path for path in paths if path not in projects])
+
+        self.attempt(work)
+
+    def perform(self, name: str) -> None:
+        if command := self._commands().get(name):
+            self.attempt(command)
+
+    def attempt(self, work: Callable[[], object]) -> None:
+        try:
+            work()
+        except (AbrError, Cancelled) as error:
+            self.report(error)
+        self._update()
+
+    def report(self, error: BaseException) -> None:
+        if isinstance(error, EditRefused):
+            self.status.say(str(error))
+        elif isinstance(error, AbrError):
+            prompts.tell(self, str(error), warning=True)
+        elif not isinstance(error, Cancelled) and not self._reporting:
+            self._reporting = True  # an error in painting would otherwise open dialogs without end
+            prompts.tell_unexpected(self, error)
+            self._reporting = False
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        if not (self.documents.session and self.documents.session.fitter.paused):  # a job has the project
+            self.attempt(self.documents.close)
+        if self.documents.session is None:
+            preferences.remember("window", self.saveGeometry())
+            event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        QTimer.singleShot(0, lambda: self.start(paths))  # the file manager waits until this returns
+
+    def _commands(self) -> Commands:
+        documents, session = self.documents, self.documents.session
+        commands: Commands = {
+            "open": lambda: self.start(
+                [path] if (path := prompts.open_path(self, "Open a project", PROJECTS)) else []
+            ),
+            "example": documents.open_example,
+            "quit": self.close,
+            "keys": partial(help_dialogs.show_keys, self),
+            "about": partial(help_dialogs.show_about, self),
+            **{f"theme_{name}": partial(self._choose_theme, name) for name in _THEMES},
+            **importing.commands(documents),
+        }
+        if session and self.tabs:
+            commands |= project_commands(documents, session)
+            commands |= {f"tab_{k}": partial(self.tabs.setCurrentIndex, k) for k in range(self.tabs.count())}
+            if workspace := self.tabs.workspace:
+                commands |= workspace.commands | {
+                    "export_figure": partial(exporting.export_figure, workspace)
+                }
+        return commands
+
+    def _take_session(self) -> None:
+        session = self.documents.session
+        self.editor = Editor(session) if session else None
+        self.status.watch(session.fitter if session else None)
+        self._watch_for_offers()
+        if session:
+            session.hinted.connect(self.status.say)
+            session.warned.connect(self._warn)
+            for signal in (session.edited, session.rearranged):
+                signal.connect(self._update)
+        self._build()
+        if session:
+            study.offer_new_model(session, self.banner, self.attempt)
+
+    def _watch_for_offers(self) -> None:
+        if self.offer:
+            self.offer.stop()
+        self.offer = LearningOffer(self.documents.session) if self.documents.session else None
+        self.status.show_offer("")
+        if offer := self.offer:
+            offer.changed.connect(lambda: self.status.show_offer(offer.words()))
+
+    def _take_offer(self) -> None:
+        if self.documents.session and self.offer and self.offer.teaching:
+            learning.adopt(self.documents.session, self.offer.teaching)
+
+    def _build(self) -> None:
+        theme, session = apply_theme(preferences.text("theme", "system")), self.documents.session
+        tab = self.tabs.currentIndex() if self.tabs and session else 0
+        self.banner, self.tabs = Banner(theme), None
+        if session and self.editor:
+            session.leaving.emit()
+            self.tabs = Tabs(Context(session, self.editor, theme, self.attempt, self.perform))
+            self.tabs.turned.connect(self._update)
+            self.tabs.setCurrentIndex(tab)
+            if session.store.refusal:
+                self._warn(
+                    f"Read-only: {session.store.refusal}. File > Save as makes a copy that you can mark and "
+                    "merge later."
+                )
+        if old := self.centralWidget():
+            old.hide()
+        page = self.tabs or Welcome(
+            theme, self.perform, lambda path: QTimer.singleShot(0, lambda: self.start([path]))
+        )
+        self.setCentralWidget(holding(column(self.banner, (page, 1))))
+        self._escape()
+        self._update()
+
+    def _update(self) -> None:
+        session, available, actions = self.documents.session, self._commands(), self.keyboard.actions
+        for name, action in actions.items():
+            action.setEnabled(name in available)
+        for name in _THEMES:
+            actions[f"theme_{name}"].setChecked(preferences.text("theme", "system") == name)
+        steps = (session.undo_stack.next_undo, session.undo_stack.next_redo) if session else (None, None)
+        for name, step in zip(("undo", "redo"), steps, strict=True):
+            actions[name].setEnabled(step is not None)
+            actions[name].setText(
+                f"&{name.title()}" + (f": {step.action.replace('&', '&&')}" if step else "")
+            )
+        self.status.protocol.setText(session.project.settings.protocol.summary() if session else "")
+        name = (
+            f"{session.store.path.stem}{' (read-only)' * bool(session.store.refusal)}[*] – "
+            if session
+            else "[*]"
+        )
+        self.setWindowTitle(f"{name}abrviewer")
+        self.setWindowModified(bool(session and session.store.unsaved and not session.store.refusal))
+        while session and session.store.notices:
+            self._warn(session.store.notices.pop(0))
+
+    def _warn(self, text: str) -> None:
+        self.banner.announce(text)
+
+    def _choose_theme(self, name: str) -> None:
+        preferences.remember("theme", name)
+        self._build()
+
+    def _point_at(self, digit: int, trough: bool) -> None:
+        if session := self.documents.session:
+            self.attempt(lambda: session.point_at(Wave(digit), Landmark(trough)))
+
+    def _escape(self) -> None:
+        if self.editor and self.tabs and self.tabs.workspace:
+            self.editor.abandon()
+            self.tabs.workspace.rest_focus()
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in preferences.recent_projects():
+            self._recent.addAction(str(path).replace("&", "&&"), partial(self.start, [path]))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)

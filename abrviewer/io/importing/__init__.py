@@ -1,0 +1,1 @@
+"""From parsed files to the traces of a project."""

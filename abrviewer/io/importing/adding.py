@@ -1,0 +1,265 @@
+"""From files and folders to traces in a project. Reading comes first, and changes nothing."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from abrviewer.io.importing.correcting import Correction, apply_corrections, summary_of
+from abrviewer.io.importing.laid_out import read_by_layout, recognised_layout
+from abrviewer.io.importing.paperwork import holds_only_paperwork, named_like_paperwork
+from abrviewer.io.importing.recognising import Recordings
+from abrviewer.io.importing.rodents import sign_in_traces, sign_of_rodents
+from abrviewer.io.importing.saved_layouts import SavedLayout
+from abrviewer.io.importing.visits import with_visits
+from abrviewer.io.protocols import adopted, built_in
+from abrviewer.io.readers.foreign import UnknownFormat
+from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
+from abrviewer.io.side_tables.marks import add_marks
+from abrviewer.model.edits import SetSettings
+from abrviewer.model.errors import EditRefused, FileError
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.project import Project
+from abrviewer.model.protocol import MAX_DELAY_MS, Species
+from abrviewer.model.review import Annotation
+from abrviewer.model.trace import Trace
+
+_STEPS_PER_FILE = 100
+
+
+@dataclass
+class Harvest:
+    found: list[ParsedFile] = field(default_factory=list)
+    errors: list[FileError] = field(default_factory=list)
+    passed_over: list[NotSamples] = field(default_factory=list)  # in a folder, and plainly no recording
+    recognised: dict[Path, SavedLayout] = field(default_factory=dict)
+
+
+@dataclass
+class ImportReport:
+    added: list[int]
+    known: int
+    notes: list[str]
+
+    def __str__(self) -> str:
+        known = f" {self.known} were in the project already." if self.known else ""
+        return "\n".join([f"Imported {len(self.added)} traces.{known}", *self.notes])
+
+
+def read_paths(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    progress: Progress = silent,
+    *,
+    layout: SavedLayout | None = None,
+    remembered: Sequence[SavedLayout] = (),
+) -> Harvest:
+    """A file that cannot be read does not stop the others. `layout` is for every file."""
+    harvest, files = Harvest(), []
+    for path in paths:
+        inside = list(_files_in(path)) if path.is_dir() else [path]
+        wanted = [file for file in inside if file == path or not named_like_paperwork(file)]
+        harvest.passed_over += [
+            NotSamples(file, "it holds no recording") for file in sorted(set(inside) - set(wanted))
+        ]
+        if not wanted:
+            harvest.errors.append(FileError(path, "the folder holds no recordings"))
+        files += wanted
+    total = _STEPS_PER_FILE * len(files)
+    for count, file in enumerate(files):
+
+        def within(done: int, size: int, before: int = count * _STEPS_PER_FILE) -> None:
+            progress(before + _STEPS_PER_FILE * done // max(size, 1), total)
+
+        within(0, 1)
+        outcome = _attempt(file, options, layout or SavedLayout(), within)
+        plain = outcome if isinstance(outcome, ParsedFile) else None
+        if known := recognised_layout(file, plain, remembered, options.encoding):
+            harvest.recognised[file] = known
+            outcome = _attempt(file, options, known, within)
+        if isinstance(outcome, ParsedFile):
+            harvest.found.append(outcome)
+        elif file in paths:
+            harvest.errors.append(outcome)
+        elif isinstance(outcome, NotSamples):
+            harvest.passed_over.append(outcome)
+        elif not isinstance(outcome, UnknownFormat) and holds_only_paperwork(file, options.encoding):
+            harvest.passed_over.append(NotSamples(file, "it holds labels or notes, and no recording"))
+        else:
+            harvest.errors.append(outcome)
+    if not harvest.found and not harvest.errors:
+        harvest.errors += [FileError(path, "the folder holds no recordings") for path in paths]
+    return harvest
+
+
+def _attempt(
+    path: Path, options: ReadOptions, layout: SavedLayout, progress: Progress
+) -> ParsedFile | FileError:
+    try:
+        return read_by_layout(path, options, layout, progress)
+    except FileError as error:
+        return error
+
+
+def reason_to_offer_rodent(project: Project, files: Sequence[ParsedFile]) -> str:
+    """Why the protocol rodent would suit the project better once it has these files; or nothing."""
+    if project.settings.protocol.species is Species.RODENT or _becomes_rodent(project, files):
+        return ""
+    if project.traces and not sign_in_traces(project.traces):
+        return ""
+    return sign_of_rodents(files)
+
+
+def use_rodent_protocol(project: Project, author: str) -> None:
+    change = adopted(built_in()["rodent"], project.settings)
+    project.apply(project.draft(author, "Use the protocol rodent", [change]))
+
+
+def corrections_for(
+    project: Project, files: Sequence[ParsedFile], keep_dates: bool = False
+) -> list[Correction]:
+    """How the files differ from what the project holds of the same recordings. Changes nothing."""
+    return _corrections(_arrivals(project, files, None, keep_dates))
+
+
+def add_found(
+    project: Project,
+    files: Sequence[ParsedFile],
+    author: str,
+    delay_ms: float | None = None,
+    *,
+    correct: bool = False,
+    keep_dates: bool = False,
+) -> ImportReport:
+    """The journal holds no samples, so save the project next."""
+    if delay_ms is not None and not abs(delay_ms) <= MAX_DELAY_MS:
+        raise EditRefused(f"The delay must lie within ±{MAX_DELAY_MS:g} ms.")
+    notes = _suit_protocol(project, files, author) + _take_exported_protocol(project, files, author)
+    arrivals = _arrivals(project, files, delay_ms, keep_dates)
+    corrections = _corrections(arrivals)
+    fresh = [arrival.trace for arrival in arrivals if arrival.earlier is None]
+    added = project.add_traces(fresh)
+    if added:
+        project.remark(author, f"Import {len(added)} traces")
+    positions = dict(zip((trace.id for trace in fresh), project.positions_of(fresh), strict=True))
+    positions |= {each.trace.id: project.positions[each.earlier.id] for each in arrivals if each.earlier}
+    if corrections and correct:
+        notes += [f"Corrected {len(corrections)} of them, and kept their marks.", *summary_of(corrections)]
+        notes += apply_corrections(project, corrections, author)
+        positions |= {
+            each.new.id: project.positions[each.new.id] for each in corrections if each.changes_units
+        }
+    elif corrections:
+        notes += [f"{len(corrections)} of them differ in this import, and were left as they are."]
+        notes += [
+            *summary_of(corrections),
+            "To correct them and keep their marks, import again with --correct (in the window, Correct).",
+        ]
+    if removed := sum(project.traces[position].fields.removed for position in positions.values()):
+        notes.append(f"{removed} of them were removed from the project, and stay so.")
+    notes += _visit_notes(project, added)
+    notes += _add_files_marks(project, arrivals, positions)
+    return ImportReport(added, len(positions) - len(added), notes)
+
+
+@dataclass(frozen=True)
+class _Arrival:
+    """A trace as it would enter the project, and the same recording if the project has it."""
+
+    found: ParsedFile
+    id_in_file: str
+    trace: Trace
+    earlier: Trace | None
+    stated: tuple[str, ...]
+
+
+def _arrivals(
+    project: Project, files: Sequence[ParsedFile], delay_ms: float | None, keep_dates: bool
+) -> list[_Arrival]:
+    protocol, recordings, arrivals = project.settings.protocol, Recordings(project.traces), []
+    for found in with_visits(project, files, keep_dates):
+        stated = found.stated if delay_ms is None else (*found.stated, "delay_ms")
+        for read in found.traces:
+            fields = read.fields if delay_ms is None else replace(read.fields, delay_ms=delay_ms)
+            if found.exported_protocol:  # it gives the whole delay, and the protocol adds its own part again
+                own_delay_ms = round(fields.delay_ms - protocol.delay_ms, 9)
+                fields = replace(fields, delay_ms=own_delay_ms, inverted=fields.inverted != protocol.inverted)
+            trace = recordings.told_apart(replace(read, fields=fields), found.exported_protocol is not None)
+            earlier = recordings.earlier_import(trace, project.positions)
+            arrivals.append(_Arrival(found, read.id, trace, earlier, stated))
+    return arrivals
+
+
+def _corrections(arrivals: Sequence[_Arrival]) -> list[Correction]:
+    by_id = {
+        each.earlier.id: Correction.between(each.earlier, each.trace, each.stated)
+        for each in arrivals
+        if each.earlier and not each.earlier.fields.removed
+    }
+    return [correction for correction in by_id.values() if correction]
+
+
+def _add_files_marks(project: Project, arrivals: Sequence[_Arrival], positions: dict[str, int]) -> list[str]:
+    marked: dict[str, dict[int, Annotation]] = {}
+    for arrival in arrivals:
+        at = positions[arrival.trace.id]
+        for examiner, annotations in arrival.found.marks.items():
+            if annotation := annotations.get(arrival.id_in_file):
+                marked.setdefault(examiner, {})[at] = annotation.shifted(-float(project.delays_ms[at]))
+    return [str(add_marks(project, examiner, marks)) for examiner, marks in marked.items()]
+
+
+def _visit_notes(project: Project, added: Sequence[int]) -> list[str]:
+    subjects = {project.traces[at].fields.subject for at in added if project.traces[at].fields.day_digest}
+    visits = [{project.traces[at].fields.visit for at in project.by_subject.get(s, ())} for s in subjects]
+    notes = []
+    if returning := sum(len(each - {""}) > 1 for each in visits):
+        notes.append(f"{returning} subjects have several visits, told apart by the day of the test.")
+    if mixed := sum("" in each for each in visits):
+        notes.append(
+            f"{mixed} subjects also have traces with no visit, which form series of their own. "
+            "Import their files again and correct them, or edit their visit."
+        )
+    return notes
+
+
+def _take_exported_protocol(project: Project, files: Sequence[ParsedFile], author: str) -> list[str]:
+    """What was the protocol's stays the protocol's, or using that protocol again would count it twice."""
+    exported, protocol = {found.exported_protocol for found in files}, project.settings.protocol
+    if project.traces or protocol.delay_ms or protocol.inverted or len(exported) != 1:
+        return []
+    delay_ms, inverted = exported.pop() or (0.0, False)
+    if not delay_ms and not inverted:
+        return []
+    change = SetSettings(protocol=replace(protocol, delay_ms=delay_ms, inverted=inverted))
+    project.apply(project.draft(author, "Take the delay and polarity of the export's protocol", [change]))
+    return [f"The protocol takes the export's delay ({delay_ms:g} ms) and polarity."]
+
+
+def _suit_protocol(project: Project, files: Sequence[ParsedFile], author: str) -> list[str]:
+    species = {found.species for found in files} - {None}
+    protocol = project.settings.protocol
+    if _becomes_rodent(project, files):
+        use_rodent_protocol(project, author)
+        return ["These formats are used for animals, so the protocol is rodent."]
+    if species - {protocol.species}:
+        return [
+            f"Some files are of a kind that the {protocol.species} protocol “{protocol.name}” may not suit."
+        ]
+    return []
+
+
+def _becomes_rodent(project: Project, files: Sequence[ParsedFile]) -> bool:
+    """A new project needs no asking where the format itself is one for animals."""
+    is_new = not project.traces and project.settings.protocol == built_in()["auto"]
+    return is_new and {found.species for found in files} - {None} == {Species.RODENT}
+
+
+def _files_in(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(
+            f for f in folders if not f.startswith((".", "__")) and not f.endswith(".recovery")
+        )
+        yield from (Path(parent, name) for name in sorted(names) if not name.startswith((".", "~$")))

@@ -1,0 +1,96 @@
+"""The marks that bburan/abr, NCRAR's and EPL's tools save beside an EPL recording, read together with it."""
+
+import math
+import re
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from abrviewer.io.cells.named_rows import NamedRow, read_records
+from abrviewer.io.cells.text import read_text
+from abrviewer.io.files import explained
+from abrviewer.io.readers.instruments import epl
+from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
+from abrviewer.model.errors import FileError
+from abrviewer.model.review import Threshold
+from abrviewer.model.trace import Trace
+from abrviewer.model.waves import WAVES, Status
+
+_ENDING = re.compile(r"-analyzed\.txt$", re.I)
+
+
+def read(found: ParsedFile, options: ReadOptions) -> None:
+    path = found.path
+    recording, rater = _recording_and_rater(path)
+    data = ParsedFile(recording, found.format)
+    old = read_text(recording, options.encoding).lstrip().upper().startswith(":RUN-")
+    (epl.read_old if old else epl.read_new)(data, options)
+    found.traces, found.days = data.traces, data.days
+    found.inferred, found.left_out = data.inferred, data.left_out
+    found.use("the latencies", f"marks on {recording.name}")
+    found.leave_out("the amplitudes", "they are measured again on the traces")
+    by_level = {trace.fields.level_db: trace for trace in data.traces}
+    for record in read_records(path, ("level", "p1_latency"), options.encoding):
+        if (level_db := record.number("level")) not in by_level:
+            raise record.fault(f"{recording.name} has no level of {record.text('level')} dB")
+        _read_row(found, rater, by_level[level_db], record)
+    stated = re.search(
+        r"Threshold \(dB SPL\):[ \t]*(-?inf|-?\d+(?:\.\d+)?)", read_text(path, options.encoding), re.I
+    )
+    if stated:
+        marks = next(iter(found.marks.values()), {})
+        level_db = float(stated[1])
+        kind = (
+            Threshold.HERE
+            if math.isfinite(level_db)
+            else Threshold.NO_RESPONSE
+            if level_db > 0
+            else Threshold.ALL_RESPOND
+        )
+        at = (
+            by_level[level_db].id
+            if level_db in by_level
+            else None
+            if kind is Threshold.HERE
+            else next(iter(marks), None)
+        )
+        if at is not None and at in marks:
+            marks[at] = replace(marks[at], threshold=kind)
+        else:
+            found.inferred["threshold"] = (
+                f"the threshold of {level_db:g} dB is no marked level, and was left out"
+            )
+
+
+def _recording_and_rater(path: Path) -> tuple[Path, str]:
+    """From <recording>[-<f>kHz][-<rater>]-analyzed.txt."""
+    stem = _ENDING.sub("", path.name)
+    with explained(path, "read"):
+        beside = [
+            (name, each)
+            for each in sorted(path.parent.iterdir())
+            if not _ENDING.search(each.name) and each.is_file()
+            for name in (each.name, each.stem)
+        ]
+    fitting = [(name, each) for name, each in beside if f"{stem}-".startswith(f"{name}-") and each != path]
+    if not fitting:
+        raise FileError(
+            path, "these are marks, and the recording that they belong to is not in the same folder"
+        )
+    name, recording = max(fitting, key=lambda pair: len(pair[0]))
+    rater = re.sub(r"^-(?:[\d.]+kHz|click)(?=-|$)", "", stem[len(name) :], flags=re.I).strip("-")
+    return recording, rater or "Unnamed rater"
+
+
+def _read_row(found: ParsedFile, rater: str, trace: Trace, record: NamedRow) -> None:
+    for wave in WAVES[1:]:
+        peak_ms, trough_ms = (record.number(f"{kind}{int(wave)}_latency") for kind in "pn")
+        if f"p{int(wave)}_latency" not in record.cells:
+            continue
+        if peak_ms is None or record.text(f"p{int(wave)}_amplitude").lower() == "nan":
+            found.mark(rater, trace, wave, Status.UNSCORABLE)
+        elif peak_ms < 0:
+            found.mark(rater, trace, wave, Status.ABSENT)
+        else:
+            scorable = record.text(f"n{int(wave)}_amplitude").lower() != "nan" and (trough_ms or 0) > 0
+            found.mark(rater, trace, wave, Status.PRESENT, peak_ms, trough_ms if scorable else None)

@@ -1,0 +1,172 @@
+"""Tucker-Davis Technologies BioSigRZ: its binary .arf files, and its CSV export."""
+
+import math
+import re
+import struct
+from collections.abc import Iterable
+
+import numpy as np
+
+from abrviewer.io.cells.delimited import DelimitedTable
+from abrviewer.io.files import explained
+from abrviewer.io.readers.days import Sittings
+from abrviewer.io.readers.instruments.cursors import CURSOR_COUNT, cursors_on, mark_cursors
+from abrviewer.io.readers.instruments.header import Header
+from abrviewer.io.readers.naming import heading, spelt_out
+from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
+from abrviewer.io.readers.units import AMPLITUDE_UNITS, amplitude_unit_in, scaled
+from abrviewer.model.errors import FileError
+from abrviewer.model.trace import Fields
+
+_MOST_GROUPS, _MOST_RECORDS = 200, 2000
+_FILE = struct.Struct(f"<3h{_MOST_GROUPS}i{_MOST_RECORDS}i")
+_GROUP = struct.Struct("<4xh16s298x150s50s106x")
+_RECORD = struct.Struct("<4xq4xBxH3f10xh18x10f" + "f32x" * CURSOR_COUNT)
+_VARIABLE_COUNT = 10
+# The attenuation follows from the level and the calibration.
+_ACCOUNTED_VARIABLES = re.compile(r"(freq|frequency|level|atten [ab])( k?hz| db)?|")
+
+
+class Variables:
+    """The stimulus variables of a file's records, of which only frequency and level become fields."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, set[object]] = {}
+
+    def see(self, variables: Iterable[tuple[str, object]]) -> None:
+        for name, value in variables:
+            if not _ACCOUNTED_VARIABLES.fullmatch(heading(name)):
+                self._values.setdefault(name.strip(), set()).add(value)
+
+    def account(self, found: ParsedFile) -> None:
+        if constant := [name for name, values in self._values.items() if len(values) == 1]:
+            found.leave_out(f"the variables {', '.join(constant)}", "the same in every record")
+        if varying := [name for name, values in self._values.items() if len(values) > 1]:
+            found.leave_out(
+                f"the variables {', '.join(varying)}",
+                "they vary, so traces that look like repeats may differ",
+            )
+
+
+def looks_like_arf(head: bytes) -> bool:
+    """There is no magic number, but the first group follows the fixed header."""
+    if len(head) < 10:
+        return False
+    _, groups, records, first = struct.unpack_from("<3hi", head)
+    return bool(
+        0 < groups <= _MOST_GROUPS and 0 <= records <= _MOST_RECORDS and _FILE.size <= first < 2 * _FILE.size
+    )
+
+
+def read_arf(found: ParsedFile, _options: ReadOptions) -> None:
+    with explained(found.path, "read"):
+        content = found.path.read_bytes()
+
+    def unpack(layout: struct.Struct, offset: int, extra: int = 0) -> tuple:
+        if not 0 <= offset <= len(content) - layout.size - extra:
+            raise FileError(
+                found.path, "a record lies beyond the end of the file, which is truncated or damaged"
+            )
+        return layout.unpack_from(content, offset)
+
+    _, group_count, record_count, *offsets = unpack(_FILE, 0)
+    groups, sittings = sorted(offsets[:group_count]), Sittings()
+    placed, seen = [], Variables()
+    for offset in offsets[_MOST_GROUPS:][:record_count]:
+        _, subject, names, units = unpack(
+            _GROUP, max((group for group in groups if group < offset), default=-1)
+        )
+        unix_s, channel, count, onset_ms, _, period_us, sweeps, *numbers = unpack(_RECORD, offset)
+        values, cursors_ms = numbers[:_VARIABLE_COUNT], numbers[_VARIABLE_COUNT:]
+        unpack(_RECORD, offset, 4 * count)
+        titles = [_text(names[15 * k :][:15]).lower() for k in range(_VARIABLE_COUNT)]
+        variables = {
+            title: round(value, 4)
+            for title, value in zip(titles, values, strict=True)
+            if math.isfinite(value)
+        }
+        if "freq" in variables and _text(units[5 * titles.index("freq") :][:5]).lower() == "khz":
+            variables["freq"] *= 1000
+        fields = fields_of(
+            _text(subject) or found.path.stem,
+            variables.get("freq"),
+            variables.get("level"),
+            str(channel),
+            float(sweeps),
+        )
+        with np.errstate(invalid="ignore"):
+            samples_uv = np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float) * 1e6
+        trace = found.add(
+            spelt_out(fields),
+            float(f"{onset_ms:.7g}"),
+            float(f"{period_us:.7g}") / 1000,
+            samples_uv,
+            fields,
+            day=sittings.day(fields.subject, unix_s),
+        )
+        placed.append((trace, cursors_on(trace, cursors_ms)))
+        seen.see(variables.items())
+    mark_cursors(found, placed)
+    seen.account(found)
+
+
+def read_csv(found: ParsedFile, options: ReadOptions) -> None:
+    sheet = DelimitedTable.of_text(found.path, options.encoding)
+    at = next((k for k, row in enumerate(sheet.head) if "samp. per." in row.text.lower()), 0)
+    titles = sheet.cells(sheet.head[at])
+    data = next((k for k, title in enumerate(titles) if title.lower().startswith("data(")), None)
+    unit = None if data is None else amplitude_unit_in(re.sub(r"\.*$", "", titles[data]))
+    if data is None or unit is None:
+        raise FileError(
+            found.path, "there is no column such as “Data(uv)...” to give the unit of the samples"
+        )
+    sittings, placed, seen, overlong = Sittings(), [], Variables(), 0
+    # The variables stand between the first two columns that have no title.
+    gaps = [k for k, title in enumerate(titles[:data]) if not title]
+    variable_columns = range(gaps[0] + 1, gaps[1]) if len(gaps) > 1 else range(0)
+    for row in sheet.rows(at + 1):
+        cells = sheet.cells(row)
+        header = Header(found.path, zip(titles[:data], cells, strict=False))
+        count = int(header.positive("No. Samps."))
+        samples = sheet.numbers(cells[data + 1 :][:count], row, data + 1)
+        if len(samples) < count or np.isnan(samples[-1:]).any():
+            raise FileError(
+                found.path, f"line {row.line} has fewer than its {count} samples; the file may be truncated"
+            )
+        khz = header.number("Freq(kHz)")
+        described = (
+            khz * 1000 if khz else header.number("Freq(Hz)"),
+            header.number("Level(dB)"),
+            header.text("Chan"),
+        )
+        fields = fields_of(header.text("Sub. ID") or found.path.stem, *described, header.number("No. Avgs"))
+        step_ms = header.positive("Samp. Per.") / 1000
+        trace = found.add(
+            spelt_out(fields),
+            header.number("O.S. Time") or 0.0,
+            step_ms,
+            scaled(samples, AMPLITUDE_UNITS[unit]),
+            fields,
+            day=sittings.day(fields.subject, header.number("Time")),
+        )
+        cursors_ms = [header.number(f"T{number}(ms)") for number in range(1, CURSOR_COUNT + 1)]
+        placed.append((trace, cursors_on(trace, cursors_ms)))
+        seen.see((titles[k], cells[k]) for k in variable_columns)
+        overlong += any(sheet.value(cell) for cell in cells[data + 1 + count :] if cell)
+    mark_cursors(found, placed)
+    seen.account(found)
+    if overlong:
+        found.leave_out(f"the last values of {overlong} rows", "beyond the count in “No. Samps.”")
+
+
+def _text(raw: bytes) -> str:
+    return raw.partition(b"\0")[0].decode("cp1252", "replace").strip()
+
+
+def fields_of(
+    subject: str, frequency_hz: float | None, level_db: float | None, channel: str, sweeps: float | None
+) -> Fields:
+    stimulus = "tone" if frequency_hz else "click"
+    return Fields(
+        subject, "", stimulus, frequency_hz or None, level_db, "SPL", channel=channel, sweep_count=sweeps
+    )

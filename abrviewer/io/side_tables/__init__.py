@@ -1,0 +1,1 @@
+"""Tables that speak of traces without holding any: marks, fields, subjects and norms."""
