@@ -1,0 +1,69 @@
+"""Tables, exports and reports. None of them changes the project file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from abrviewer.agreement.comparison import Agreement
+from abrviewer.agreement.summary import summarise
+from abrviewer.analysis.study.factors import factor_names
+from abrviewer.api.projects import Place, up_to_date
+from abrviewer.io.export.catalogue import make_table
+from abrviewer.io.export.files import write_tables
+from abrviewer.io.export.report import write_report
+from abrviewer.io.export.table import Selection
+from abrviewer.io.project.looks import note_outside_look
+from abrviewer.io.project.store import Store
+from abrviewer.model.errors import AbrError, FileError
+from abrviewer.model.progress import Progress, silent
+from abrviewer.model.project import Project
+
+
+def agreement(
+    project: Place, *, by: str | None = None, report: Place | None = None, progress: Progress = silent
+) -> dict[str, list[dict[str, Any]]]:
+    """Tables of agreement by name, split by a field if `by` names one. `report` is an HTML file to write."""
+    study = up_to_date(project, progress)
+    if by and by not in factor_names(study):
+        raise AbrError(f"The traces cannot be split by “{by}”, only by: {', '.join(factor_names(study))}.")
+    compared = Agreement(study, by or "")
+    if report is not None:
+        if Path(report).suffix.lower() not in (".html", ".htm"):
+            raise FileError(report, "the name of a report must end in .html")
+        write_report(Path(report), compared, Path(project).stem)
+    tables = summarise(compared)
+    note_outside_look(Path(project), study, "Compute the agreement")
+    return tables
+
+
+def table(project: Place, name: str = "waves", *, source: str | None = None) -> list[dict[str, Any]]:
+    """The rows of an export, with None for missing numbers."""
+    study = up_to_date(project, silent)
+    made = make_table(name, _selection(study, source), wide=False)
+    note_outside_look(Path(project), study, f"Export the table {name}")
+    return [dict(zip(made.columns, row, strict=True)) for row in made.rows]
+
+
+def export(
+    project: Place,
+    output: Place,
+    table: str = "waves",
+    *,
+    source: str | None = None,
+    wide: bool = False,
+    anonymous: bool = False,
+    covariates: Sequence[str] | None = None,
+    progress: Progress = silent,
+) -> None:
+    """Write a table as .csv, .tsv, .xlsx or .mat. An anonymous one holds only the `covariates` named."""
+    study = Store.read(Path(project)).project if table == "traces" else up_to_date(project, progress)
+    made = make_table(table, _selection(study, source, anonymous, covariates), wide=wide)
+    write_tables(Path(output), [made], study.settings.protocol, progress)
+    note_outside_look(Path(project), study, f"Export the table {table}")
+
+
+def _selection(
+    study: Project, source: str | None, anonymous: bool = False, covariates: Sequence[str] | None = None
+) -> Selection:
+    sources = None if source is None else [source]
+    return Selection(study, source_names=sources, anonymous=anonymous, covariates=covariates)
