@@ -18,8 +18,8 @@ GENERAL_PROTOCOLS = {Species.HUMAN: "auto", Species.RODENT: "rodent"}
 
 @cache
 def built_in_populations() -> dict[str, Population]:
-    found = (read_population(path) for path in sorted((RESOURCES / "populations").glob("*.toml")))
-    return {population.name: population for population in found}
+    populations = (read_population(path) for path in sorted((RESOURCES / "populations").glob("*.toml")))
+    return {population.name: population for population in populations}
 
 
 def read_population(path: Path) -> Population:

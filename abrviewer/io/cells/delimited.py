@@ -68,10 +68,10 @@ class DelimitedTable:
     @classmethod
     def of_text(cls, path: Path, encoding: str | None = None) -> "DelimitedTable":
         check_size(path, MAX_TABLE_BYTES)
-        found = find_encoding(path, encoding)
-        guessed = found == FALLBACK_ENCODING and encoding is None
+        actual = find_encoding(path, encoding)
+        guessed = actual == FALLBACK_ENCODING and encoding is None
         notes = ("text taken as Western European (Windows-1252)",) if guessed else ()
-        return cls(path, lambda: read_lines(path, found), notes)
+        return cls(path, lambda: read_lines(path, actual), notes)
 
     def rows(self, skip: int = 0) -> Iterator[Row]:
         return islice(self._rows(), skip, None)
@@ -99,10 +99,10 @@ class DelimitedTable:
         return math.nan if text.lower() in _MISSING else None
 
     def number(self, cell: str, row: Row, column: str) -> float:
-        found = self.value(cell)
-        if found is None:
+        number = self.value(cell)
+        if number is None:
             raise FileError(self.path, f"line {row.line}, column {column}: “{cell[:40]}” is not a number")
-        return found
+        return number
 
     def numbers(self, cells: list[str], row: Row, first: int = 0) -> Floats:
         if not self.decimal_comma and "_" not in "".join(cells):
@@ -232,3 +232,7 @@ def _delimiter(sample: list[str]) -> str | None:
             spaced = delimiter == "," and len(words) > 1 and all(map(_WITH_COMMA.fullmatch, words[:-1]))
             return None if spaced else delimiter
     return None
+
+
+def padded(cells: list[str], width: int) -> list[str]:
+    return cells + [""] * (width - len(cells))

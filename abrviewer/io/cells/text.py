@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from abrviewer.io.cells.western import foreign_word
+from abrviewer.io.cells.misdecoding import garbled_word
 from abrviewer.io.files import explained
 from abrviewer.io.limits import MAX_LINE_CHARACTERS, check_size
 from abrviewer.model.errors import FileError, Question
@@ -47,15 +47,15 @@ def find_encoding(path: Path, chosen: str | None = None) -> str:
                 decoder.decode(chunk)
                 chunk = file.read(1 << 22)
         except UnicodeDecodeError:
-            _check_western(path)
+            _refuse_if_garbled(path)
             return FALLBACK_ENCODING
     return "utf-8"
 
 
-def _check_western(path: Path) -> None:
+def _refuse_if_garbled(path: Path) -> None:
     with path.open(encoding=FALLBACK_ENCODING, errors="replace") as file:
         while text := file.read(1 << 22):
-            if word := foreign_word(text):
+            if word := garbled_word(text):
                 cause = (
                     f"the text is not Unicode, and as Windows-1252 it would read “{word[:12]}”, "
                     "so its encoding is needed"

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from abrviewer.io.importing.correcting import Correction, apply_corrections, summary_of
 from abrviewer.io.importing.laid_out import read_by_layout, recognised_layout
-from abrviewer.io.importing.paperwork import holds_only_paperwork, named_like_paperwork
+from abrviewer.io.importing.non_recordings import holds_only_notes, is_named_like_a_document
 from abrviewer.io.importing.recognising import Recordings
 from abrviewer.io.importing.rodents import sign_in_traces, sign_of_rodents
 from abrviewer.io.importing.saved_layouts import SavedLayout
@@ -60,7 +60,7 @@ def read_paths(
     harvest, files = Harvest(), []
     for path in paths:
         inside = list(_files_in(path)) if path.is_dir() else [path]
-        wanted = [file for file in inside if file == path or not named_like_paperwork(file)]
+        wanted = [file for file in inside if file == path or not is_named_like_a_document(file)]
         harvest.passed_over += [
             NotSamples(file, "it holds no recording") for file in sorted(set(inside) - set(wanted))
         ]
@@ -85,7 +85,7 @@ def read_paths(
             harvest.errors.append(outcome)
         elif isinstance(outcome, NotSamples):
             harvest.passed_over.append(outcome)
-        elif not isinstance(outcome, UnknownFormat) and holds_only_paperwork(file, options.encoding):
+        elif not isinstance(outcome, UnknownFormat) and holds_only_notes(file, options.encoding):
             harvest.passed_over.append(NotSamples(file, "it holds labels or notes, and no recording"))
         else:
             harvest.errors.append(outcome)
@@ -168,7 +168,7 @@ def add_found(
 class _Arrival:
     """A trace as it would enter the project, and the same recording if the project has it."""
 
-    found: ParsedFile
+    parsed: ParsedFile
     id_in_file: str
     trace: Trace
     earlier: Trace | None
@@ -179,16 +179,16 @@ def _arrivals(
     project: Project, files: Sequence[ParsedFile], delay_ms: float | None, keep_dates: bool
 ) -> list[_Arrival]:
     protocol, recordings, arrivals = project.settings.protocol, Recordings(project.traces), []
-    for found in with_visits(project, files, keep_dates):
-        stated = found.stated if delay_ms is None else (*found.stated, "delay_ms")
-        for read in found.traces:
+    for parsed in with_visits(project, files, keep_dates):
+        stated = parsed.stated if delay_ms is None else (*parsed.stated, "delay_ms")
+        for read in parsed.traces:
             fields = read.fields if delay_ms is None else replace(read.fields, delay_ms=delay_ms)
-            if found.exported_protocol:  # it gives the whole delay, and the protocol adds its own part again
+            if parsed.exported_protocol:  # it gives the whole delay, and the protocol adds its own part again
                 own_delay_ms = round(fields.delay_ms - protocol.delay_ms, 9)
                 fields = replace(fields, delay_ms=own_delay_ms, inverted=fields.inverted != protocol.inverted)
-            trace = recordings.told_apart(replace(read, fields=fields), found.exported_protocol is not None)
+            trace = recordings.told_apart(replace(read, fields=fields), parsed.exported_protocol is not None)
             earlier = recordings.earlier_import(trace, project.positions)
-            arrivals.append(_Arrival(found, read.id, trace, earlier, stated))
+            arrivals.append(_Arrival(parsed, read.id, trace, earlier, stated))
     return arrivals
 
 
@@ -205,7 +205,7 @@ def _add_files_marks(project: Project, arrivals: Sequence[_Arrival], positions: 
     marked: dict[str, dict[int, Annotation]] = {}
     for arrival in arrivals:
         at = positions[arrival.trace.id]
-        for examiner, annotations in arrival.found.marks.items():
+        for examiner, annotations in arrival.parsed.marks.items():
             if annotation := annotations.get(arrival.id_in_file):
                 marked.setdefault(examiner, {})[at] = annotation.shifted(-float(project.delays_ms[at]))
     return [str(add_marks(project, examiner, marks)) for examiner, marks in marked.items()]
@@ -227,7 +227,7 @@ def _visit_notes(project: Project, added: Sequence[int]) -> list[str]:
 
 def _take_exported_protocol(project: Project, files: Sequence[ParsedFile], author: str) -> list[str]:
     """What was the protocol's stays the protocol's, or using that protocol again would count it twice."""
-    exported, protocol = {found.exported_protocol for found in files}, project.settings.protocol
+    exported, protocol = {parsed.exported_protocol for parsed in files}, project.settings.protocol
     if project.traces or protocol.delay_ms or protocol.inverted or len(exported) != 1:
         return []
     delay_ms, inverted = exported.pop() or (0.0, False)
@@ -239,7 +239,7 @@ def _take_exported_protocol(project: Project, files: Sequence[ParsedFile], autho
 
 
 def _suit_protocol(project: Project, files: Sequence[ParsedFile], author: str) -> list[str]:
-    species = {found.species for found in files} - {None}
+    species = {parsed.species for parsed in files} - {None}
     protocol = project.settings.protocol
     if _becomes_rodent(project, files):
         use_rodent_protocol(project, author)
@@ -254,7 +254,7 @@ def _suit_protocol(project: Project, files: Sequence[ParsedFile], author: str) -
 def _becomes_rodent(project: Project, files: Sequence[ParsedFile]) -> bool:
     """A new project needs no asking where the format itself is one for animals."""
     is_new = not project.traces and project.settings.protocol == built_in()["auto"]
-    return is_new and {found.species for found in files} - {None} == {Species.RODENT}
+    return is_new and {parsed.species for parsed in files} - {None} == {Species.RODENT}
 
 
 def _files_in(folder: Path) -> Iterator[Path]:

@@ -27,25 +27,25 @@ def read_by_layout(
     path: Path, options: ReadOptions, layout: SavedLayout, progress: Progress = silent
 ) -> ParsedFile:
     """A table of another kind is refused, since the layout would take its labels for the wrong thing."""
-    sheet = cells_of(path, options.encoding) if layout.table else None
-    if sheet and not layout.fits(sheet):
+    table = cells_of(path, options.encoding) if layout.table else None
+    if table and not layout.fits(table):
         raise FileError(
             path, "its headings do not fit the layout; import it on its own, or with a layout of its own"
         )
-    found = read_file(path, changed(options, layout=layout.table) if sheet else options, progress)
-    return named_by_pattern(found, layout.names)
+    parsed = read_file(path, changed(options, layout=layout.table) if table else options, progress)
+    return named_by_pattern(parsed, layout.names)
 
 
 def recognised_layout(
-    path: Path, found: ParsedFile | None, remembered: Sequence[SavedLayout], encoding: str | None
+    path: Path, parsed: ParsedFile | None, remembered: Sequence[SavedLayout], encoding: str | None
 ) -> SavedLayout | None:
-    """The first that is for this file. `found` is what the file gives with no layout, if it can be read."""
-    sheet = cells_of(path, encoding) if any(layout.table for layout in remembered) else None
+    """The first that is for this file. `parsed` is what the file gives with no layout, if it can be read."""
+    table = cells_of(path, encoding) if any(layout.table for layout in remembered) else None
     for layout in remembered:
-        if sheet and layout.recognises(sheet, understood=found is not None):
+        if table and layout.recognises(table, understood=parsed is not None):
             return layout if follows_names(layout, path) else SavedLayout(layout.table, "", layout.headings)
-        by_name = found and layout.names and not layout.table and follows_names(layout, path)
-        if found and by_name and layout.kind_of_name == kind_of_name(layout.names, path, found.format):
+        by_name = parsed and layout.names and not layout.table and follows_names(layout, path)
+        if parsed and by_name and layout.kind_of_name == kind_of_name(layout.names, path, parsed.format):
             return layout
     return None
 

@@ -49,18 +49,18 @@ def facts_by_pattern(pattern: str, path: Path) -> dict[str, Any]:
     return facts
 
 
-def named_by_pattern(found: ParsedFile, pattern: str) -> ParsedFile:
+def named_by_pattern(parsed: ParsedFile, pattern: str) -> ParsedFile:
     """The names overrule the file, as the user chose; but they never make several ears or levels one."""
     if not pattern:
-        return found
-    facts = facts_by_pattern(pattern, found.path)
+        return parsed
+    facts = facts_by_pattern(pattern, parsed.path)
     for name, plural in (("ear", "ears"), ("level_db", "levels")):
-        if name in facts and len({getattr(t.fields, name) for t in found.traces} - {None, ""}) > 1:
-            raise FileError(found.path, f"the file holds several {plural}, so its name cannot give them one")
+        if name in facts and len({getattr(t.fields, name) for t in parsed.traces} - {None, ""}) > 1:
+            raise FileError(parsed.path, f"the file holds several {plural}, so its name cannot give them one")
     return changed(
-        found,
-        traces=[replace(trace, fields=replace(trace.fields, **facts)) for trace in found.traces],
-        inferred={topic: words for topic, words in found.inferred.items() if topic not in facts},
+        parsed,
+        traces=[replace(trace, fields=replace(trace.fields, **facts)) for trace in parsed.traces],
+        inferred={topic: words for topic, words in parsed.inferred.items() if topic not in facts},
     )
 
 

@@ -1,25 +1,17 @@
 """Whether a trace that is being imported is a recording that the project holds, and what differs if so."""
 
 import hashlib
-import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 from msgspec.structs import replace
 
+from abrviewer.io.readers.naming import given_name
 from abrviewer.model.trace import Trace, is_flat
 
 _UNIT_RATIOS = [1000.0**power for power in range(-3, 4)]  # from V to nV, either way
 _PRINTED_PRECISION = 1e-5  # of the largest sample
-
-
-def given_name(trace: Trace) -> str:
-    """The name that the file gave, without what was added to make it unique in the project."""
-    name = unicodedata.normalize("NFC", trace.name)
-    stem = unicodedata.normalize("NFC", trace.file.rsplit(".", 1)[0])
-    return re.sub(r" #(?:\d\d?|[0-9a-f]{8})$", "", name).removesuffix(f" ({stem})")
 
 
 def unit_ratio(old: Trace, new: Trace) -> float | None:

@@ -23,9 +23,9 @@ _MOST_MEASURED = 400
 
 def sign_of_rodents(files: Sequence[ParsedFile]) -> str:
     """Why the files seem to be of rodents, in words; or nothing."""
-    if formats := sorted({found.format for found in files if found.species is Species.RODENT}):
+    if formats := sorted({parsed.format for parsed in files if parsed.species is Species.RODENT}):
         return f"{formats[0]} files are used for animals"
-    return sign_in_traces([trace for found in files if found.species is None for trace in found.traces])
+    return sign_in_traces([trace for parsed in files if parsed.species is None for trace in parsed.traces])
 
 
 def sign_in_traces(traces: Sequence[Trace]) -> str:

@@ -31,35 +31,35 @@ class SavedLayout(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults
     headings: Headings | None = None
     kind_of_name: str = ""
 
-    def fits(self, sheet: DelimitedTable) -> bool:
+    def fits(self, table: DelimitedTable) -> bool:
         """Whether the table has its samples and labels where this layout looks for them."""
         if self.table is None:
             return False
-        return self.headings is None or self.headings.frame == headings_of(sheet, self.table).frame
+        return self.headings is None or self.headings.frame == headings_of(table, self.table).frame
 
-    def recognises(self, sheet: DelimitedTable, understood: bool) -> bool:
+    def recognises(self, table: DelimitedTable, understood: bool) -> bool:
         """It takes more likeness to overrule the reading of a table that is `understood` as it is."""
         if self.table is None or self.headings is None:
             return False
-        seen = headings_of(sheet, self.table)
+        seen = headings_of(table, self.table)
         if understood:
             return seen == self.headings
         return (seen.frame, seen.preamble) == (self.headings.frame, self.headings.preamble)
 
 
-def headings_of(sheet: DelimitedTable, table: TableLayout) -> Headings:
-    rows = [sheet.cells(row) for row in sheet.head[: table.first_row + 1]]
-    above = rows[: table.first_row]
-    labels = sorted({*range(min(table.first_column, max(map(len, rows)))), *table.column_roles})
-    amplitudes = table.columns_with("amplitude")
-    start = amplitudes[0] if amplitudes else table.first_column
-    while not amplitudes and start in table.column_roles:
+def headings_of(table: DelimitedTable, layout: TableLayout) -> Headings:
+    rows = [table.cells(row) for row in table.head[: layout.first_row + 1]]
+    above = rows[: layout.first_row]
+    labels = sorted({*range(min(layout.first_column, max(map(len, rows)))), *layout.column_roles})
+    amplitudes = layout.columns_with("amplitude")
+    start = amplitudes[0] if amplitudes else layout.first_column
+    while not amplitudes and start in layout.column_roles:
         start += 1
-    meant = [cells for at, cells in enumerate(above) if table.row_roles.get(at, "ignored") != "ignored"]
+    meant = [cells for at, cells in enumerate(above) if layout.row_roles.get(at, "ignored") != "ignored"]
     # Titles tell whether the columns are in the same order, even if the user gave their row no meaning.
     titled = meant or above[-1:]
     frame = [
-        [_is_number(sheet, _cell(cells, start)) for cells in rows[-2:]],
+        [_is_number(table, _cell(cells, start)) for cells in rows[-2:]],
         [
             [_without_numbers(_cell(cells, at)) for at in labels]
             for cells in titled
@@ -69,7 +69,7 @@ def headings_of(sheet: DelimitedTable, table: TableLayout) -> Headings:
     first_words = [re.findall(r"[^\W\d_]+", _cell(cells, 0))[:1] for cells in above if cells not in meant]
     width = None if above else len(rows[0])  # all that a table with no headings can be known by
     titles = [sorted({_without_numbers(cell) for cell in cells[start:]}) for cells in titled]
-    return Headings(_digest(frame), _digest([sheet.delimiter, first_words, width]), _digest(titles))
+    return Headings(_digest(frame), _digest([table.delimiter, first_words, width]), _digest(titles))
 
 
 def kind_of_name(pattern: str, path: Path, file_format: str) -> str:
@@ -111,8 +111,8 @@ def _cell(cells: Sequence[str], at: int) -> str:
     return cells[at] if at < len(cells) else ""
 
 
-def _is_number(sheet: DelimitedTable, cell: str) -> bool:
-    return bool(cell) and sheet.value(cell) is not None
+def _is_number(table: DelimitedTable, cell: str) -> bool:
+    return bool(cell) and table.value(cell) is not None
 
 
 def _without_numbers(text: str) -> str:

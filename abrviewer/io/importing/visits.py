@@ -1,7 +1,6 @@
-"""Visits from the names of folders, and from the day of the test that an instrument's file gives."""
+"""Numbering a subject's visits by the days of the tests."""
 
 import hashlib
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace as changed
@@ -10,38 +9,9 @@ from itertools import count
 
 from msgspec.structs import replace
 
-from abrviewer.io.readers.days import day_in
-from abrviewer.io.readers.naming import VISIT
 from abrviewer.io.readers.parsed_file import ParsedFile
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Trace
-
-_SHORT_VISIT = re.compile(r"[vt]\d\d?|before|after", re.I)
-_SUBJECT_CODE = re.compile(r"^[^\W\d_]*-?\d+[\s_-]+")
-_FOLDERS_SEARCHED = 3  # as in visit/subject/ear/file
-
-
-def take_visit_from_path(found: ParsedFile) -> None:
-    """For the traces whose file says nothing of their visit."""
-    unnamed = [trace for trace in found.traces if not trace.fields.visit]
-    if not unnamed or found.exported_protocol:  # our own export says all there is to know
-        return
-    folders = [folder.name for folder in found.path.absolute().parents[:_FOLDERS_SEARCHED]]
-    in_name = VISIT.search(found.path.stem)
-    if visit := in_name[0] if in_name else next(filter(None, map(_visit_named, folders)), ""):
-        found.traces = [
-            replace(t, fields=replace(t.fields, visit=t.fields.visit or visit)) for t in found.traces
-        ]
-        found.inferred["visit"] = f"the visit “{visit}” taken from the name of the file or its folder"
-    elif day := day_in(folders[0]):
-        found.days = {trace.id: day for trace in unnamed} | found.days
-
-
-def _visit_named(folder: str) -> str:
-    """The whole name, or what follows a subject's code. In a longer name the word may mean anything."""
-    last_part = _SUBJECT_CODE.sub("", folder)
-    named = (name for name in (folder, last_part) if VISIT.fullmatch(name) or _SHORT_VISIT.fullmatch(name))
-    return next(named, "")
 
 
 def with_visits(project: Project, files: Sequence[ParsedFile], keep_dates: bool) -> list[ParsedFile]:
@@ -53,10 +23,10 @@ def with_visits(project: Project, files: Sequence[ParsedFile], keep_dates: bool)
         if fields.day_digest:
             visits[fields.subject].setdefault(fields.day_digest, fields.visit)
     sittings = {
-        (found.days[trace.id], trace.fields.subject, trace.fields.visit)
-        for found in files
-        for trace in found.traces
-        if trace.id in found.days
+        (parsed.days[trace.id], trace.fields.subject, trace.fields.visit)
+        for parsed in files
+        for trace in parsed.traces
+        if trace.id in parsed.days
     }
     labels = {}
     for day, subject, stated in sorted(sittings):

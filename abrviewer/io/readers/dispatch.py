@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from abrviewer.io.cells.text import marked_encoding
 from abrviewer.io.files import explained
-from abrviewer.io.importing.visits import take_visit_from_path
 from abrviewer.io.limits import MAX_TABLE_BYTES, check_size
 from abrviewer.io.project.hdf5 import SIGNATURE
 from abrviewer.io.readers.foreign import refuse_foreign
@@ -25,6 +24,7 @@ from abrviewer.io.readers.instruments import (
 )
 from abrviewer.io.readers.matlab import reader as matlab_reader
 from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
+from abrviewer.io.readers.path_visit import take_visit_from_path
 from abrviewer.io.readers.tables.sheets import read_sheets
 from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
@@ -64,7 +64,7 @@ def format_of(path: Path) -> Format | None:
         raise NotSamples(path, "this is an HDF5 file; open or merge a project instead of importing it")
     if header := wfdb.header_beside(path):
         raise NotSamples(path, f"these counts belong to a WFDB record, and are imported with {header.name}")
-    known = next((each for each in FORMATS if re.search(each.sign, text, re.I | re.M)), None)
+    known = next((each for each in FORMATS if re.search(each.sign, text, re.IGNORECASE | re.MULTILINE)), None)
     if known is _EDF:
         edf.check_duration(path, head)
     return known or (_ARF if tdt.looks_like_arf(head) else None)
@@ -73,22 +73,22 @@ def format_of(path: Path) -> Format | None:
 def read_file(path: Path, options: ReadOptions | None = None, progress: Progress = silent) -> ParsedFile:
     options = options or ReadOptions()
     known = format_of(path)
-    found = ParsedFile(path, known.name if known else "table", known.species if known else None)
+    parsed = ParsedFile(path, known.name if known else "table", known.species if known else None)
     if known:
         check_size(path)
-        known.read(found, options)
+        known.read(parsed, options)
     else:
         if options.layout is None:
             refuse_foreign(path, *_start_of(path))
-        read_sheets(found, options, progress)
-    if not found.traces and found.left_out:
+        read_sheets(parsed, options, progress)
+    if not parsed.traces and parsed.left_out:
         raise FileError(
-            path, f"this {found.format} file holds no traces, only {'; '.join(found.left_out[:5])}"
+            path, f"this {parsed.format} file holds no traces, only {'; '.join(parsed.left_out[:5])}"
         )
-    if not found.traces:
-        raise FileError(path, f"this {found.format} file holds no traces; it may be truncated")
-    take_visit_from_path(found)
-    return found
+    if not parsed.traces:
+        raise FileError(path, f"this {parsed.format} file holds no traces; it may be truncated")
+    take_visit_from_path(parsed)
+    return parsed
 
 
 def _start_of(path: Path) -> tuple[bytes, str]:

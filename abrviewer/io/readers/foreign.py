@@ -46,7 +46,7 @@ class UnknownSections(UnknownFormat, NotUnderstood):
 def refuse_foreign(path: Path, head: bytes, text: str) -> None:
     """Returns if the file may be a table. `head` and `text` are its start."""
     for sign, kind in _NO_RECORDINGS.items():
-        if re.match(sign, head, re.S):
+        if re.match(sign, head, re.DOTALL):
             raise NotSamples(path, f"this is {kind}")
     if head.startswith(b"PK\x03\x04"):
         _refuse_unless_workbook(path)
@@ -72,7 +72,7 @@ def _other_format(head: bytes, text: str) -> str:
         )
     if _JSON.match(text):
         return "JSON"
-    return next((kind for sign, kind in _OTHER_DATA.items() if re.match(sign, head, re.S)), "")
+    return next((kind for sign, kind in _OTHER_DATA.items() if re.match(sign, head, re.DOTALL)), "")
 
 
 def _refuse_unless_workbook(path: Path) -> None:

@@ -50,20 +50,20 @@ def shown(unit: str) -> str:
 
 
 def time_axis(
-    found: ParsedFile, times: Floats, declared: str | None, options: ReadOptions
+    parsed: ParsedFile, times: Floats, declared: str | None, options: ReadOptions
 ) -> tuple[float, float]:
     """The start and step in ms of evenly spaced times."""
     if len(times) < 2:
-        raise FileError(found.path, "a trace needs at least two samples; the file may be truncated")
+        raise FileError(parsed.path, "a trace needs at least two samples; the file may be truncated")
     if not (np.abs(times) < 1e15).all():
         raise FileError(
-            found.path, f"the time of sample {np.argmin(np.abs(times) < 1e15) + 1} is missing or absurd"
+            parsed.path, f"the time of sample {np.argmin(np.abs(times) < 1e15) + 1} is missing or absurd"
         )
     counted = declared is None and options.time_unit is None and bool((np.diff(times) == 1).all())
     if counted:
-        return 0.0, sampling_step_ms(found, options, "the time column only counts the samples")
-    found.time_unit = options.time_unit or declared or _time_unit(found, float(times[-1] - times[0]))
-    times_ms = times * TIME_UNITS[found.time_unit]
+        return 0.0, sampling_step_ms(parsed, options, "the time column only counts the samples")
+    parsed.time_unit = options.time_unit or declared or _time_unit(parsed, float(times[-1] - times[0]))
+    times_ms = times * TIME_UNITS[parsed.time_unit]
     if options.sampling_hz:
         return float(times_ms[0]), 1000 / options.sampling_hz
     index = np.arange(len(times))
@@ -75,24 +75,24 @@ def time_axis(
         steps = np.diff(times_ms)
         at = int(np.abs(steps - np.median(steps)).argmax())
         raise FileError(
-            found.path, f"the times are not evenly spaced: {times[at]:g} is followed by {times[at + 1]:g}"
+            parsed.path, f"the times are not evenly spaced: {times[at]:g} is followed by {times[at + 1]:g}"
         )
     return float(start), float(step)
 
 
-def sampling_step_ms(found: ParsedFile, options: ReadOptions, cause: str) -> float:
+def sampling_step_ms(parsed: ParsedFile, options: ReadOptions, cause: str) -> float:
     if not options.sampling_hz:
-        raise Question(found.path, f"{cause}, so the sampling rate is needed", "sampling_hz")
-    found.inferred["time zero"] = "the first sample taken as 0 ms"
+        raise Question(parsed.path, f"{cause}, so the sampling rate is needed", "sampling_hz")
+    parsed.inferred["time zero"] = "the first sample taken as 0 ms"
     return 1000 / options.sampling_hz
 
 
 def amplitude_scale(
-    found: ParsedFile, traces: Iterable[Floats], declared: str | None, options: ReadOptions
+    parsed: ParsedFile, traces: Iterable[Floats], declared: str | None, options: ReadOptions
 ) -> float:
     """What to multiply by to get µV. `traces` are looked at only if nobody has said."""
-    found.amplitude_unit = options.amplitude_unit or declared or _amplitude_unit(found, traces)
-    return AMPLITUDE_UNITS[found.amplitude_unit]
+    parsed.amplitude_unit = options.amplitude_unit or declared or _amplitude_unit(parsed, traces)
+    return AMPLITUDE_UNITS[parsed.amplitude_unit]
 
 
 def scaled(values: Floats, scale: float) -> Floats:
@@ -105,22 +105,22 @@ def scaled(values: Floats, scale: float) -> Floats:
 
 def _unit_in(text: str, words: dict[str, str]) -> str | None:
     text = plain(text)
-    found = (unit for unit, spelt in words.items() if re.search(rf"(?<![a-z])(?:{spelt})[\s)\].]*$", text))
-    return next(found, None)
+    named = (unit for unit, spelt in words.items() if re.search(rf"(?<![a-z])(?:{spelt})[\s)\].]*$", text))
+    return next(named, None)
 
 
-def _time_unit(found: ParsedFile, duration: float) -> str:
+def _time_unit(parsed: ParsedFile, duration: float) -> str:
     if duration <= 0:
-        raise FileError(found.path, "the times do not increase")
+        raise FileError(parsed.path, "the times do not increase")
     for unit, scale in TIME_UNITS.items():
         if _PLAUSIBLE_MS[0] <= duration * scale <= _PLAUSIBLE_MS[1]:
-            found.inferred["time_unit"] = f"times taken as {shown(unit)}"
+            parsed.inferred["time_unit"] = f"times taken as {shown(unit)}"
             return unit
     cause = f"the unit of time is not stated, and a record that lasts {duration:g} fits none"
-    raise Question(found.path, cause, "time_unit", tuple(TIME_UNITS))
+    raise Question(parsed.path, cause, "time_unit", tuple(TIME_UNITS))
 
 
-def _amplitude_unit(found: ParsedFile, traces: Iterable[Floats]) -> str:
+def _amplitude_unit(parsed: ParsedFile, traces: Iterable[Floats]) -> str:
     with np.errstate(over="ignore"):
         sizes = [span for t in traces if len(known := t[np.isfinite(t)]) and (span := np.ptp(known)) > 0]
     size = float(np.quantile(sizes, 0.7, method="nearest")) if sizes else 1.0
@@ -130,6 +130,6 @@ def _amplitude_unit(found: ParsedFile, traces: Iterable[Floats]) -> str:
     if len(fitting) != 1:
         readings = f"could be in {' or '.join(map(shown, fitting))}" if fitting else "fit none"
         cause = f"the unit of amplitude is not stated, and traces of size {size:.3g} {readings}"
-        raise Question(found.path, cause, "amplitude_unit", tuple(AMPLITUDE_UNITS))
-    found.inferred["amplitude_unit"] = f"amplitudes taken as {shown(fitting[0])}"
+        raise Question(parsed.path, cause, "amplitude_unit", tuple(AMPLITUDE_UNITS))
+    parsed.inferred["amplitude_unit"] = f"amplitudes taken as {shown(fitting[0])}"
     return fitting[0]

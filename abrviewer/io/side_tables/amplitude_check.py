@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from abrviewer.analysis.signal.waveform import Waveform, prepare
-from abrviewer.io.cells.named_rows import NamedRow
+from abrviewer.io.readers.named_rows import NamedRow
 from abrviewer.model.project import Project
 from abrviewer.model.review import Mark
 
@@ -34,7 +34,7 @@ def _mismatch(record: NamedRow, waveform: Waveform, mark: Mark) -> str:
     if peak_uv is not None and trough_uv is not None:
         readings["peak_to_trough_uv"] = [peak_uv - trough_uv]
     for column, values in readings.items():
-        stated = record.sheet.value(record.text(column))
+        stated = record.table.value(record.text(column))
         if stated is None or math.isnan(stated):
             continue
         if not any(math.isclose(stated, v, rel_tol=_TOLERANCE_SHARE, abs_tol=_TOLERANCE_UV) for v in values):

@@ -10,15 +10,16 @@ from msgspec.structs import replace
 
 from abrviewer.analysis.measures.dpoae import dpoae_threshold_db
 from abrviewer.analysis.measures.ratios import measure_titles
-from abrviewer.io.cells.named_rows import NamedRow, column_key, read_records
 from abrviewer.io.limits import MAX_TEXT_LENGTH
-from abrviewer.io.readers.naming import column_role, ear_named, heading, loosely
+from abrviewer.io.readers.named_rows import NamedRow, column_key, read_named_rows
+from abrviewer.io.readers.naming import ear_named, loosely
+from abrviewer.io.readers.titles import column_role, heading
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import FileError, NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.settings import Fact, Norm
 
-_EAR_IN_TITLE = re.compile(r"^(r|l|re|le|right|left)[\s_.-]+|[\s_.-]+(r|l|re|le|right|left)$", re.I)
+_EAR_IN_TITLE = re.compile(r"^(r|l|re|le|right|left)[\s_.-]+|[\s_.-]+(r|l|re|le|right|left)$", re.IGNORECASE)
 _DPOAE = {
     "l2_db": r"l ?2(?: db)?(?: ?spl)?",
     "dp_db": r"(?:l ?)?dp(?:oae)?(?: level)?(?: db)?(?: ?spl)?",
@@ -36,12 +37,12 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
 
     facts: dict[tuple[str, ...], Fact] = {}
     private = set()
-    for record in read_records(path, ("subject",), encoding, key):
+    for record in read_named_rows(path, ("subject",), encoding, key):
         for title, text in record.cells.items():
             if column_role(title) == "private" or heading(title) in ("name", "initials"):
                 private.add(title)
             elif title not in keys and record.word(title):
-                side, value = _EAR_IN_TITLE.search(title), record.sheet.value(text)
+                side, value = _EAR_IN_TITLE.search(title), record.table.value(text)
                 ear = ear_named(side[1] or side[2]) if side and "ear" not in record.cells else _ear(record)
                 name = _EAR_IN_TITLE.sub("", title) if side and "ear" not in record.cells else title
                 fact = Fact(
@@ -69,7 +70,7 @@ def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tup
         )
 
     functions = defaultdict(list)
-    for record in read_records(path, ("subject", "l2_db", "dp_db"), encoding, key):
+    for record in read_named_rows(path, ("subject", "l2_db", "dp_db"), encoding, key):
         point = record.number("l2_db"), record.number("dp_db")
         if None not in point:
             whose = record.text("subject"), record.text("visit"), _ear(record)
@@ -91,7 +92,7 @@ def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tup
 def read_norms(path: Path, encoding: str | None = None) -> tuple[Norm, ...]:
     known = {name.lower(): name for name in measure_titles(fitted=False)}
     norms = []
-    for record in read_records(path, ("measure", "low", "high"), encoding):
+    for record in read_named_rows(path, ("measure", "low", "high"), encoding):
         typed = column_key(record.text("measure"))
         name = known.get(typed) or known.get(f"{typed}_latency_ms") or known.get(f"{typed}_ms")
         low, high = record.number("low"), record.number("high")

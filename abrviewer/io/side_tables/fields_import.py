@@ -7,8 +7,8 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from abrviewer.io.cells.named_rows import NamedRow, column_key, read_records
-from abrviewer.io.readers.naming import column_role
+from abrviewer.io.readers.named_rows import NamedRow, column_key, read_named_rows
+from abrviewer.io.readers.titles import column_role
 from abrviewer.io.side_tables.fields import RANGES, TITLES, FieldRules, Value, as_text, in_range
 from abrviewer.io.side_tables.matching import TraceFinder
 from abrviewer.model.corrections import left_behind, set_fields
@@ -30,7 +30,7 @@ def read_fields(project: Project, path: Path, encoding: str | None = None) -> tu
     stated: dict[int, dict[str, tuple[Value, int]]] = {}  # by position and field: the value and its line
     unmatched: dict[str, int] = {}
     columns: dict[str, None] = {}
-    for record in read_records(path, ("trace",), encoding, cache(_column)):
+    for record in read_named_rows(path, ("trace",), encoding, cache(_column)):
         columns |= dict.fromkeys(record.cells)
         position = _position(finder, record)
         if position is None:
@@ -72,7 +72,7 @@ def _column(title: str) -> str:
 
 def _position(finder: TraceFinder, record: NamedRow) -> int | None:
     """The other cells hold what the fields are to become, so they cannot tell which trace is meant."""
-    naming = NamedRow(record.sheet, record.row, {column: record.text(column) for column in _NAMING})
+    naming = NamedRow(record.table, record.row, {column: record.text(column) for column in _NAMING})
     try:
         return finder.position(naming)
     except (Question, FileError) as error:

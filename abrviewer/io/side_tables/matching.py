@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 
-from abrviewer.io.cells.named_rows import NamedRow
-from abrviewer.io.importing.recognising import given_name
-from abrviewer.io.readers.naming import ear_named, loosely
+from abrviewer.io.readers.named_rows import NamedRow
+from abrviewer.io.readers.naming import ear_named, given_name, loosely
 from abrviewer.model.errors import Question
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Trace
@@ -57,7 +56,7 @@ def _fits(trace: Trace, record: NamedRow, column: str, text: str) -> bool:
     if column == "ear":
         return ear_named(text) == trace.fields.ear
     value = getattr(trace.fields, column)
-    return loosely(text) == loosely(value) if isinstance(value, str) else record.sheet.value(text) == value
+    return loosely(text) == loosely(value) if isinstance(value, str) else record.table.value(text) == value
 
 
 def _question(record: NamedRow, traces: list[Trace]) -> Exception:
@@ -65,7 +64,7 @@ def _question(record: NamedRow, traces: list[Trace]) -> Exception:
     for option, values in (("file", {t.file for t in traces}), ("visit", {t.fields.visit for t in traces})):
         if len(values) > 1 and all(values):
             return Question(
-                record.sheet.path, f"{cause}, from different {option}s", option, (*sorted(values),)
+                record.table.path, f"{cause}, from different {option}s", option, (*sorted(values),)
             )
     ids = ", ".join(f"{trace.id} for {trace.name}" for trace in traces[:4])
     return record.fault(

@@ -6,39 +6,41 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from abrviewer.io.cells.named_rows import NamedRow, read_records
 from abrviewer.io.cells.text import read_text
 from abrviewer.io.files import explained
 from abrviewer.io.readers.instruments import epl
+from abrviewer.io.readers.named_rows import NamedRow, read_named_rows
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
 from abrviewer.model.errors import FileError
 from abrviewer.model.review import Threshold
 from abrviewer.model.trace import Trace
 from abrviewer.model.waves import WAVES, Status
 
-_ENDING = re.compile(r"-analyzed\.txt$", re.I)
+_ENDING = re.compile(r"-analyzed\.txt$", re.IGNORECASE)
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
-    path = found.path
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
+    path = parsed.path
     recording, rater = _recording_and_rater(path)
-    data = ParsedFile(recording, found.format)
+    data = ParsedFile(recording, parsed.format)
     old = read_text(recording, options.encoding).lstrip().upper().startswith(":RUN-")
     (epl.read_old if old else epl.read_new)(data, options)
-    found.traces, found.days = data.traces, data.days
-    found.inferred, found.left_out = data.inferred, data.left_out
-    found.use("the latencies", f"marks on {recording.name}")
-    found.leave_out("the amplitudes", "they are measured again on the traces")
+    parsed.traces, parsed.days = data.traces, data.days
+    parsed.inferred, parsed.left_out = data.inferred, data.left_out
+    parsed.use("the latencies", f"marks on {recording.name}")
+    parsed.leave_out("the amplitudes", "they are measured again on the traces")
     by_level = {trace.fields.level_db: trace for trace in data.traces}
-    for record in read_records(path, ("level", "p1_latency"), options.encoding):
+    for record in read_named_rows(path, ("level", "p1_latency"), options.encoding):
         if (level_db := record.number("level")) not in by_level:
             raise record.fault(f"{recording.name} has no level of {record.text('level')} dB")
-        _read_row(found, rater, by_level[level_db], record)
+        _read_row(parsed, rater, by_level[level_db], record)
     stated = re.search(
-        r"Threshold \(dB SPL\):[ \t]*(-?inf|-?\d+(?:\.\d+)?)", read_text(path, options.encoding), re.I
+        r"Threshold \(dB SPL\):[ \t]*(-?inf|-?\d+(?:\.\d+)?)",
+        read_text(path, options.encoding),
+        re.IGNORECASE,
     )
     if stated:
-        marks = next(iter(found.marks.values()), {})
+        marks = next(iter(parsed.marks.values()), {})
         level_db = float(stated[1])
         kind = (
             Threshold.HERE
@@ -57,7 +59,7 @@ def read(found: ParsedFile, options: ReadOptions) -> None:
         if at is not None and at in marks:
             marks[at] = replace(marks[at], threshold=kind)
         else:
-            found.inferred["threshold"] = (
+            parsed.inferred["threshold"] = (
                 f"the threshold of {level_db:g} dB is no marked level, and was left out"
             )
 
@@ -78,19 +80,19 @@ def _recording_and_rater(path: Path) -> tuple[Path, str]:
             path, "these are marks, and the recording that they belong to is not in the same folder"
         )
     name, recording = max(fitting, key=lambda pair: len(pair[0]))
-    rater = re.sub(r"^-(?:[\d.]+kHz|click)(?=-|$)", "", stem[len(name) :], flags=re.I).strip("-")
+    rater = re.sub(r"^-(?:[\d.]+kHz|click)(?=-|$)", "", stem[len(name) :], flags=re.IGNORECASE).strip("-")
     return recording, rater or "Unnamed rater"
 
 
-def _read_row(found: ParsedFile, rater: str, trace: Trace, record: NamedRow) -> None:
+def _read_row(parsed: ParsedFile, rater: str, trace: Trace, record: NamedRow) -> None:
     for wave in WAVES[1:]:
         peak_ms, trough_ms = (record.number(f"{kind}{int(wave)}_latency") for kind in "pn")
         if f"p{int(wave)}_latency" not in record.cells:
             continue
         if peak_ms is None or record.text(f"p{int(wave)}_amplitude").lower() == "nan":
-            found.mark(rater, trace, wave, Status.UNSCORABLE)
+            parsed.mark(rater, trace, wave, Status.UNSCORABLE)
         elif peak_ms < 0:
-            found.mark(rater, trace, wave, Status.ABSENT)
+            parsed.mark(rater, trace, wave, Status.ABSENT)
         else:
             scorable = record.text(f"n{int(wave)}_amplitude").lower() != "nan" and (trough_ms or 0) > 0
-            found.mark(rater, trace, wave, Status.PRESENT, peak_ms, trough_ms if scorable else None)
+            parsed.mark(rater, trace, wave, Status.PRESENT, peak_ms, trough_ms if scorable else None)

@@ -9,8 +9,9 @@ import numpy as np
 from abrviewer.io.cells.delimited import DelimitedTable, Row
 from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.instruments.header import Header, number_in
-from abrviewer.io.readers.naming import ear_named, facts_in, heading, spelt_out
+from abrviewer.io.readers.naming import ear_named, facts_in, spelt_out
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
+from abrviewer.io.readers.titles import heading
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats, Status, Wave
@@ -20,23 +21,23 @@ _POLARITY_BANKS, _MEAN_BANK, _DIFFERENCE_BANK = ("1", "2"), "10", "11"
 _INSERT_DELAY_MS = 0.8
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
-    sheet = DelimitedTable.of_text(found.path, options.encoding)
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
+    table = DelimitedTable.of_text(parsed.path, options.encoding)
     records: list[list[Row]] = []
-    for row in sheet.rows():
+    for row in table.rows():
         if heading(row.text[:12]).startswith("patient id"):
             records.append([])
         if records:
             records[-1].append(row)
     for rows in records:
-        _read_record(found, sheet, rows)
-    found.inferred["time zero"] = (
+        _read_record(parsed, table, rows)
+    parsed.inferred["time zero"] = (
         "from Pre/Post Time, less 0.8 ms for insert earphones; the maker has not confirmed this"
     )
 
 
-def _read_record(found: ParsedFile, sheet: DelimitedTable, rows: list[Row]) -> None:
-    cells = [sheet.cells(row) for row in rows]
+def _read_record(parsed: ParsedFile, table: DelimitedTable, rows: list[Row]) -> None:
+    cells = [table.cells(row) for row in rows]
     firsts = [heading(each[0]) for each in cells]
     at = next(
         (
@@ -48,25 +49,25 @@ def _read_record(found: ParsedFile, sheet: DelimitedTable, rows: list[Row]) -> N
     )
     if not at:
         raise FileError(
-            found.path, f"the record in line {rows[0].line} has no samples; the file may be truncated"
+            parsed.path, f"the record in line {rows[0].line} has no samples; the file may be truncated"
         )
     named = [k for k in range(at - 1) if firsts[k] in ("patient id", "test type", "ear")]
-    header = Header(found.path, (pair for k in named for pair in zip(cells[k], cells[k + 1], strict=False)))
+    header = Header(parsed.path, (pair for k in named for pair in zip(cells[k], cells[k + 1], strict=False)))
     titles = [heading(title) for title in cells[at] if title]
     points = header.positive("Points")
     if len(rows) - at - 1 != points or any(len(each) < len(titles) for each in cells[at + 1 :]):
         raise FileError(
-            found.path,
+            parsed.path,
             f"the record in line {rows[0].line} does not have its {points:g} rows of samples; the file may "
             "be truncated",
         )
-    table = np.array(
+    numbers = np.array(
         [
-            sheet.numbers(each[: len(titles)], row)
+            table.numbers(each[: len(titles)], row)
             for each, row in zip(cells[at + 1 :], rows[at + 1 :], strict=True)
         ]
     )
-    columns: dict[str, Floats] = dict(zip(titles, table.T.copy(), strict=True))
+    columns: dict[str, Floats] = dict(zip(titles, numbers.T.copy(), strict=True))
     step_ms = header.positive("Epoch (ms)") / points
     start_ms = (
         step_ms
@@ -81,16 +82,16 @@ def _read_record(found: ParsedFile, sheet: DelimitedTable, rows: list[Row]) -> N
         if averaged and bank in (*_POLARITY_BANKS, _DIFFERENCE_BANK):
             part = f"“{title}” of the record in line {rows[0].line}"
             if bank == _DIFFERENCE_BANK:
-                found.leave_out(part, "it follows from banks 1 and 2")
+                parsed.leave_out(part, "it follows from banks 1 and 2")
             else:
-                found.use(part, "a buffer")
+                parsed.use(part, "a buffer")
             for name, _ in _latencies(title, cells[:at], firsts):
-                found.leave_out(f"the mark “{name}” on {part}", "only the mean is a trace")
+                parsed.leave_out(f"the mark “{name}” on {part}", "only the mean is a trace")
             continue
-        fields = _fields(header, found.path.stem, channel, sweeps.get(title))
+        fields = _fields(header, parsed.path.stem, channel, sweeps.get(title))
         paired = averaged and bank == _MEAN_BANK
         kind = Buffers.POLARITIES if fields.polarity == "alternating" else Buffers.REPLICATES
-        trace = found.add(
+        trace = parsed.add(
             spelt_out(fields),
             start_ms,
             step_ms,
@@ -102,9 +103,9 @@ def _read_record(found: ParsedFile, sheet: DelimitedTable, rows: list[Row]) -> N
         )
         for name, peak_ms in _latencies(title, cells[:at], firsts):
             if name.upper() in Wave.__members__:
-                found.mark("Bio-logic examiner", trace, Wave[name.upper()], Status.PRESENT, peak_ms)
+                parsed.mark("Bio-logic examiner", trace, Wave[name.upper()], Status.PRESENT, peak_ms)
             else:
-                found.leave_out(f"the mark “{name[:20]}” of {trace.name}", "it names no wave of ours")
+                parsed.leave_out(f"the mark “{name[:20]}” of {trace.name}", "it names no wave of ours")
 
 
 def _starts_samples(cells: list[list[str]], at: int) -> bool:

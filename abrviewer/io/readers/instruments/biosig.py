@@ -16,7 +16,7 @@ from abrviewer.model.errors import FileError
 
 _GROUP_TITLE = "abr group header"
 _RULE = re.compile(r"[-=]{5,}|")
-_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?", re.I | re.ASCII)
+_NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 
 
 @dataclass
@@ -33,23 +33,23 @@ class _Group:
     records: list[_Record] = field(default_factory=list)
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
     variables = Variables()
-    for group in _groups(found, read_text(found.path, options.encoding)):
-        header = Header(found.path, group.items)
+    for group in _groups(parsed, read_text(parsed.path, options.encoding)):
+        header = Header(parsed.path, group.items)
         for record in group.records:
-            _add(found, header.text("Subject ID") or found.path.stem, record)
+            _add(parsed, header.text("Subject ID") or parsed.path.stem, record)
             variables.see(record.variables)
         # People cut records out by hand, so a wrong count is no proof of damage.
         if (stated := header.number("Records")) and stated > len(group.records):
-            found.inferred["records"] = (
+            parsed.inferred["records"] = (
                 f"a group announces {stated:g} records and holds {len(group.records)}; "
                 "the file may be truncated"
             )
-    variables.account(found)
+    variables.account(parsed)
 
 
-def _groups(found: ParsedFile, text: str) -> list[_Group]:
+def _groups(parsed: ParsedFile, text: str) -> list[_Group]:
     groups: list[_Group] = []
     for number, padded in enumerate(text.split("\n"), 1):
         line = padded.replace("\xa0", " ").strip(' \t",;\x1a')
@@ -67,13 +67,13 @@ def _groups(found: ParsedFile, text: str) -> list[_Group]:
             if _NUMBER.fullmatch(line.replace("−", "-")):
                 record.volts.append(float(line.replace("−", "-").replace(",", ".")))
             elif record.volts:
-                raise FileError(found.path, f"line {number}: “{line[:40]}” is not a sample")
+                raise FileError(parsed.path, f"line {number}: “{line[:40]}” is not a sample")
             elif colon:
                 record.items.append((name, value))
             else:
                 record.variables.append(line.partition("=")[::2])
     if text[-1:] != "\n" and _ends_in_cut_number(text):
-        raise FileError(found.path, "the file is truncated: it ends in the middle of a sample")
+        raise FileError(parsed.path, "the file is truncated: it ends in the middle of a sample")
     return groups
 
 
@@ -83,12 +83,12 @@ def _ends_in_cut_number(text: str) -> bool:
     return "e-" in before and last != "0" and len(last.partition("e")[2]) < len(before.partition("e")[2])
 
 
-def _add(found: ParsedFile, subject: str, record: _Record) -> None:
-    header, variables = Header(found.path, record.items), Header(found.path, record.variables)
+def _add(parsed: ParsedFile, subject: str, record: _Record) -> None:
+    header, variables = Header(parsed.path, record.items), Header(parsed.path, record.variables)
     points = header.positive("No. Points")
     if len(record.volts) != points:
         raise FileError(
-            found.path,
+            parsed.path,
             f"the record in line {record.line} has {len(record.volts)} samples instead of {points:g}; "
             "the file may be truncated",
         )
@@ -100,7 +100,7 @@ def _add(found: ParsedFile, subject: str, record: _Record) -> None:
     if frequency_hz and "khz" in variables.text("Freq", "Frequency").lower():
         frequency_hz *= 1000
     fields = fields_of(subject, frequency_hz, variables.number("Level"), "", header.number("No. Averages"))
-    found.add(
+    parsed.add(
         spelt_out(fields),
         milliseconds(header.number("Onset Delay") or 0.0, "Onset Delay"),
         milliseconds(header.positive("Aqu. Duration"), "Aqu. Duration") / points,

@@ -25,7 +25,7 @@ def cursors_on(trace: Trace, times_ms: Sequence[float | None]) -> Cursors:
     }
 
 
-def mark_cursors(found: ParsedFile, placed: Sequence[tuple[Trace, Cursors]]) -> None:
+def mark_cursors(parsed: ParsedFile, placed: Sequence[tuple[Trace, Cursors]]) -> None:
     used = {number for _, cursors in placed for number in cursors}
     if not used:
         return
@@ -37,12 +37,12 @@ def mark_cursors(found: ParsedFile, placed: Sequence[tuple[Trace, Cursors]]) -> 
             if peak in cursors:
                 has_trough = trough in cursors and cursors[trough] > cursors[peak]
                 trough_ms = cursors[trough] if has_trough else None
-                found.mark(EXAMINER, trace, wave, Status.PRESENT, cursors[peak], trough_ms)
+                parsed.mark(EXAMINER, trace, wave, Status.PRESENT, cursors[peak], trough_ms)
                 taken += 2 if has_trough else 1
     if taken:
-        found.inferred["cursors"] = f"{meaning}; the file does not name the waves, so check them"
+        parsed.inferred["cursors"] = f"{meaning}; the file does not name the waves, so check them"
     if left > taken:
-        found.leave_out(f"{left - taken} cursors", "the file does not say which waves they mark")
+        parsed.leave_out(f"{left - taken} cursors", "the file does not say which waves they mark")
 
 
 def _habit(placed: Sequence[tuple[Trace, Cursors]], highest: int) -> tuple[str, list[tuple[int, int]]]:

@@ -11,8 +11,9 @@ from msgspec.structs import replace
 from abrviewer.io.cells.text import read_text
 from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.instruments.header import Header, number_in
-from abrviewer.io.readers.naming import ear_named, heading, spelt_out
+from abrviewer.io.readers.naming import ear_named, spelt_out
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
+from abrviewer.io.readers.titles import heading
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers, Fields, Trace
 from abrviewer.model.waves import WAVES, Floats, Status
@@ -21,30 +22,30 @@ _CHANNELS = {"IPSI": "", "Contra": "contralateral"}
 _FULL_SCALE_UV = 1.6e6
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
     try:
-        root = fromstring(read_text(found.path, options.encoding).lstrip(), forbid_dtd=True)
+        root = fromstring(read_text(parsed.path, options.encoding).lstrip(), forbid_dtd=True)
     except DefusedXmlException as error:
         raise FileError(
-            found.path, "the XML declares entities or a document type, which no export does"
+            parsed.path, "the XML declares entities or a document type, which no export does"
         ) from error
     except (ParseError, ValueError) as error:
-        raise FileError(found.path, f"the XML is damaged or truncated ({error})") from error
+        raise FileError(parsed.path, f"the XML is damaged or truncated ({error})") from error
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     for waveform in root.iter("Waveform"):
-        _read_waveform(found, waveform, root.findtext(".//PatientID") or "")
-    found.inferred["amplitude"] = (
+        _read_waveform(parsed, waveform, root.findtext(".//PatientID") or "")
+    parsed.inferred["amplitude"] = (
         "the scale follows from the gain by a formula that the maker has not confirmed"
     )
 
 
-def _read_waveform(found: ParsedFile, waveform: Element, patient: str) -> None:
+def _read_waveform(parsed: ParsedFile, waveform: Element, patient: str) -> None:
     leaves = ((each.tag, each.text or "") for each in waveform.iter() if each.tag != "Value")
-    header = Header(found.path, (*waveform.attrib.items(), *leaves))
+    header = Header(parsed.path, (*waveform.attrib.items(), *leaves))
     step_ms, gain_db = 1000 / header.positive("SampleRate"), header.required("Gain")
     if not 0 <= gain_db <= 200:
-        raise FileError(found.path, f"a gain of {gain_db:g} dB cannot be right")
+        raise FileError(parsed.path, f"a gain of {gain_db:g} dB cannot be right")
     start_ms, kind = -(header.number("PrestimulusSamples") or 0) * step_ms, header.text("StimuliType").lower()
     stimulus = next(
         (name for name in ("chirp", "click") if name in kind),
@@ -52,7 +53,7 @@ def _read_waveform(found: ParsedFile, waveform: Element, patient: str) -> None:
     )
     prefix, masking = header.text("SoundLevelPrefix"), header.text("Masking")
     fields = Fields(
-        subject=header.text("PatientID") or patient.strip() or found.path.stem,
+        subject=header.text("PatientID") or patient.strip() or parsed.path.stem,
         ear=ear_named(header.text("StimuliSide")),
         stimulus=stimulus,
         frequency_hz=None if stimulus == "click" else header.number("Frequency") or None,
@@ -64,17 +65,17 @@ def _read_waveform(found: ParsedFile, waveform: Element, patient: str) -> None:
         sweep_count=header.number("NumberOfMeasurements"),
     )
     for side, channel in _CHANNELS.items():
-        parts = [_values(found, waveform.find(f".//{side}_{half}_Raw")) for half in "AB"]
+        parts = [_values(parsed, waveform.find(f".//{side}_{half}_Raw")) for half in "AB"]
         if not any(part.any() for part in parts):
             if any(len(part) for part in parts):
-                found.leave_out(f"the {side} channel of {spelt_out(fields)}", "all zeros")
+                parsed.leave_out(f"the {side} channel of {spelt_out(fields)}", "all zeros")
             continue
         if len(parts[0]) != len(parts[1]):
-            raise FileError(found.path, f"the {side} buffers A and B differ in length")
+            raise FileError(parsed.path, f"the {side} buffers A and B differ in length")
         pair = np.array(parts) * (_FULL_SCALE_UV / (32768 * 10 ** (gain_db / 20)))
         own = replace(fields, channel=channel)
-        name = f"{found.path.stem} {spelt_out(replace(own, subject='', polarity=''))}"
-        trace = found.add(
+        name = f"{parsed.path.stem} {spelt_out(replace(own, subject='', polarity=''))}"
+        trace = parsed.add(
             name,
             start_ms,
             step_ms,
@@ -86,19 +87,19 @@ def _read_waveform(found: ParsedFile, waveform: Element, patient: str) -> None:
             day=day_in(header.text("Date")),
         )
         if not channel:
-            _read_marks(found, waveform, trace, header.text("Examiner") or "Eclipse examiner")
+            _read_marks(parsed, waveform, trace, header.text("Examiner") or "Eclipse examiner")
 
 
-def _values(found: ParsedFile, buffer: Element | None) -> Floats:
+def _values(parsed: ParsedFile, buffer: Element | None) -> Floats:
     values = np.array([number_in(each.text or "") for each in ([] if buffer is None else buffer)], float)
     if not (np.abs(values) < 1e9).all():
-        raise FileError(found.path, "a sample is not a number")
+        raise FileError(parsed.path, "a sample is not a number")
     return values
 
 
-def _read_marks(found: ParsedFile, waveform: Element, trace: Trace, examiner: str) -> None:
+def _read_marks(parsed: ParsedFile, waveform: Element, trace: Trace, examiner: str) -> None:
     indices = Header(
-        found.path,
+        parsed.path,
         (
             (each.get("JewettName", ""), each.findtext("Value") or "")
             for each in waveform.iter("Jewetts")
@@ -115,7 +116,9 @@ def _read_marks(found: ParsedFile, waveform: Element, trace: Trace, examiner: st
     for each in waveform.iter("Jewetts"):
         name = each.get("JewettName", "")
         if "'" in name or heading(name) not in taken:
-            found.leave_out(f"the mark “{name[:20]}” of {trace.name}", "it belongs to no marked wave of ours")
+            parsed.leave_out(
+                f"the mark “{name[:20]}” of {trace.name}", "it belongs to no marked wave of ours"
+            )
     for wave in WAVES:
         if (peak_ms := time_ms(wave.name)) is not None:
-            found.mark(examiner, trace, wave, Status.PRESENT, peak_ms, time_ms(f"{wave.name} trough"))
+            parsed.mark(examiner, trace, wave, Status.PRESENT, peak_ms, time_ms(f"{wave.name} trough"))

@@ -20,7 +20,7 @@ from abrviewer.model.waves import Floats
 
 SIGN = r"\A(?:0 {7}|ÿBIOSEMI)(?s:.{160})[\d ]\d\D"  # the version, two texts, and the start of a date
 _RECORD_COUNT, _RECORD_DURATION = slice(236, 244), slice(244, 252)
-_STIMULUS = re.compile(r"stim|click|chirp|tone|burst|trigger", re.I)
+_STIMULUS = re.compile(r"stim|click|chirp|tone|burst|trigger", re.IGNORECASE)
 
 
 class _Signal(NamedTuple):
@@ -42,42 +42,42 @@ def check_duration(path: Path, head: bytes) -> None:
     refuse_continuous(path, (count or 0) * (each_s or 0))
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
-    contents = _contents(found.path)
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
+    contents = _contents(parsed.path)
     stimuli = [(onset_s, text) for onset_s, text in contents.annotations if _STIMULUS.search(text)]
     if len({onset_s for onset_s, _ in stimuli}) > 1:
         raise FileError(
-            found.path, f"this is continuous EEG with {len(stimuli)} stimuli, and abrviewer reads averages"
+            parsed.path, f"this is continuous EEG with {len(stimuli)} stimuli, and abrviewer reads averages"
         )
     if others := len(contents.annotations) - len(stimuli):
-        found.leave_out(f"{others} annotations", "they name no stimulus")
+        parsed.leave_out(f"{others} annotations", "they name no stimulus")
     start_ms = -1000 * stimuli[0][0] if stimuli else 0.0
-    found.inferred["time zero"] = (
+    parsed.inferred["time zero"] = (
         "the annotation of the stimulus taken as 0 ms" if stimuli else "the first sample taken as 0 ms"
     )
-    fields = replace(Fields(found.path.stem), **facts_in(found.path.stem))
+    fields = replace(Fields(parsed.path.stem), **facts_in(parsed.path.stem))
     fields = replace(fields, subject=contents.patient_code or fields.subject)
     for _, text in stimuli:
         fields = replace(fields, **_conditions(text))
     for signal in contents.signals:
-        if not is_response(found, signal.label, signal.rate_hz):
+        if not is_response(parsed, signal.label, signal.rate_hz):
             continue
         unit = amplitude_unit_in(signal.unit)
         if signal.unit and not unit:
-            found.leave_out(f"the signal “{signal.label}”", f"in {signal.unit}, so no voltage")
+            parsed.leave_out(f"the signal “{signal.label}”", f"in {signal.unit}, so no voltage")
             continue
         if not (unit := options.amplitude_unit or unit):
             cause = f"the unit of amplitude of “{signal.label}” is not stated"
-            raise Question(found.path, cause, "amplitude_unit", tuple(AMPLITUDE_UNITS))
-        found.amplitude_unit = unit
+            raise Question(parsed.path, cause, "amplitude_unit", tuple(AMPLITUDE_UNITS))
+        parsed.amplitude_unit = unit
         samples_uv = scaled(signal.values, AMPLITUDE_UNITS[unit])
-        check_scale(found, signal.label, samples_uv)
+        check_scale(parsed, signal.label, samples_uv)
         conditions = _conditions(signal.label)
         # A label that gives no level names electrodes, which must not be pooled into one series.
         own = replace(fields, **conditions) if "level_db" in conditions else fields
         own = replace(own, channel="" if "level_db" in conditions else signal.label)
-        found.use(f"the signal “{signal.label}”", "a trace")
-        found.add(spelt_out(own), start_ms, 1000 / signal.rate_hz, samples_uv, own, label=signal.label)
+        parsed.use(f"the signal “{signal.label}”", "a trace")
+        parsed.add(spelt_out(own), start_ms, 1000 / signal.rate_hz, samples_uv, own, label=signal.label)
 
 
 def _conditions(text: str) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from abrviewer.io.cells.delimited import DelimitedTable
 from abrviewer.io.cells.text import read_text
 from abrviewer.io.readers.days import day_in
 from abrviewer.io.readers.instruments.header import Header, number_in
-from abrviewer.io.readers.naming import ear_named, heading, spelt_out
+from abrviewer.io.readers.naming import ear_named, spelt_out
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
+from abrviewer.io.readers.titles import heading
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import MASKER_LEVEL, Buffers, Fields
 from abrviewer.model.waves import Floats
@@ -20,24 +21,24 @@ from abrviewer.model.waves import Floats
 _JERK_REFERENCE = "re 1 g/ms"
 
 
-def read_old(found: ParsedFile, options: ReadOptions) -> None:
-    head, sheet = head_and_table(found, options, r"^:DATA")
+def read_old(parsed: ParsedFile, options: ReadOptions) -> None:
+    head, table = head_and_table(parsed, options, r"^:DATA")
     items = (item.lstrip(":").partition(":") for item in re.split(r"[\t\n]", head))
     # The micro sign of "SAMPLE (µsec)" survives few editors.
     header = Header(
-        found.path, ((re.sub(r"(?i)^sample.*", "sample", name), value) for name, _, value in items)
+        parsed.path, ((re.sub(r"(?i)^sample.*", "sample", name), value) for name, _, value in items)
     )
     levels = [text.strip() for text in header.text("LEVELS").split(";") if text.strip()] or [""]
-    table = sheet.columns(0, len(levels))
-    if table.shape[1] % 2 or np.isnan(table).any():
+    numbers = table.columns(0, len(levels))
+    if numbers.shape[1] % 2 or np.isnan(numbers).any():
         raise FileError(
-            found.path,
+            parsed.path,
             "the average and the difference do not have a value for every level and sample; the file may "
             "be truncated",
         )
-    means, differences = np.split(table, 2, axis=1)
+    means, differences = np.split(numbers, 2, axis=1)
     fields = _fields(
-        found,
+        parsed,
         header.text("SW EAR"),
         header.text("SW FREQ"),
         header.number("REP RATE (/sec)"),
@@ -45,11 +46,11 @@ def read_old(found: ParsedFile, options: ReadOptions) -> None:
     )
     if header.text("dB ATT @ 1g/ms"):
         fields = replace(fields, stimulus="jerk", frequency_hz=None, level_reference=_JERK_REFERENCE)
-        found.inferred["level"] = "a vestibular response (VsEP), whose levels are dB re 1 g/ms of jerk"
-    found.use("the first half of the rows", "the averages")
-    found.use("the second half", "the difference between the polarities")
+        parsed.inferred["level"] = "a vestibular response (VsEP), whose levels are dB re 1 g/ms of jerk"
+    parsed.use("the first half of the rows", "the averages")
+    parsed.use("the second half", "the difference between the polarities")
     _add(
-        found,
+        parsed,
         fields,
         header.text("Vary signal level"),
         levels,
@@ -61,53 +62,56 @@ def read_old(found: ParsedFile, options: ReadOptions) -> None:
     )
 
 
-def read_new(found: ParsedFile, options: ReadOptions) -> None:
-    head, sheet = head_and_table(found, options, r"^\[DATA\]")
-    header = Header(found.path, (line.partition("=")[::2] for line in head.splitlines()))
-    titles = [title.lower() for title in sheet.cells(sheet.head[0]) if title]
-    table = sheet.columns(1, len(titles))
-    if table.shape[1] < 2 or np.isnan(table).any() or not heading(titles[0]).startswith("time"):
-        raise FileError(found.path, "the samples are incomplete; the file may be truncated")
-    columns = dict(zip(titles, table, strict=True))
+def read_new(parsed: ParsedFile, options: ReadOptions) -> None:
+    head, table = head_and_table(parsed, options, r"^\[DATA\]")
+    header = Header(parsed.path, (line.partition("=")[::2] for line in head.splitlines()))
+    titles = [title.lower() for title in table.cells(table.head[0]) if title]
+    numbers = table.columns(1, len(titles))
+    if numbers.shape[1] < 2 or np.isnan(numbers).any() or not heading(titles[0]).startswith("time"):
+        raise FileError(parsed.path, "the samples are incomplete; the file may be truncated")
+    columns = dict(zip(titles, numbers, strict=True))
     neural = [k for k, title in enumerate(titles) if title.startswith("neural_")]
     levels = [titles[k].removeprefix("neural_") for k in neural]
     differences = [columns.get(f"cm_{level}") if levels.count(level) == 1 else None for level in levels]
     paired = {f"cm_{level}" for level, each in zip(levels, differences, strict=True) if each is not None}
     for title in titles[1:]:
         if not title.startswith("neural_") and title not in paired:
-            found.leave_out(f"the column “{title}”", "neither a level’s response nor its microphonic")
+            parsed.leave_out(f"the column “{title}”", "neither a level’s response nor its microphonic")
     if (threshold_db := header.number("Threshold")) is not None:
-        found.leave_out(f"the threshold of {threshold_db:.3g} dB", "the instrument’s own estimate")
+        parsed.leave_out(f"the threshold of {threshold_db:.3g} dB", "the instrument’s own estimate")
     step_ms = 1000 / header.positive("Response.Fs (Hz)", "Response.Sampling rate (Hz)")
-    if not abs(table[0, -1] - table[0, 0] - step_ms * (table.shape[1] - 1)) < step_ms / 2:
-        raise FileError(found.path, "the times do not follow the sampling rate of the header")
+    if not abs(numbers[0, -1] - numbers[0, 0] - step_ms * (numbers.shape[1] - 1)) < step_ms / 2:
+        raise FileError(parsed.path, "the times do not follow the sampling rate of the header")
     ear, rate_hz = header.text("Stimulus.Destination", "Ear"), header.number("Stimulus.Rep rate (/sec)")
-    fields = _fields(found, ear, header.text("Frequency (kHz)"), rate_hz, header.number("Response.Averages"))
+    fields = _fields(parsed, ear, header.text("Frequency (kHz)"), rate_hz, header.number("Response.Averages"))
     _add(
-        found,
+        parsed,
         fields,
         header.text("Vary signal level"),
         levels,
-        float(table[0, 0]),
+        float(numbers[0, 0]),
         step_ms,
-        table[neural],
+        numbers[neural],
         differences,
         day_in(header.text("Date")),
     )
 
 
-def head_and_table(found: ParsedFile, options: ReadOptions, divider: str) -> tuple[str, DelimitedTable]:
+def head_and_table(parsed: ParsedFile, options: ReadOptions, divider: str) -> tuple[str, DelimitedTable]:
     parts = re.split(
-        rf"{divider}.*\n", read_text(found.path, options.encoding), maxsplit=1, flags=re.I | re.M
+        rf"{divider}.*\n",
+        read_text(parsed.path, options.encoding),
+        maxsplit=1,
+        flags=re.IGNORECASE | re.MULTILINE,
     )
     if len(parts) < 2 or not parts[1].strip():
-        raise FileError(found.path, "the header is followed by no samples; the file may be truncated")
+        raise FileError(parsed.path, "the header is followed by no samples; the file may be truncated")
     lines = ["\n"] * (parts[0].count("\n") + 1) + parts[1].splitlines(keepends=True)
-    return parts[0], DelimitedTable(found.path, lines.__iter__)
+    return parts[0], DelimitedTable(parsed.path, lines.__iter__)
 
 
 def _fields(
-    found: ParsedFile, ear: str, frequency: str, rate_hz: float | None, sweeps: float | None
+    parsed: ParsedFile, ear: str, frequency: str, rate_hz: float | None, sweeps: float | None
 ) -> Fields:
     khz, word = number_in(frequency), frequency.lower().removesuffix("s")
     stimulus = (
@@ -119,7 +123,7 @@ def _fields(
         if word in ("click", "chirp", "noise", "")
         else "sound file"
     )
-    subject = re.sub(r"(?i)\.(tsv|txt)$", "", found.path.name)
+    subject = re.sub(r"(?i)\.(tsv|txt)$", "", parsed.path.name)
     return Fields(
         subject,
         ear_named(ear),
@@ -133,7 +137,7 @@ def _fields(
 
 
 def _add(
-    found: ParsedFile,
+    parsed: ParsedFile,
     base: Fields,
     vary_signal: str,
     levels: list[str],
@@ -145,10 +149,10 @@ def _add(
 ) -> None:
     controls = [text.lower() == "-inf" for text in levels]
     if masked := (vary_signal.lower() == "false" if vary_signal else any(controls)):
-        found.inferred["level"] = "the levels are the masker's, and the columns at -Inf are controls"
+        parsed.inferred["level"] = "the levels are the masker's, and the columns at -Inf are controls"
     for text, control, mean, difference in zip(levels, controls, means, differences, strict=True):
         if text and not control and number_in(text) is None:
-            raise FileError(found.path, f"“{text[:40]}” is not a level")
+            raise FileError(parsed.path, f"“{text[:40]}” is not a level")
         fields = replace(base, level_db=number_in(text))
         if masked and not control:
             fields = replace(fields, level_reference=MASKER_LEVEL, masker="masked")
@@ -159,7 +163,7 @@ def _add(
                 else np.array([mean + difference, mean - difference])
             )
         name = f"{spelt_out(fields)} control" if control else spelt_out(fields)
-        found.add(
+        parsed.add(
             name,
             start_ms,
             step_ms,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from abrviewer.io.readers.naming import heading
+from abrviewer.io.readers.titles import heading
 from abrviewer.model.errors import FileError
 
 

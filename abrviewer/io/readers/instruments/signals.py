@@ -15,7 +15,7 @@ _PLAUSIBLE_UV = (1e-3, 1e4)  # peak to peak, with room for a stimulus artefact
 _NO_RESPONSE = re.compile(
     r"(?<![a-z])(\w*oae|mic(rophone)?|sound|audio|stim(ulus)?|trig(ger)?|status|marker|events?|e[ck]g|eog)"
     r"(?![a-z])",
-    re.I,
+    re.IGNORECASE,
 )
 
 
@@ -28,23 +28,23 @@ def refuse_continuous(path: Path, duration_s: float) -> None:
         )
 
 
-def is_response(found: ParsedFile, name: str, rate_hz: float) -> bool:
+def is_response(parsed: ParsedFile, name: str, rate_hz: float) -> bool:
     """A signal that is none is accounted for here."""
     if _NO_RESPONSE.search(name):
-        found.leave_out(f"the signal “{name}”", "by its name, no evoked potential")
+        parsed.leave_out(f"the signal “{name}”", "by its name, no evoked potential")
         return False
     if not rate_hz >= _LOWEST_RATE_HZ:
-        found.leave_out(f"the signal “{name}”", f"{rate_hz:g} samples a second are too few for an ABR")
+        parsed.leave_out(f"the signal “{name}”", f"{rate_hz:g} samples a second are too few for an ABR")
         return False
     return True
 
 
-def check_scale(found: ParsedFile, name: str, samples_uv: Floats) -> None:
+def check_scale(parsed: ParsedFile, name: str, samples_uv: Floats) -> None:
     known = samples_uv[~np.isnan(samples_uv)]
     size_uv = float(known.max()) - float(known.min()) if len(known) else 0.0
     if size_uv and not _PLAUSIBLE_UV[0] <= size_uv <= _PLAUSIBLE_UV[1]:
         raise FileError(
-            found.path,
+            parsed.path,
             f"the gain in the header gives “{name}” amplitudes near {size_uv:.0e} µV, which is impossible, "
             "so the scale is unknown; correct the gain or its unit in the header",
         )

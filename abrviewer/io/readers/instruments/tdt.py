@@ -12,8 +12,9 @@ from abrviewer.io.files import explained
 from abrviewer.io.readers.days import Sittings
 from abrviewer.io.readers.instruments.cursors import CURSOR_COUNT, cursors_on, mark_cursors
 from abrviewer.io.readers.instruments.header import Header
-from abrviewer.io.readers.naming import heading, spelt_out
+from abrviewer.io.readers.naming import spelt_out
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
+from abrviewer.io.readers.titles import heading
 from abrviewer.io.readers.units import AMPLITUDE_UNITS, amplitude_unit_in, scaled
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Fields
@@ -38,11 +39,11 @@ class Variables:
             if not _ACCOUNTED_VARIABLES.fullmatch(heading(name)):
                 self._values.setdefault(name.strip(), set()).add(value)
 
-    def account(self, found: ParsedFile) -> None:
+    def account(self, parsed: ParsedFile) -> None:
         if constant := [name for name, values in self._values.items() if len(values) == 1]:
-            found.leave_out(f"the variables {', '.join(constant)}", "the same in every record")
+            parsed.leave_out(f"the variables {', '.join(constant)}", "the same in every record")
         if varying := [name for name, values in self._values.items() if len(values) > 1]:
-            found.leave_out(
+            parsed.leave_out(
                 f"the variables {', '.join(varying)}",
                 "they vary, so traces that look like repeats may differ",
             )
@@ -58,14 +59,14 @@ def looks_like_arf(head: bytes) -> bool:
     )
 
 
-def read_arf(found: ParsedFile, _options: ReadOptions) -> None:
-    with explained(found.path, "read"):
-        content = found.path.read_bytes()
+def read_arf(parsed: ParsedFile, _options: ReadOptions) -> None:
+    with explained(parsed.path, "read"):
+        content = parsed.path.read_bytes()
 
     def unpack(layout: struct.Struct, offset: int, extra: int = 0) -> tuple:
         if not 0 <= offset <= len(content) - layout.size - extra:
             raise FileError(
-                found.path, "a record lies beyond the end of the file, which is truncated or damaged"
+                parsed.path, "a record lies beyond the end of the file, which is truncated or damaged"
             )
         return layout.unpack_from(content, offset)
 
@@ -88,7 +89,7 @@ def read_arf(found: ParsedFile, _options: ReadOptions) -> None:
         if "freq" in variables and _text(units[5 * titles.index("freq") :][:5]).lower() == "khz":
             variables["freq"] *= 1000
         fields = fields_of(
-            _text(subject) or found.path.stem,
+            _text(subject) or parsed.path.stem,
             variables.get("freq"),
             variables.get("level"),
             str(channel),
@@ -96,7 +97,7 @@ def read_arf(found: ParsedFile, _options: ReadOptions) -> None:
         )
         with np.errstate(invalid="ignore"):
             samples_uv = np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float) * 1e6
-        trace = found.add(
+        trace = parsed.add(
             spelt_out(fields),
             float(f"{onset_ms:.7g}"),
             float(f"{period_us:.7g}") / 1000,
@@ -106,32 +107,32 @@ def read_arf(found: ParsedFile, _options: ReadOptions) -> None:
         )
         placed.append((trace, cursors_on(trace, cursors_ms)))
         seen.see(variables.items())
-    mark_cursors(found, placed)
-    seen.account(found)
+    mark_cursors(parsed, placed)
+    seen.account(parsed)
 
 
-def read_csv(found: ParsedFile, options: ReadOptions) -> None:
-    sheet = DelimitedTable.of_text(found.path, options.encoding)
-    at = next((k for k, row in enumerate(sheet.head) if "samp. per." in row.text.lower()), 0)
-    titles = sheet.cells(sheet.head[at])
+def read_csv(parsed: ParsedFile, options: ReadOptions) -> None:
+    table = DelimitedTable.of_text(parsed.path, options.encoding)
+    at = next((k for k, row in enumerate(table.head) if "samp. per." in row.text.lower()), 0)
+    titles = table.cells(table.head[at])
     data = next((k for k, title in enumerate(titles) if title.lower().startswith("data(")), None)
     unit = None if data is None else amplitude_unit_in(re.sub(r"\.*$", "", titles[data]))
     if data is None or unit is None:
         raise FileError(
-            found.path, "there is no column such as “Data(uv)...” to give the unit of the samples"
+            parsed.path, "there is no column such as “Data(uv)...” to give the unit of the samples"
         )
     sittings, placed, seen, overlong = Sittings(), [], Variables(), 0
     # The variables stand between the first two columns that have no title.
     gaps = [k for k, title in enumerate(titles[:data]) if not title]
     variable_columns = range(gaps[0] + 1, gaps[1]) if len(gaps) > 1 else range(0)
-    for row in sheet.rows(at + 1):
-        cells = sheet.cells(row)
-        header = Header(found.path, zip(titles[:data], cells, strict=False))
+    for row in table.rows(at + 1):
+        cells = table.cells(row)
+        header = Header(parsed.path, zip(titles[:data], cells, strict=False))
         count = int(header.positive("No. Samps."))
-        samples = sheet.numbers(cells[data + 1 :][:count], row, data + 1)
+        samples = table.numbers(cells[data + 1 :][:count], row, data + 1)
         if len(samples) < count or np.isnan(samples[-1:]).any():
             raise FileError(
-                found.path, f"line {row.line} has fewer than its {count} samples; the file may be truncated"
+                parsed.path, f"line {row.line} has fewer than its {count} samples; the file may be truncated"
             )
         khz = header.number("Freq(kHz)")
         described = (
@@ -139,9 +140,9 @@ def read_csv(found: ParsedFile, options: ReadOptions) -> None:
             header.number("Level(dB)"),
             header.text("Chan"),
         )
-        fields = fields_of(header.text("Sub. ID") or found.path.stem, *described, header.number("No. Avgs"))
+        fields = fields_of(header.text("Sub. ID") or parsed.path.stem, *described, header.number("No. Avgs"))
         step_ms = header.positive("Samp. Per.") / 1000
-        trace = found.add(
+        trace = parsed.add(
             spelt_out(fields),
             header.number("O.S. Time") or 0.0,
             step_ms,
@@ -152,11 +153,11 @@ def read_csv(found: ParsedFile, options: ReadOptions) -> None:
         cursors_ms = [header.number(f"T{number}(ms)") for number in range(1, CURSOR_COUNT + 1)]
         placed.append((trace, cursors_on(trace, cursors_ms)))
         seen.see((titles[k], cells[k]) for k in variable_columns)
-        overlong += any(sheet.value(cell) for cell in cells[data + 1 + count :] if cell)
-    mark_cursors(found, placed)
-    seen.account(found)
+        overlong += any(table.value(cell) for cell in cells[data + 1 + count :] if cell)
+    mark_cursors(parsed, placed)
+    seen.account(parsed)
     if overlong:
-        found.leave_out(f"the last values of {overlong} rows", "beyond the count in “No. Samps.”")
+        parsed.leave_out(f"the last values of {overlong} rows", "beyond the count in “No. Samps.”")
 
 
 def _text(raw: bytes) -> str:

@@ -44,93 +44,93 @@ def header_beside(path: Path) -> Path | None:
     return header if path.suffix.lower() == ".dat" and header.is_file() else None
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
-    lines = [" ".join(line.split()) for line in read_text(found.path, options.encoding).splitlines()]
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
+    lines = [" ".join(line.split()) for line in read_text(parsed.path, options.encoding).splitlines()]
     first, *described = [line for line in lines if line and not line.startswith("#")] or [""]
     record = _RECORD.fullmatch(first)
     rate_hz = number_in(record["rate"]) if record else None
     if not record or not rate_hz or rate_hz < 0:
-        raise FileError(found.path, "the first line does not give the number of signals and their rate")
+        raise FileError(parsed.path, "the first line does not give the number of signals and their rate")
     if len(described) != int(record["signals"]):
         raise FileError(
-            found.path,
+            parsed.path,
             f"the header announces {record['signals']} signals and describes {len(described)}; "
             "it may be truncated",
         )
     stated = int(record["samples"] or 0)
-    refuse_continuous(found.path, stated / rate_hz)
-    signals = [_signal(found, line) for line in described]
-    fields = _fields(found, " ".join(line for line in lines if line.startswith("#")))
+    refuse_continuous(parsed.path, stated / rate_hz)
+    signals = [_signal(parsed, line) for line in described]
+    fields = _fields(parsed, " ".join(line for line in lines if line.startswith("#")))
     responses = []
     for file in dict.fromkeys(signal.file for signal in signals):
         together = [signal for signal in signals if signal.file == file]
-        for signal, counts in zip(together, _counts(found, together, stated, rate_hz), strict=True):
-            if not is_response(found, signal.name, rate_hz):
+        for signal, counts in zip(together, _counts(parsed, together, stated, rate_hz), strict=True):
+            if not is_response(parsed, signal.name, rate_hz):
                 continue
             if unit := amplitude_unit_in(signal.unit):
-                responses.append((signal.name, _microvolts(found, signal, counts, unit)))
+                responses.append((signal.name, _microvolts(parsed, signal, counts, unit)))
             else:
-                found.leave_out(f"the signal “{signal.name}”", f"in {signal.unit}, so no voltage")
+                parsed.leave_out(f"the signal “{signal.name}”", f"in {signal.unit}, so no voltage")
     for number, (name, samples_uv) in enumerate(responses, 1):
         own = replace(fields, channel=name or str(number)) if len(responses) > 1 else fields
-        found.use(f"the signal “{name}”", "a trace")
-        found.add(spelt_out(own), 0.0, 1000 / rate_hz, samples_uv, own)
-    found.inferred["time zero"] = "the first sample taken as 0 ms"
+        parsed.use(f"the signal “{name}”", "a trace")
+        parsed.add(spelt_out(own), 0.0, 1000 / rate_hz, samples_uv, own)
+    parsed.inferred["time zero"] = "the first sample taken as 0 ms"
 
 
-def _signal(found: ParsedFile, line: str) -> _Signal:
+def _signal(parsed: ParsedFile, line: str) -> _Signal:
     file, storage, gain, _bits, zero, _first, _checksum, _block, name = [*line.split(" ", 8), *[""] * 8][:9]
     if storage not in _STORAGE:
         raise FileError(
-            found.path,
+            parsed.path,
             f"the WFDB storage format “{storage[:20]}” is not one that abrviewer reads "
             f"({', '.join(_STORAGE)})",
         )
     if re.search(r"[/\\:\0]", file):
-        raise FileError(found.path, f"the samples “{file[:60]}” must be in the header's own folder")
+        raise FileError(parsed.path, f"the samples “{file[:60]}” must be in the header's own folder")
     parts = match.groupdict("") if (match := _GAIN.fullmatch(gain)) else {}
     baseline = number_in(parts.get("baseline") or zero) or 0.0
     return _Signal(file, storage, number_in(parts.get("gain", "")), baseline, parts.get("unit") or "mV", name)
 
 
-def _counts(found: ParsedFile, signals: list[_Signal], stated: int, rate_hz: float) -> Floats:
+def _counts(parsed: ParsedFile, signals: list[_Signal], stated: int, rate_hz: float) -> Floats:
     """Signals × samples of one file, in which the signals take turns."""
-    path, kind = found.path.parent / signals[0].file, np.dtype(_STORAGE[signals[0].storage])
+    path, kind = parsed.path.parent / signals[0].file, np.dtype(_STORAGE[signals[0].storage])
     if len({signal.storage for signal in signals}) > 1:
-        raise FileError(found.path, f"the signals in {path.name} differ in their storage format")
-    with explained(found.path, "read"):
+        raise FileError(parsed.path, f"the signals in {path.name} differ in their storage format")
+    with explained(parsed.path, "read"):
         if not path.is_file():
-            raise FileError(found.path, f"its samples, {path.name[:60]}, are not in the same folder")
+            raise FileError(parsed.path, f"its samples, {path.name[:60]}, are not in the same folder")
         held = path.stat().st_size // (kind.itemsize * len(signals))
         count = stated or held
         if not 0 < count <= held:
-            raise FileError(found.path, f"{path.name} is truncated: it has {held} of {stated} samples")
-        refuse_continuous(found.path, count / rate_hz)
+            raise FileError(parsed.path, f"{path.name} is truncated: it has {held} of {stated} samples")
+        refuse_continuous(parsed.path, count / rate_hz)
         if count > MAX_SAMPLES:
-            raise FileError(found.path, f"a signal has more than {MAX_SAMPLES:,} samples")
+            raise FileError(parsed.path, f"a signal has more than {MAX_SAMPLES:,} samples")
         check_size(path)
         stored = np.fromfile(path, kind, count * len(signals)).reshape(count, -1).T
     if held > count:
-        found.leave_out(f"the last {held - count} samples of {path.name}", "the header does not count them")
+        parsed.leave_out(f"the last {held - count} samples of {path.name}", "the header does not count them")
     limits = np.iinfo(kind)
     middle = (limits.max + 1) // 2 if kind.kind == "u" else 0
     return np.where(stored == limits.min, np.nan, stored.astype(float) - middle)  # the lowest marks a gap
 
 
-def _microvolts(found: ParsedFile, signal: _Signal, counts: Floats, unit: str) -> Floats:
+def _microvolts(parsed: ParsedFile, signal: _Signal, counts: Floats, unit: str) -> Floats:
     if not signal.gain:
-        raise FileError(found.path, f"the header has no gain for “{signal.name}”, so the scale is unknown")
+        raise FileError(parsed.path, f"the header has no gain for “{signal.name}”, so the scale is unknown")
     with np.errstate(over="ignore"):
         samples_uv = (counts - signal.baseline) / signal.gain * AMPLITUDE_UNITS[unit]
-    check_scale(found, signal.name, samples_uv)
+    check_scale(parsed, signal.name, samples_uv)
     return samples_uv
 
 
-def _fields(found: ParsedFile, comments: str) -> Fields:
+def _fields(parsed: ParsedFile, comments: str) -> Fields:
     """From comments such as “<SPL>: 80 <Ear>: r”, or else from the record's name."""
-    header = Header(found.path, re.findall(r"<([^<>]+)>:?([^<#]*)", comments))
-    fields = replace(Fields(found.path.stem), **facts_in(found.path.stem))
-    if listener := re.match(r"(\w+?)_evoked_", found.path.stem):  # as PhysioNet's earndb names its records
+    header = Header(parsed.path, re.findall(r"<([^<>]+)>:?([^<#]*)", comments))
+    fields = replace(Fields(parsed.path.stem), **facts_in(parsed.path.stem))
+    if listener := re.match(r"(\w+?)_evoked_", parsed.path.stem):  # as PhysioNet's earndb names its records
         fields = Fields(listener[1])
     if (level_db := header.number("SPL")) is not None:
         fields = replace(fields, level_db=level_db, level_reference="SPL")

@@ -6,9 +6,11 @@ from functools import cache, partial
 
 import numpy as np
 
+from abrviewer.io.readers.field_cells import described
 from abrviewer.io.readers.matlab.scope import Scope
 from abrviewer.io.readers.matlab.variables import Variable
-from abrviewer.io.readers.naming import column_role, described, ear_named
+from abrviewer.io.readers.naming import ear_named
+from abrviewer.io.readers.titles import column_role
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats
 
@@ -35,7 +37,7 @@ Labels = dict[str, tuple[str, list[str]]]  # by role: the variable's name, and i
 def role_of(name: str) -> str | None:
     """Of `stimLevel` or `data.levels` as of a column "Level"."""
     words = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name.rpartition(".")[2])
-    bare = re.sub(r"^stim(?:ulus)?[ _]?", "", words, flags=re.I)
+    bare = re.sub(r"^stim(?:ulus)?[ _]?", "", words, flags=re.IGNORECASE)
     spellings = (words, bare, re.sub(r"ies$", "y", bare).removesuffix("s"))
     return next((role for role in map(column_role, spellings) if role in MEANINGS), None)
 

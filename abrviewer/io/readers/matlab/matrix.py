@@ -16,9 +16,10 @@ from abrviewer.io.readers.matlab.labels import (
 )
 from abrviewer.io.readers.matlab.scope import Scope
 from abrviewer.io.readers.matlab.variables import Variable
-from abrviewer.io.readers.naming import file_fields, is_time
+from abrviewer.io.readers.naming import file_fields
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
 from abrviewer.io.readers.plausibility import implausibility, is_straight, leading_labels
+from abrviewer.io.readers.titles import is_time
 from abrviewer.io.readers.units import (
     TIME_UNITS,
     amplitude_unit_in,
@@ -30,9 +31,11 @@ from abrviewer.model.errors import Question
 from abrviewer.model.trace import Fields
 from abrviewer.model.waves import Floats
 
-_RATE = re.compile(r"(?:.*\.)?(?:fs|sr|srate|sfreq|samp(?:le|ling)?_?(?:rate|freq(?:uency)?))(?:_?hz)?", re.I)
-_PERIOD = re.compile(r"(?:.*\.)?(?:dt|samp(?:le|ling)?_?(?:p|period|interval))(?:_?[mu]?s)?", re.I)
-_UNIT = re.compile(r"(?:.*\.)?(?:amp(?:litude)?_?|y_?)?units?", re.I)
+_RATE = re.compile(
+    r"(?:.*\.)?(?:fs|sr|srate|sfreq|samp(?:le|ling)?_?(?:rate|freq(?:uency)?))(?:_?hz)?", re.IGNORECASE
+)
+_PERIOD = re.compile(r"(?:.*\.)?(?:dt|samp(?:le|ling)?_?(?:p|period|interval))(?:_?[mu]?s)?", re.IGNORECASE)
+_UNIT = re.compile(r"(?:.*\.)?(?:amp(?:litude)?_?|y_?)?units?", re.IGNORECASE)
 _RATES_HZ = (500, 1e7)
 _PERIODS_MS = (0.002, 1)  # less than a factor of 1,000 apart, so that only one unit can fit
 LEAST_SAMPLES = 32
@@ -52,9 +55,9 @@ class Block:
 
 class MatrixReader:
     def __init__(
-        self, found: ParsedFile, options: ReadOptions, variables: list[Variable], scope: Scope, way: str
+        self, parsed: ParsedFile, options: ReadOptions, variables: list[Variable], scope: Scope, way: str
     ) -> None:
-        self.found, self.options, self.scope, self.way = found, options, scope, way
+        self.parsed, self.options, self.scope, self.way = parsed, options, scope, way
         self.used: dict[str, str] = {}  # what each variable was taken as
         clocks = {variable.name for variable in variables if is_clock(variable)}
         given = options.time_variable
@@ -73,12 +76,12 @@ class MatrixReader:
         columns, matrix = matrix[:, :count], matrix[:, count:]
         if len(matrix) > 1 and is_straight(matrix[0]) and matrix[0, -1] > matrix[0, 0] and times is None:
             times, matrix, columns = matrix[0], matrix[1:], columns[1:]
-            self.found.use(f"the first series of “{variable.name}”", "the times")
+            self.parsed.use(f"the first series of “{variable.name}”", "the times")
         if doubt := implausibility(matrix):
             if not self.way:
                 cause = f"in {variable.name}, {doubt}. To read it as it is, say where its traces lie"
-                raise Question(self.found.path, cause, "variable", _both_ways(variable.name))
-            self.found.inferred["plausibility"] = doubt
+                raise Question(self.parsed.path, cause, "variable", _both_ways(variable.name))
+            self.parsed.inferred["plausibility"] = doubt
         axis = self._axis(variable, clock, times)
         return Block(np.array(matrix, order="C"), axis, self._fields(variable, columns), self._unit(variable))
 
@@ -93,7 +96,7 @@ class MatrixReader:
                 if count in lengths or any(_has_labels_before(each, count) for each in (matrix, matrix.T)):
                     fitting[name] = clock.numbers
         chosen = chosen_name(
-            self.found, self.options.time_variable, list(fitting), "time_variable", "the times"
+            self.parsed, self.options.time_variable, list(fitting), "time_variable", "the times"
         )
         if chosen is None:
             return "", None
@@ -109,7 +112,7 @@ class MatrixReader:
             fits = [_has_labels_before(each, len(times)) for each in (matrix.T, matrix)]
         if self.way not in _WAYS and all(fits):
             cause = f"the traces of {name} could be its columns or its rows"
-            raise Question(self.found.path, cause, "variable", _both_ways(name))
+            raise Question(self.parsed.path, cause, "variable", _both_ways(name))
         in_columns = self.way == "columns" if all(fits) else fits[0]
         return matrix.T if in_columns else matrix
 
@@ -118,8 +121,8 @@ class MatrixReader:
         if not options.sampling_hz and (times is None or (np.diff(times) == 1).all()):
             options = changed(options, sampling_hz=self._stated_rate_hz(variable))
         if times is None:
-            return 0.0, sampling_step_ms(self.found, options, "there is no time vector")
-        return time_axis(self.found, times, time_unit_in(clock), options)
+            return 0.0, sampling_step_ms(self.parsed, options, "there is no time vector")
+        return time_axis(self.parsed, times, time_unit_in(clock), options)
 
     def _stated_rate_hz(self, variable: Variable) -> float | None:
         rates = {
@@ -162,10 +165,10 @@ class MatrixReader:
             part = f"value {at + 1} of each trace in “{variable.name}”"
             if at in roles:
                 labels[roles[at]] = "", [str(value) for value in values]
-                self.found.use(part, MEANINGS[roles[at]])
+                self.parsed.use(part, MEANINGS[roles[at]])
             else:
-                self.found.leave_out(part, "a label, not a sample")
-        base = file_fields(self.found.path.stem)
+                self.parsed.leave_out(part, "a label, not a sample")
+        base = file_fields(self.parsed.path.stem)
         return [fields_of(base, labels, row) for row in range(len(columns))]
 
 
@@ -187,9 +190,9 @@ def _both_ways(name: str) -> tuple[str, ...]:
 
 
 def chosen_name(
-    found: ParsedFile, given: str | None, choices: list[str], option: str, what: str
+    parsed: ParsedFile, given: str | None, choices: list[str], option: str, what: str
 ) -> str | None:
     if (given and given not in choices) or (not given and len(choices) > 1):
         cause = f"“{given}” cannot hold {what}" if given else f"more than one variable could hold {what}"
-        raise Question(found.path, cause, option, tuple(choices))
+        raise Question(parsed.path, cause, option, tuple(choices))
     return given or next(iter(choices), None)

@@ -9,7 +9,7 @@ from abrviewer.io.readers.matlab.process import read_variables
 from abrviewer.io.readers.matlab.scope import Scope
 from abrviewer.io.readers.matlab.variables import Variable
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
-from abrviewer.io.readers.tables.wide import mean_of, trimmed
+from abrviewer.io.readers.samples import mean_of, trimmed
 from abrviewer.io.readers.units import (
     amplitude_scale,
     scaled,
@@ -19,52 +19,52 @@ from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats
 
 
-def read(found: ParsedFile, options: ReadOptions) -> None:
-    variables = read_variables(found.path)
+def read(parsed: ParsedFile, options: ReadOptions) -> None:
+    variables = read_variables(parsed.path)
     holders = [variable for variable in variables if _could_be_traces(variable)]
     choices = list(dict.fromkeys(variable.name for variable in holders))
     wanted, _, way = (options.variable or "").partition(":")
-    name = chosen_name(found, wanted, choices, "variable", "the traces")
+    name = chosen_name(parsed, wanted, choices, "variable", "the traces")
     if name is None:
         contents = ", ".join(f"{each.name} ({_description(each)})" for each in _one_per_name(variables)[:12])
         raise FileError(
-            found.path, f"no variable is a vector or matrix of samples: it has {contents or 'none'}"
+            parsed.path, f"no variable is a vector or matrix of samples: it has {contents or 'none'}"
         )
-    reader = MatrixReader(found, options, variables, Scope(variables, name, choices), way)
+    reader = MatrixReader(parsed, options, variables, Scope(variables, name, choices), way)
     blocks = [reader.block(variable) for variable in holders if variable.name == name]
-    _scale(found, options, blocks)
-    (_add_averages if options.sweeps else _add_traces)(found, blocks)
-    found.use(f"variable “{name}”", f"{len(found.traces)} traces")
+    _scale(parsed, options, blocks)
+    (_add_averages if options.sweeps else _add_traces)(parsed, blocks)
+    parsed.use(f"variable “{name}”", f"{len(parsed.traces)} traces")
     for part, meaning in reader.used.items():
-        found.use(f"variable “{part}”", meaning)
+        parsed.use(f"variable “{part}”", meaning)
     for variable in _one_per_name(variables):
         if variable.name != name and variable.name not in reader.used:
-            found.leave_out(f"variable “{variable.name}”", _description(variable))
+            parsed.leave_out(f"variable “{variable.name}”", _description(variable))
     if others := [each for each in variables if each.name == name and not _could_be_traces(each)]:
-        found.leave_out(f"{len(others)} of the elements of “{name}”", _description(others[0]))
-    found.used[:], found.left_out[:] = dict.fromkeys(found.used), dict.fromkeys(found.left_out)
+        parsed.leave_out(f"{len(others)} of the elements of “{name}”", _description(others[0]))
+    parsed.used[:], parsed.left_out[:] = dict.fromkeys(parsed.used), dict.fromkeys(parsed.left_out)
 
 
-def _scale(found: ParsedFile, options: ReadOptions, blocks: list[Block]) -> None:
+def _scale(parsed: ParsedFile, options: ReadOptions, blocks: list[Block]) -> None:
     """Judged on all matrices together, since one below threshold is too small to tell its unit."""
     for unit in dict.fromkeys(block.unit for block in blocks):
         alike = [block for block in blocks if block.unit == unit]
         traces = [samples for block in alike for samples in block.samples]
-        scale = amplitude_scale(found, traces[:: len(traces) // 500 + 1], unit, options)
+        scale = amplitude_scale(parsed, traces[:: len(traces) // 500 + 1], unit, options)
         for block in alike:
             scaled(block.samples, scale)
 
 
-def _add_traces(found: ParsedFile, blocks: list[Block]) -> None:
-    stem = found.path.stem
+def _add_traces(parsed: ParsedFile, blocks: list[Block]) -> None:
+    stem = parsed.path.stem
     for number, block in enumerate(blocks, 1):
         for row, (samples, fields) in enumerate(zip(block.samples, block.fields, strict=True)):
             places = [place for place, of in ((number, blocks), (row + 1, block.fields)) if len(of) > 1]
             name = f"{stem} {'.'.join(map(str, places))}"
-            found.add(name, *block.axis, trimmed(samples), fields, label=str(len(found.traces)))
+            parsed.add(name, *block.axis, trimmed(samples), fields, label=str(len(parsed.traces)))
 
 
-def _add_averages(found: ParsedFile, blocks: list[Block]) -> None:
+def _add_averages(parsed: ParsedFile, blocks: list[Block]) -> None:
     """Sweeps of both polarities go into one average; those of different levels or ears do not."""
     groups: dict[tuple[object, ...], tuple[Block, Fields, list[Floats]]] = {}
     for number, block in enumerate(blocks):
@@ -77,8 +77,8 @@ def _add_averages(found: ParsedFile, blocks: list[Block]) -> None:
             )
     for number, (block, fields, rows) in enumerate(groups.values(), 1):
         sweeps = np.array(rows)
-        found.add(
-            f"{found.path.stem} {number}" if len(groups) > 1 else found.path.stem,
+        parsed.add(
+            f"{parsed.path.stem} {number}" if len(groups) > 1 else parsed.path.stem,
             *block.axis,
             mean_of(sweeps),
             replace(fields, sweep_count=float(len(sweeps))),

@@ -1,4 +1,4 @@
-"""The variables of a MAT-file, with cells and structs opened up. Call this through `matprocess`."""
+"""The variables of a MAT-file, with cells and structs opened up. Call this through `process.py`."""
 
 import warnings
 from collections.abc import Iterator

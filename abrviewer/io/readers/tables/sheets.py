@@ -13,19 +13,19 @@ from abrviewer.model.errors import FileError, Question
 from abrviewer.model.progress import Progress
 from abrviewer.model.trace import Trace
 
-_DEFAULT_TITLE = re.compile(r"(?:sheet|tabelle|feuil|hoja|foglio|blad|planilha|ark|лист) ?\d*", re.I)
+_DEFAULT_TITLE = re.compile(r"(?:sheet|tabelle|feuil|hoja|foglio|blad|planilha|ark|лист) ?\d*", re.IGNORECASE)
 
 
-def read_sheets(found: ParsedFile, options: ReadOptions, progress: Progress) -> None:
-    sheets = open_sheets(found.path, options.encoding)
+def read_sheets(parsed: ParsedFile, options: ReadOptions, progress: Progress) -> None:
+    sheets = open_sheets(parsed.path, options.encoding)
     if len(sheets) == 1:
-        read_table(sheets[0], found, options, progress)
+        read_table(sheets[0], parsed, options, progress)
         return
     tables = [sheet for sheet in sheets if holds_samples(sheet)] or sheets
     read: dict[str, ParsedFile] = {}
     faults: dict[str, FileError] = {}
     for sheet in tables:
-        part = changed(found, traces=[], inferred={}, used=[], left_out=[])
+        part = changed(parsed, traces=[], inferred={}, used=[], left_out=[])
         try:
             read_table(sheet, part, options, progress)
             read[sheet.title] = part
@@ -37,29 +37,33 @@ def read_sheets(found: ParsedFile, options: ReadOptions, progress: Progress) -> 
     if not read:
         title = next((title for title in faults if isinstance(faults[title], Question)), next(iter(faults)))
         raise _in_sheet(faults[title], title)
-    _gather(found, read)
+    _gather(parsed, read)
     for title in (sheet.title for sheet in sheets if sheet.title not in read):
-        found.leave_out(f"sheet “{title}”", faults[title].cause if title in faults else "no samples")
+        parsed.leave_out(f"sheet “{title}”", faults[title].cause if title in faults else "no samples")
 
 
-def _gather(found: ParsedFile, read: dict[str, ParsedFile]) -> None:
+def _gather(parsed: ParsedFile, read: dict[str, ParsedFile]) -> None:
     first = next(iter(read.values()))
-    found.time_unit, found.amplitude_unit, found.layout = first.time_unit, first.amplitude_unit, first.layout
-    found.stated, found.exported_protocol, found.species = (
+    parsed.time_unit, parsed.amplitude_unit, parsed.layout = (
+        first.time_unit,
+        first.amplitude_unit,
+        first.layout,
+    )
+    parsed.stated, parsed.exported_protocol, parsed.species = (
         first.stated,
         first.exported_protocol,
         first.species,
     )
     for title, part in read.items():
-        found.traces += [
-            _titled(trace, title, found.path.stem) if len(read) > 1 else trace for trace in part.traces
+        parsed.traces += [
+            _titled(trace, title, parsed.path.stem) if len(read) > 1 else trace for trace in part.traces
         ]
-        found.use(f"sheet “{title}”", f"{len(part.traces)} traces")
-        found.used += [line for line in part.used if line not in found.used]
-        found.left_out += [f"in sheet “{title}”, {line}" for line in part.left_out]
+        parsed.use(f"sheet “{title}”", f"{len(part.traces)} traces")
+        parsed.used += [line for line in part.used if line not in parsed.used]
+        parsed.left_out += [f"in sheet “{title}”, {line}" for line in part.left_out]
         for topic, note in part.inferred.items():
-            if found.inferred.setdefault(topic, note) != note:
-                found.inferred[f"{topic} of {title}"] = f"in sheet “{title}”, {note}"
+            if parsed.inferred.setdefault(topic, note) != note:
+                parsed.inferred[f"{topic} of {title}"] = f"in sheet “{title}”, {note}"
 
 
 def _in_sheet(fault: FileError, title: str) -> FileError:

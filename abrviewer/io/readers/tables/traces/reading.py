@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from abrviewer.io.cells.delimited import DelimitedTable
-from abrviewer.io.readers.naming import is_time
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
 from abrviewer.io.readers.plausibility import implausibility
 from abrviewer.io.readers.tables.layout import NotUnderstood, TableLayout
+from abrviewer.io.readers.titles import is_time
 from abrviewer.io.readers.units import (
     TIME_UNITS,
     amplitude_unit_in,
@@ -30,16 +30,16 @@ _LOWEST_RATE_HZ = 1000  # a smaller number with no unit may be in kHz
 
 @dataclass(frozen=True)
 class TableReading:
-    sheet: DelimitedTable
+    table: DelimitedTable
     layout: TableLayout
-    found: ParsedFile
+    parsed: ParsedFile
     options: ReadOptions  # with what the layout says of units and rate filled in
     progress: Progress
 
     def header(self, *roles: str) -> list[str]:
         """The cells of the first row that has one of these roles."""
         rows = self.layout.rows_with(*roles)
-        return self.sheet.words(self.sheet.head[rows[0]]) if rows else []
+        return self.table.words(self.table.head[rows[0]]) if rows else []
 
     def axis(self, times: Floats | None, unit: str | None = None) -> tuple[float, float]:
         """The start and step in ms. Without times, the step comes from the sampling rate."""
@@ -49,11 +49,11 @@ class TableReading:
             stated_hz = self._stated_rate_hz() if question.option == "sampling_hz" else None
             if not stated_hz:
                 raise
-            self.found.inferred["sampling rate"] = f"{stated_hz:g} Hz, as stated above the table"
+            self.parsed.inferred["sampling rate"] = f"{stated_hz:g} Hz, as stated above the table"
             start_ms, step_ms = self._axis(times, unit, replace(self.options, sampling_hz=stated_hz))
         if self.layout.first_time_ms is None:
             return start_ms, step_ms
-        self.found.inferred.pop("time zero", None)
+        self.parsed.inferred.pop("time zero", None)
         return self.layout.first_time_ms, step_ms
 
     def stated_unit(self) -> str | None:
@@ -68,26 +68,26 @@ class TableReading:
             return
         if self.options.layout is None:
             raise self.not_understood(doubt)
-        self.found.inferred["plausibility"] = f"check the layout: {doubt}"
+        self.parsed.inferred["plausibility"] = f"check the layout: {doubt}"
 
     def not_understood(self, cause: str) -> NotUnderstood:
         verdict = "does not fit the table" if self.options.layout else "of the table is not understood"
-        return NotUnderstood(self.sheet.path, f"the layout {verdict}: {cause}", self.layout)
+        return NotUnderstood(self.table.path, f"the layout {verdict}: {cause}", self.layout)
 
     def time_title(self, column: int) -> str:
         """The title of a column of times, which may stand in any row above the samples."""
-        above = (self.sheet.words(row) for row in reversed(self.sheet.head[: self.layout.first_row]))
+        above = (self.table.words(row) for row in reversed(self.table.head[: self.layout.first_row]))
         cells = [cells[column].lstrip("#% ") for cells in above if column < len(cells)]
         titles = [cell for cell in cells if is_time(cell)]
         return next((title for title in titles if time_unit_in(title)), titles[0] if titles else "")
 
     def _axis(self, times: Floats | None, unit: str | None, options: ReadOptions) -> tuple[float, float]:
         if times is None:
-            return 0.0, sampling_step_ms(self.found, options, "the table has no times")
-        return time_axis(self.found, times, unit, options)
+            return 0.0, sampling_step_ms(self.parsed, options, "the table has no times")
+        return time_axis(self.parsed, times, unit, options)
 
     def _lines_above(self) -> list[str]:
-        above = enumerate(self.sheet.head[: self.layout.first_row])
+        above = enumerate(self.table.head[: self.layout.first_row])
         return [
             plain(row.text[:300])
             for at, row in above
@@ -99,10 +99,10 @@ class TableReading:
         for line in self._lines_above():
             if not (match := _RATE.search(line) or _PERIOD.search(line)):
                 continue
-            unit, number = match["before"] or match["after"] or "", self.sheet.value(match["number"])
-            if number is None and self.sheet.delimiter != ",":
+            unit, number = match["before"] or match["after"] or "", self.table.value(match["number"])
+            if number is None and self.table.delimiter != ",":
                 continue
-            if not number or (self.sheet.delimiter == "," and "," in match["number"]):
+            if not number or (self.table.delimiter == "," and "," in match["number"]):
                 continue  # the comma may group digits or end the cell
             if match.re is _PERIOD and (time_unit := time_unit_in(unit)):
                 rates_hz.add(1000 / (number * TIME_UNITS[time_unit]))
@@ -111,7 +111,3 @@ class TableReading:
             elif match.re is _RATE and unit in ("", "hz") and number >= _LOWEST_RATE_HZ:
                 rates_hz.add(number)
         return rates_hz.pop() if len(rates_hz) == 1 else None
-
-
-def padded(cells: list[str], width: int) -> list[str]:
-    return cells + [""] * (width - len(cells))

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from abrviewer.io.readers.naming import column_role, ear_named, facts_in, heading
+from abrviewer.io.cells.delimited import DelimitedTable, padded
+from abrviewer.io.readers.naming import SIDE_BEFORE_CHANNEL, ear_named, facts_in
+from abrviewer.io.readers.titles import column_role, heading
 from abrviewer.io.readers.units import amplitude_unit_in, time_unit_in
 
 # Titles that mean this in a table of samples, though not in a table of subjects or marks.
@@ -21,7 +23,6 @@ _TITLES = {
     "step_ms": "(?:dt|samp(?:l|le|ling)? ?(?:interval|period|per))(?: ?[mu]?s(?:ec)?)?",
     "sample_count": "(?:(?:n|no|number)(?: of)? ?)?(?:samples|points)",
 }
-SIDE_BEFORE_CHANNEL = re.compile(r"[RLB]: *(?=\w+-\w+$)")  # as in "R: A1-Cz"
 
 
 def label_roles(labels: Mapping[int, tuple[str, Sequence[str]]]) -> dict[int, str | None]:
@@ -65,3 +66,18 @@ def _role_by_cells(title: str, cells: Sequence[str]) -> str | None:
     return next(
         (role for role in ("level_db", "frequency_hz") if all(each == {role} for each in facts)), None
     )
+
+
+def roles_of_columns(
+    table: DelimitedTable, first_row: int, titles: dict[int, str], last_name: int
+) -> dict[int, str | None]:
+    """Where nothing else names the traces, the first unknown column does, up to the column `last_name`."""
+    width = max(titles, default=0) + 1
+    body = [padded(table.cells(row), width) for row in table.head[first_row : first_row + 40]]
+    roles = label_roles({k: (title, [cells[k] for cells in body]) for k, title in titles.items()})
+    if list(roles.values()).count("trace") > 1:  # an id beside a name adds nothing
+        roles |= {k: None for k, title in titles.items() if heading(title) == "trace id"}
+    if not {"trace", "subject", "step_ms"} & set(roles.values()):
+        for column in [k for k, role in roles.items() if role in (None, "file") and k <= last_name][:1]:
+            roles[column] = "trace"
+    return roles

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from abrviewer.io.readers.naming import described
-from abrviewer.io.readers.tables.reading import TableReading
-from abrviewer.io.readers.tables.roles import SIDE_BEFORE_CHANNEL
+from abrviewer.io.readers.field_cells import described
+from abrviewer.io.readers.naming import SIDE_BEFORE_CHANNEL
+from abrviewer.io.readers.tables.traces.reading import TableReading
 from abrviewer.io.readers.units import amplitude_unit_in, plain, time_unit_in
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Fields
@@ -19,38 +19,38 @@ class Label(NamedTuple):
     text: str
 
 
-def labelled(table: TableReading, base: Fields, labels: Sequence[Label], place: str) -> Fields:
+def labelled(reading: TableReading, base: Fields, labels: Sequence[Label], place: str) -> Fields:
     """`place` says where the trace is, for an error."""
     if not labels:
         return base
     try:
-        return described(base, [_as_field(label) for label in labels], table.sheet.value)
+        return described(base, [_as_field(label) for label in labels], reading.table.value)
     except ValueError as error:
-        raise FileError(table.sheet.path, f"{place}, {error}") from error
+        raise FileError(reading.table.path, f"{place}, {error}") from error
 
 
-def own_unit(table: TableReading, labels: Sequence[Label]) -> str | None:
+def own_unit(reading: TableReading, labels: Sequence[Label]) -> str | None:
     for role, _, text in labels:
         if role == "unit" and text.strip("-"):
-            if not (unit := amplitude_unit_in(text)) and not table.options.amplitude_unit:
-                raise table.not_understood(f"“{text[:40]}” is not a unit of voltage")
+            if not (unit := amplitude_unit_in(text)) and not reading.options.amplitude_unit:
+                raise reading.not_understood(f"“{text[:40]}” is not a unit of voltage")
             return unit
     return None
 
 
-def own_axis(table: TableReading, labels: Sequence[Label], count: int) -> tuple[float, float] | None:
+def own_axis(reading: TableReading, labels: Sequence[Label], count: int) -> tuple[float, float] | None:
     """The start and step in ms, where a label gives the rate or the time between samples."""
     for role, title, text in labels:
         if role not in ("sampling_hz", "step_ms") or not text:
             continue
-        number = table.sheet.value(text)
+        number = reading.table.value(text)
         if number is None or not 0 < number < 1e9:
-            raise FileError(table.sheet.path, f"{title or role}: “{text[:40]}” is not a number above 0")
-        table.found.inferred["time zero"] = "the first sample taken as 0 ms"
+            raise FileError(reading.table.path, f"{title or role}: “{text[:40]}” is not a number above 0")
+        reading.parsed.inferred["time zero"] = "the first sample taken as 0 ms"
         if role == "step_ms":
-            return table.axis(number * np.arange(count, dtype=float), time_unit_in(title))
-        rate_hz = table.options.sampling_hz or number * (1000 if "khz" in plain(title) else 1)
-        return table.layout.first_time_ms or 0.0, 1000 / rate_hz
+            return reading.axis(number * np.arange(count, dtype=float), time_unit_in(title))
+        rate_hz = reading.options.sampling_hz or number * (1000 if "khz" in plain(title) else 1)
+        return reading.layout.first_time_ms or 0.0, 1000 / rate_hz
     return None
 
 

@@ -8,19 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.io.cells.delimited import Row
+from abrviewer.io.cells.delimited import Row, padded
 from abrviewer.io.limits import MAX_FILE_SAMPLES
-from abrviewer.io.readers.naming import file_fields, heading, spelt_out, title_fields
-from abrviewer.io.readers.tables.labels import Label, labelled, own_axis, own_unit
-from abrviewer.io.readers.tables.reading import TableReading, padded
+from abrviewer.io.readers.naming import file_fields, spelt_out, title_fields
+from abrviewer.io.readers.samples import mean_of, trimmed
+from abrviewer.io.readers.tables.traces.labels import Label, labelled, own_axis, own_unit
+from abrviewer.io.readers.tables.traces.reading import TableReading
+from abrviewer.io.readers.titles import heading
 from abrviewer.io.readers.units import amplitude_scale, amplitude_unit_in, plain, scaled, time_unit_in
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers
 from abrviewer.model.waves import Floats
 
-_SWEEP = re.compile(r"[\s_-]*(?:sweep|epoch|trial)[\s_#-]*\d+", re.I)
+_SWEEP = re.compile(r"[\s_-]*(?:sweep|epoch|trial)[\s_#-]*\d+", re.IGNORECASE)
 _POLARITIES = (["c", "r", "avg"], ["c", "r", "average"], ["condensation", "rarefaction", "average"])
-_BRACKETED_UNIT = re.compile(r"\s*[(\[]\s*[µμumn]?v\s*[)\]]$", re.I)
+_BRACKETED_UNIT = re.compile(r"\s*[(\[]\s*[µμumn]?v\s*[)\]]$", re.IGNORECASE)
 _BARE_V = re.compile(r"[\s_-]v$")  # in a name it is as likely a wave or a visit as a unit
 _LEAST_ROWS = 16
 _SURELY_A_TRACE = 100  # rows; fewer, in a table that is wider still and has no titles, may be a trace each
@@ -36,55 +38,42 @@ class _Column:
     samples: Floats
 
 
-def trimmed(samples: Floats) -> Floats:
-    """Without the empty cells that pad a shorter trace."""
-    if not np.isnan(samples[-1]):
-        return samples
-    known = np.flatnonzero(~np.isnan(samples))
-    return samples[: known[-1] + 1] if len(known) else samples
-
-
-def mean_of(sweeps: Floats) -> Floats:
-    with np.errstate(invalid="ignore", over="ignore"):
-        return np.asarray(sweeps.mean(axis=0))
-
-
-def read_wide(table: TableReading) -> None:
-    values, columns = _columns(table)
-    clocks = table.layout.columns_with("time")
+def read_wide(reading: TableReading) -> None:
+    values, columns = _columns(reading)
+    clocks = reading.layout.columns_with("time")
     if not columns:
-        raise FileError(table.sheet.path, "the table has times but no column of samples")
-    is_tall = values.shape[1] >= min(len(columns), _SURELY_A_TRACE) or bool(table.layout.row_roles)
-    if not clocks and table.options.layout is None and not (is_tall and values.shape[1] >= _LEAST_ROWS):
-        raise table.not_understood("there is no time column, and there are too few rows for a recording")
-    table.check_plausible([column.samples for column in columns])
+        raise FileError(reading.table.path, "the table has times but no column of samples")
+    is_tall = values.shape[1] >= min(len(columns), _SURELY_A_TRACE) or bool(reading.layout.row_roles)
+    if not clocks and reading.options.layout is None and not (is_tall and values.shape[1] >= _LEAST_ROWS):
+        raise reading.not_understood("there is no time column, and there are too few rows for a recording")
+    reading.check_plausible([column.samples for column in columns])
     times = {clock: trimmed(values[clock]) for clock in clocks}
     for column in columns:
         if column.clock is not None and np.isfinite(column.samples[len(times[column.clock]) :]).any():
             name = column.title or column.index + 1
-            raise FileError(table.sheet.path, f"column {name} goes on after the times have ended")
-    axes = _axes(table, columns, times)
-    _convert_to_microvolts(table, columns)
+            raise FileError(reading.table.path, f"column {name} goes on after the times have ended")
+    axes = _axes(reading, columns, times)
+    _convert_to_microvolts(reading, columns)
     if [heading(_BRACKETED_UNIT.sub("", column.title)) for column in columns[:3]] in _POLARITIES:
-        columns = _add_polarities(table, columns, axes[columns[0].index])
-    _add_traces(table, columns, axes)
+        columns = _add_polarities(reading, columns, axes[columns[0].index])
+    _add_traces(reading, columns, axes)
 
 
-def _columns(table: TableReading) -> tuple[Floats, list[_Column]]:
+def _columns(reading: TableReading) -> tuple[Floats, list[_Column]]:
     """All the numbers, as columns × rows, and the columns that are traces."""
-    sheet, layout = table.sheet, table.layout
-    titles, first = table.header("trace"), sheet.cells(sheet.head[layout.first_row])
+    table, layout = reading.table, reading.layout
+    titles, first = reading.header("trace"), table.cells(table.head[layout.first_row])
     if titles and len(first) == len(titles) + 1 and first[-1]:
-        raise table.not_understood(
-            f"line {sheet.head[layout.first_row].line} has one cell more than the header"
+        raise reading.not_understood(
+            f"line {table.head[layout.first_row].line} has one cell more than the header"
         )
     width = len(titles) or len(first)
     if max(layout.column_roles, default=0) >= width:
         width = max(width, len(first))
     titles, clocks = padded(titles, width), layout.columns_with("time")
     titles[0] = titles[0].lstrip("#% ")
-    values, shared = _numbers(table, titles)
-    rows = {at: padded(sheet.words(sheet.head[at]), width) for at in layout.row_roles}
+    values, shared = _numbers(reading, titles)
+    rows = {at: padded(table.words(table.head[at]), width) for at in layout.row_roles}
     label_rows = [
         (role, rows[at]) for at, role in layout.row_roles.items() if role not in ("trace", "ignored")
     ]
@@ -98,44 +87,44 @@ def _columns(table: TableReading) -> tuple[Floats, list[_Column]]:
     return values, columns
 
 
-def _numbers(table: TableReading, titles: list[str]) -> tuple[Floats, list[Label]]:
+def _numbers(reading: TableReading, titles: list[str]) -> tuple[Floats, list[Label]]:
     """The numbers, and what the columns of labels say about every trace."""
-    sheet, layout, width = table.sheet, table.layout, len(titles)
+    table, layout, width = reading.table, reading.layout, len(titles)
     others = {k for k in (*range(layout.first_column), *layout.column_roles) if k < width}
     others -= set(layout.columns_with("time"))
     if not others:
-        return sheet.columns(layout.first_row, width, table.progress), []
+        return table.columns(layout.first_row, width, reading.progress), []
     said: dict[int, set[str]] = {
         k: set() for k in others if layout.column_roles.get(k, "ignored") != "ignored"
     }
     rows: list[Floats] = []
     last: list[Row] = []
-    done, total = 0, sheet.path.stat().st_size
-    for row in sheet.rows(layout.first_row):
-        cells, last = padded(sheet.cells(row), width), [*last[-2:], row]
+    done, total = 0, table.path.stat().st_size
+    for row in table.rows(layout.first_row):
+        cells, last = padded(table.cells(row), width), [*last[-2:], row]
         if any(cells[width:]):
-            raise FileError(sheet.path, f"line {row.line} has {len(cells)} cells, but the header has {width}")
+            raise FileError(table.path, f"line {row.line} has {len(cells)} cells, but the header has {width}")
         for k in others:
             if k in said and cells[k]:
                 said[k].add(cells[k])
             cells[k] = "nan"
-        rows.append(sheet.numbers(cells[:width], row))
+        rows.append(table.numbers(cells[:width], row))
         done += len(row.text)
         if not len(rows) % 100:
-            table.progress(min(done, total), total)
+            reading.progress(min(done, total), total)
         if len(rows) * width > MAX_FILE_SAMPLES:
-            raise FileError(sheet.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
+            raise FileError(table.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
     if width - 1 not in others:
-        sheet.check_end(last)
+        table.check_end(last)
     for k, texts in said.items():
         if len(set(map(plain, texts))) > 1:
-            raise table.not_understood(f"column {titles[k] or k + 1} changes in the course of the traces")
+            raise reading.not_understood(f"column {titles[k] or k + 1} changes in the course of the traces")
     shared = [Label(layout.column_roles[k], titles[k], min(texts)) for k, texts in said.items() if texts]
     return np.array(rows).T.copy(), shared
 
 
 def _axes(
-    table: TableReading, columns: list[_Column], times: dict[int, Floats]
+    reading: TableReading, columns: list[_Column], times: dict[int, Floats]
 ) -> dict[int, tuple[float, float]]:
     """The start and step in ms, by column."""
     axes: dict[int, tuple[float, float]] = {}
@@ -143,26 +132,26 @@ def _axes(
     for column in columns:
         clock = column.clock
         only_counts = clock is None or (column.labels and (np.diff(times[clock]) == 1).all())
-        if only_counts and (own := own_axis(table, column.labels, len(column.samples))):
+        if only_counts and (own := own_axis(reading, column.labels, len(column.samples))):
             axes[column.index] = own
             continue
         if clock is None:
-            by_clock[clock] = table.axis(None)
+            by_clock[clock] = reading.axis(None)
         elif clock not in by_clock:
-            titles = padded(table.header("trace"), clock + 1)
-            unit = time_unit_in(table.time_title(clock)) or time_unit_in(titles[clock])
-            by_clock[clock] = table.axis(times[clock], unit)
+            titles = padded(reading.header("trace"), clock + 1)
+            unit = time_unit_in(reading.time_title(clock)) or time_unit_in(titles[clock])
+            by_clock[clock] = reading.axis(times[clock], unit)
         axes[column.index] = by_clock[clock]
     return axes
 
 
-def _convert_to_microvolts(table: TableReading, columns: list[_Column]) -> None:
-    declared = [own_unit(table, column.labels) or _unit_in_title(column.title) for column in columns]
+def _convert_to_microvolts(reading: TableReading, columns: list[_Column]) -> None:
+    declared = [own_unit(reading, column.labels) or _unit_in_title(column.title) for column in columns]
     units = set(declared) - {None}
-    shared = units.pop() if len(units) == 1 else table.stated_unit()
+    shared = units.pop() if len(units) == 1 else reading.stated_unit()
     some = [column.samples for column in columns[:: len(columns) // 500 + 1]]
     scales = {
-        unit: amplitude_scale(table.found, some, unit or shared, table.options)
+        unit: amplitude_scale(reading.parsed, some, unit or shared, reading.options)
         for unit in dict.fromkeys(declared)
     }
     for column, unit in zip(columns, declared, strict=True):
@@ -175,15 +164,17 @@ def _unit_in_title(title: str) -> str | None:
     return amplitude_unit_in(title)
 
 
-def _add_polarities(table: TableReading, columns: list[_Column], axis: tuple[float, float]) -> list[_Column]:
+def _add_polarities(
+    reading: TableReading, columns: list[_Column], axis: tuple[float, float]
+) -> list[_Column]:
     """Condensation, rarefaction and their average are one trace. Returns the columns that remain."""
     condensation, rarefaction, average, *others = columns
-    stem = table.sheet.path.stem
-    table.found.add(
+    stem = reading.table.path.stem
+    reading.parsed.add(
         stem,
         *axis,
         average.samples,
-        labelled(table, file_fields(stem), average.labels, f"column {average.index + 1}"),
+        labelled(reading, file_fields(stem), average.labels, f"column {average.index + 1}"),
         label="",
         buffers=Buffers.POLARITIES,
         buffers_uv=np.array([condensation.samples, rarefaction.samples]),
@@ -193,21 +184,21 @@ def _add_polarities(table: TableReading, columns: list[_Column], axis: tuple[flo
         with np.errstate(all="ignore"):
             is_copy = np.ptp(column.samples - average.samples) < _SAME_SHAPE * np.ptp(average.samples)
         if is_copy or "baseline corrected" in heading(column.title):
-            table.found.leave_out(f"column “{column.title[:40]}”", "the average with another baseline")
+            reading.parsed.leave_out(f"column “{column.title[:40]}”", "the average with another baseline")
         else:
             remaining.append(column)
     return remaining
 
 
-def _add_traces(table: TableReading, columns: list[_Column], axes: dict[int, tuple[float, float]]) -> None:
-    found, stem = table.found, table.sheet.path.stem
-    all_are_sweeps = table.options.sweeps or bool(table.layout.rows_with("sweep"))
+def _add_traces(reading: TableReading, columns: list[_Column], axes: dict[int, tuple[float, float]]) -> None:
+    parsed, stem = reading.parsed, reading.table.path.stem
+    all_are_sweeps = reading.options.sweeps or bool(reading.layout.rows_with("sweep"))
     groups: dict[tuple[str, tuple[Label, ...], int | None, int | None], list[_Column]] = defaultdict(list)
     for column in columns:
         name = _BRACKETED_UNIT.sub("", column.title)
         if all_are_sweeps or _SWEEP.search(name):
             labels = tuple(label for label in column.labels if label.role not in ("sweep", "polarity"))
-            groups["" if table.options.sweeps else _SWEEP.sub("", name), labels, column.clock, None].append(
+            groups["" if reading.options.sweeps else _SWEEP.sub("", name), labels, column.clock, None].append(
                 column
             )
         else:
@@ -215,7 +206,7 @@ def _add_traces(table: TableReading, columns: list[_Column], axes: dict[int, tup
     titled = title_fields(stem, (title for title, *_ in groups))
     for count, ((title, labels, _, single), members) in enumerate(groups.items(), 1):
         first = members[0]
-        fields = labelled(table, titled[title], labels, f"column {first.index + 1}")
+        fields = labelled(reading, titled[title], labels, f"column {first.index + 1}")
         is_described = any(label.role != "unit" for label in labels)
         name = (
             title or (is_described and spelt_out(fields)) or (stem if len(groups) == 1 else f"{stem} {count}")
@@ -223,7 +214,7 @@ def _add_traces(table: TableReading, columns: list[_Column], axes: dict[int, tup
         if single is None:
             sweeps = np.array([member.samples for member in members])
             fields = replace(fields, sweep_count=float(len(members)))
-            found.add(
+            parsed.add(
                 name,
                 *axes[first.index],
                 mean_of(sweeps),
@@ -233,10 +224,10 @@ def _add_traces(table: TableReading, columns: list[_Column], axes: dict[int, tup
                 buffers_uv=sweeps,
             )
         else:
-            found.add(name, *axes[first.index], trimmed(first.samples), fields, label=title)
+            parsed.add(name, *axes[first.index], trimmed(first.samples), fields, label=title)
         if not count % 2000:
-            table.progress(count, len(groups))
+            reading.progress(count, len(groups))
     if any(titled):
-        found.inferred["fields"] = (
+        parsed.inferred["fields"] = (
             "subject, ear, stimulus and level taken from the names of the columns and the file"
         )

@@ -6,15 +6,15 @@ import unicodedata
 
 import numpy as np
 
-from abrviewer.io.cells.delimited import DelimitedTable
-from abrviewer.io.readers.naming import heading, is_time
+from abrviewer.io.cells.delimited import DelimitedTable, padded
+from abrviewer.io.readers.tables.inference.first_rows import cells_in, is_clock, numbers_in
+from abrviewer.io.readers.tables.inference.roles import are_units, label_roles, role_by_title
 from abrviewer.io.readers.tables.layout import LABEL_ROLES, NotUnderstood, Orientation, TableLayout
-from abrviewer.io.readers.tables.reading import padded
-from abrviewer.io.readers.tables.roles import are_units, label_roles, role_by_title
+from abrviewer.io.readers.titles import heading, is_time
 from abrviewer.model.errors import FileError
 from abrviewer.model.waves import Floats
 
-_WORD = re.compile(r"[#%\s]*[^\W\d_]{2}|[tx]\b", re.I)
+_WORD = re.compile(r"[#%\s]*[^\W\d_]{2}|[tx]\b", re.IGNORECASE)
 _ERROR_VALUE = re.compile(r"#[A-Z/0]+[!?]")  # what a spreadsheet shows in place of a number
 _OTHER_AXIS = re.compile(r"\b(?:times?|latency|index|samples?|points?|n|no|[mu]?s)\b")
 _REMARKS = re.compile(r"(?:comments?|notes?|remarks?|events?|markers?)")
@@ -22,28 +22,28 @@ _MOST_LINES_ABOVE_A_LIST = 3
 _EDGE_COLUMNS = 20  # labels and second clocks are looked for this near to either side
 
 
-def infer_wide(sheet: DelimitedTable) -> TableLayout:
-    text_columns, number_columns = _kinds_of_column(sheet)
-    first_row = _first_row_of_samples(sheet, text_columns, number_columns)
-    width = len(sheet.cells(sheet.head[first_row]))
-    above = [padded(sheet.words(row), width) for row in sheet.head[:first_row]]
+def infer_wide(table: DelimitedTable) -> TableLayout:
+    text_columns, number_columns = _kinds_of_column(table)
+    first_row = _first_row_of_samples(table, text_columns, number_columns)
+    width = len(table.cells(table.head[first_row]))
+    above = [padded(table.words(row), width) for row in table.head[:first_row]]
     for cells in above:
         cells[0] = cells[0].lstrip("#% ")
-    column_roles = _clocks(sheet, above, number_columns)
+    column_roles = _clocks(table, above, number_columns)
     samples = [k for k in number_columns if k not in column_roles]
     if not samples:
-        raise FileError(sheet.path, "the table has times but no column of samples")
+        raise FileError(table.path, "the table has times but no column of samples")
     row_roles = _header_roles(above, samples)
     titles = next((above[at] for at, role in row_roles.items() if role == "trace"), [""] * width)
-    column_roles = _label_columns(sheet, first_row, titles, text_columns, number_columns) | column_roles
+    column_roles = _label_columns(table, first_row, titles, text_columns, number_columns) | column_roles
     layout = TableLayout(Orientation.COLUMNS, first_row, 0, row_roles, dict(sorted(column_roles.items())))
-    if doubt := _doubt(sheet, layout, above, samples[0], text_columns):
-        raise NotUnderstood(sheet.path, f"the layout of the table is not understood: {doubt}", layout)
+    if doubt := _doubt(table, layout, above, samples[0], text_columns):
+        raise NotUnderstood(table.path, f"the layout of the table is not understood: {doubt}", layout)
     return layout
 
 
 def _doubt(
-    sheet: DelimitedTable,
+    table: DelimitedTable,
     layout: TableLayout,
     above: list[list[str]],
     first_trace: int,
@@ -51,60 +51,36 @@ def _doubt(
 ) -> str:
     for at in range(min(layout.row_roles, default=len(above)), len(above)):
         if at not in layout.row_roles and not any(above[at][:first_trace]):
-            return f"nothing says what line {sheet.head[at].line} holds"
+            return f"nothing says what line {table.head[at].line} holds"
     if layout.columns_with("time"):
         return ""
     for column in text_columns:
-        cells = cells_in(sheet, layout.first_row, column)
+        cells = cells_in(table, layout.first_row, column)
         if len(set(cells) - {""}) > 1 and cells.count("") < len(cells) / 2:
             return f"there are no times, and column {column + 1} gives each row a label of its own"
     return ""
 
 
-def numbers_in(sheet: DelimitedTable, first_row: int, column: int) -> Floats:
-    """The numbers of one column in the first rows of the table."""
-    values = (sheet.value(cell) for cell in cells_in(sheet, first_row, column))
-    return np.array([value for value in values if value is not None and math.isfinite(value)])
-
-
-def is_clock(values: Floats) -> bool:
-    """Rising in steps that are mostly even. Whether they all are is checked when the times are read."""
-    with np.errstate(all="ignore"):
-        steps = np.diff(values)
-        if not len(steps) or not (steps > 0).all():
-            return False
-        return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.35) > 0.7)
-
-
-def cells_in(sheet: DelimitedTable, first_row: int, column: int) -> list[str]:
-    cells = []
-    for row in sheet.head[first_row:]:
-        # Splitting thousands of cells to get at the first would take longer than reading them.
-        parts = sheet.cells(row) if '"' in row.text else row.text.split(sheet.delimiter, column + 1)
-        cells.append(parts[column].strip() if column < len(parts) else "")
-    return cells
-
-
-def _kinds_of_column(sheet: DelimitedTable) -> tuple[list[int], list[int]]:
+def _kinds_of_column(table: DelimitedTable) -> tuple[list[int], list[int]]:
     """The columns of text and the others, going by rows well below any header."""
-    last = len(sheet.head) - 1
-    rows = [sheet.cells(sheet.head[at]) for at in (last * 3 // 4, max(last - 1, 0), last)]
+    last = len(table.head) - 1
+    rows = [table.cells(table.head[at]) for at in (last * 3 // 4, max(last - 1, 0), last)]
     width = sorted(map(len, rows))[1]
     rows = [padded(cells, width) for cells in rows]
     edges = {*range(min(width, _EDGE_COLUMNS)), *range(max(width - _EDGE_COLUMNS, 0), width)}
-    text = [k for k in sorted(edges) if sum(sheet.value(cells[k]) is None for cells in rows) > 1]
+    text = [k for k in sorted(edges) if sum(table.value(cells[k]) is None for cells in rows) > 1]
     if len(text) > _EDGE_COLUMNS:
         return list(range(width)), []
-    is_unused = [k for k in edges if not any(cells[k] for cells in rows) and not len(numbers_in(sheet, 0, k))]
+    is_unused = [k for k in edges if not any(cells[k] for cells in rows) and not len(numbers_in(table, 0, k))]
     text = sorted({*text, *is_unused})
     return text, [k for k in range(width) if k not in text]
 
 
-def _first_row_of_samples(sheet: DelimitedTable, text_columns: list[int], number_columns: list[int]) -> int:
+def _first_row_of_samples(table: DelimitedTable, text_columns: list[int], number_columns: list[int]) -> int:
     judged, is_under_times = number_columns[:200], False
-    for at, row in enumerate(sheet.head if judged else []):
-        cells = padded(sheet.cells(row), judged[-1] + 1)
-        values = [sheet.value(unicodedata.normalize("NFKC", cells[k])) for k in judged]
+    for at, row in enumerate(table.head if judged else []):
+        cells = padded(table.cells(row), judged[-1] + 1)
+        values = [table.value(unicodedata.normalize("NFKC", cells[k])) for k in judged]
         count = sum(value is not None and not math.isnan(value) for value in values)
         corner = cells[judged[0]]
         is_word = values[0] is None and bool(_WORD.match(corner)) and not _ERROR_VALUE.match(corner)
@@ -116,10 +92,10 @@ def _first_row_of_samples(sheet: DelimitedTable, text_columns: list[int], number
                 break  # a list of numbers under a long header is some instrument's own format
             return at
         is_under_times = is_under_times or any(is_time(cell) for cell in cells[:60])
-    if any(is_time(cell) for cell in sheet.cells(sheet.head[-1])[:60]):
-        raise FileError(sheet.path, "the table has a header but no samples")
+    if any(is_time(cell) for cell in table.cells(table.head[-1])[:60]):
+        raise FileError(table.path, "the table has a header but no samples")
     raise NotUnderstood(
-        sheet.path, "this is no format that abrviewer knows, and no samples were found in it as a table"
+        table.path, "this is no format that abrviewer knows, and no samples were found in it as a table"
     )
 
 
@@ -127,17 +103,17 @@ def _is_header_corner(cell: str) -> bool:
     return role_by_title(cell) not in (None, "trace", "private")
 
 
-def _clocks(sheet: DelimitedTable, above: list[list[str]], columns: list[int]) -> dict[int, str]:
+def _clocks(table: DelimitedTable, above: list[list[str]], columns: list[int]) -> dict[int, str]:
     """Each column of times that traces follow, and the further times and counts that are ignored."""
     first_row = len(above)
     near = [cells for cells in above[-12:] if any(cells[k] for k in columns[1:2]) or cells is above[-1]]
     titled = [k for k in columns if any(is_time(cells[k]) for cells in near)]
-    if not titled and is_clock(numbers_in(sheet, first_row, columns[0])):
+    if not titled and is_clock(numbers_in(table, first_row, columns[0])):
         titled = columns[:1]
     roles = dict.fromkeys(titled, "time")
     for column in columns[:_EDGE_COLUMNS] + columns[_EDGE_COLUMNS:][-2:] if titled else []:
         is_axis = column == 0 or any(_OTHER_AXIS.search(heading(cells[column])) for cells in near)
-        if column not in roles and is_axis and _is_even(numbers_in(sheet, first_row, column)):
+        if column not in roles and is_axis and _is_even(numbers_in(table, first_row, column)):
             roles[column] = "ignored"
     # Of several columns of times side by side, one with a unit is best, and then the nearest to the traces.
     runs: list[list[int]] = [[]]
@@ -188,18 +164,18 @@ def _header_roles(above: list[list[str]], samples: list[int]) -> dict[int, str]:
 
 
 def _label_columns(
-    sheet: DelimitedTable,
+    table: DelimitedTable,
     first_row: int,
     titles: list[str],
     text_columns: list[int],
     number_columns: list[int],
 ) -> dict[int, str]:
     """Columns that hold text, or a number such as the level that stays the same from row to row."""
-    labels = {k: (titles[k], cells_in(sheet, first_row, k)) for k in text_columns if k < len(titles)}
+    labels = {k: (titles[k], cells_in(table, first_row, k)) for k in text_columns if k < len(titles)}
     for column in number_columns[:_EDGE_COLUMNS] + number_columns[_EDGE_COLUMNS:][-_EDGE_COLUMNS:]:
         title = titles[column] if column < len(titles) else ""
         if role_by_title(title) not in (None, "trace") or _REMARKS.fullmatch(heading(title)):
-            cells = cells_in(sheet, first_row, column)
+            cells = cells_in(table, first_row, column)
             if len(set(cells)) <= len(cells) / 4:
                 labels[column] = title, cells
     # An empty column under another title is a trace that is missing, or one that starts further down.

@@ -1,0 +1,36 @@
+"""What the first rows of a table show of its columns."""
+
+import math
+
+import numpy as np
+
+from abrviewer.io.cells.delimited import DelimitedTable
+from abrviewer.model.waves import Floats
+
+
+def numbers_in(table: DelimitedTable, first_row: int, column: int) -> Floats:
+    """The numbers of one column in the first rows of the table."""
+    values = (table.value(cell) for cell in cells_in(table, first_row, column))
+    return np.array([value for value in values if value is not None and math.isfinite(value)])
+
+
+def is_clock(values: Floats) -> bool:
+    """Rising in steps that are mostly even. Whether they all are is checked when the times are read."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(values)
+        if not len(steps) or not (steps > 0).all():
+            return False
+        return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.35) > 0.7)
+
+
+def cells_in(table: DelimitedTable, first_row: int, column: int) -> list[str]:
+    cells = []
+    for row in table.head[first_row:]:
+        # Splitting thousands of cells to get at the first would take longer than reading them.
+        parts = table.cells(row) if '"' in row.text else row.text.split(table.delimiter, column + 1)
+        cells.append(parts[column].strip() if column < len(parts) else "")
+    return cells
+
+
+def are_numbers(table: DelimitedTable, cells: list[str]) -> bool:
+    return any(cells[:200]) and all(table.value(cell) is not None for cell in cells[:200])
