@@ -4,7 +4,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.analysis.measures.threshold import detected_threshold
-from abrviewer.io.importing.adding import read_paths
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.readers.parsed_file import ReadOptions
 from abrviewer.model.review import Threshold
 from abrviewer.model.trace import Fields, new_trace
@@ -18,7 +18,7 @@ _SAYS_IT_HEARS = (Threshold.HERE, Threshold.ALL_RESPOND, Threshold.AT_MOST)
 
 
 def recordings(*parts):
-    return [trace for found in read_paths([data(*parts)], ReadOptions()).found for trace in found.traces]
+    return [trace for found in read_paths([data(*parts)], ReadOptions()).parsed for trace in found.traces]
 
 
 def with_samples(trace, samples_uv, **fields):

@@ -6,7 +6,8 @@ from pathlib import Path
 from abrviewer.agreement.consensus import refresh_all
 from abrviewer.api.projects import Place, apply_changes, changing
 from abrviewer.io.importing.accounting import account_of_all
-from abrviewer.io.importing.adding import add_found, read_paths, reason_to_offer_rodent
+from abrviewer.io.importing.adding import add_files, reason_to_offer_rodent
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.importing.saved_layouts import read_layout
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.looks import note_outside_look
@@ -67,15 +68,15 @@ def import_files(
     harvest = read_paths([Path(path) for path in paths], options, progress, layout=saved_layout)
     lines = [
         f"{parsed.path.name}: {'; '.join(parsed.inferred.values())}"
-        for parsed in harvest.found
+        for parsed in harvest.parsed
         if parsed.inferred
     ]
-    lines += account_of_all(harvest.found, harvest.passed_over)
-    if harvest.found:
+    lines += account_of_all(harvest.parsed, harvest.passed_over)
+    if harvest.parsed:
         with changing(project, lines, create=True) as study:
-            reason = reason_to_offer_rodent(study, harvest.found)
-            report = add_found(
-                study, harvest.found, account_name(), delay_ms, correct=correct, keep_dates=keep_dates
+            reason = reason_to_offer_rodent(study, harvest.parsed)
+            report = add_files(
+                study, harvest.parsed, account_name(), delay_ms, correct=correct, keep_dates=keep_dates
             )
             lines.append(str(report))
             if reason:

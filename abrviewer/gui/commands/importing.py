@@ -12,14 +12,14 @@ from abrviewer.gui.importing.remembered_layouts import remembered_layouts
 from abrviewer.gui.shell.documents import Documents
 from abrviewer.io.importing.accounting import brief_account
 from abrviewer.io.importing.adding import (
-    add_found,
+    add_files,
     corrections_for,
-    read_paths,
     reason_to_offer_rodent,
     use_rodent_protocol,
 )
+from abrviewer.io.importing.by_layout import cells_of
 from abrviewer.io.importing.correcting import summary_of
-from abrviewer.io.importing.laid_out import cells_of
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.protocols import default_settings
 from abrviewer.io.readers.foreign import UnknownFormat
 from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
@@ -53,7 +53,7 @@ def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
         "Reading",
         lambda progress: read_paths(paths, ReadOptions(), progress, remembered=remembered),
     )
-    if not harvest.found and not any(map(_can_be_settled, harvest.errors)):
+    if not harvest.parsed and not any(map(_can_be_settled, harvest.errors)):
         raise AbrError("\n".join(map(str, harvest.errors[:12])))
     joined = documents.session.project if documents.session else Project(default_settings())
     files, keep_dates = ImportDialog(documents.window, harvest, joined).ask()
@@ -63,7 +63,7 @@ def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
     def add(project: Project, author: str) -> str:
         if rodent:
             use_rodent_protocol(project, author)
-        return str(add_found(project, files, author, correct=correct, keep_dates=keep_dates))
+        return str(add_files(project, files, author, correct=correct, keep_dates=keep_dates))
 
     imported = {found.path for found in files}
     unread = [each for each in (*harvest.errors, *harvest.passed_over) if each.path not in imported]

@@ -18,8 +18,8 @@ from abrviewer.gui.importing.layout_dialog import LayoutDialog
 from abrviewer.gui.importing.pending import Pending
 from abrviewer.gui.importing.preview import TracePreview
 from abrviewer.gui.importing.remembered_layouts import remember_layout
-from abrviewer.io.importing.adding import Harvest
-from abrviewer.io.importing.laid_out import cells_of
+from abrviewer.io.importing.by_layout import cells_of
+from abrviewer.io.importing.reading import FilesRead
 from abrviewer.io.importing.saved_layouts import SavedLayout
 from abrviewer.io.importing.visits import with_visits
 from abrviewer.io.readers.instruments.header import number_in
@@ -32,14 +32,14 @@ from abrviewer.model.protocol import MAX_DELAY_MS
 
 
 class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
-    def __init__(self, parent: QWidget, harvest: Harvest, project: Project) -> None:
+    def __init__(self, parent: QWidget, harvest: FilesRead, project: Project) -> None:
         """`project` is the one that the traces will join, which decides how their visits are numbered."""
         super().__init__(parent, "Import", "Import")
         self._project = project
         self._theme = chosen_theme(preferences.text("theme"))
         self.pending = [
             *(Pending(e.path, error=e) for e in harvest.errors),
-            *(Pending(f.path, f) for f in harvest.found),
+            *(Pending(f.path, f) for f in harvest.parsed),
             *(Pending(e.path, error=e) for e in harvest.passed_over),
         ]
         for each in self.pending:

@@ -15,7 +15,7 @@ from abrviewer.gui.importing.layout_names import NamesPanel
 from abrviewer.gui.importing.layout_table import TablePanel
 from abrviewer.gui.importing.pending import Pending
 from abrviewer.gui.importing.preview import TracePreview
-from abrviewer.io.importing.laid_out import cells_of, read_by_layout
+from abrviewer.io.importing.by_layout import cells_of, read_by_layout
 from abrviewer.io.importing.saved_layouts import (
     SavedLayout,
     headings_of,

@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from abrviewer.io.importing.laid_out import cells_of, read_by_layout
+from abrviewer.io.importing.by_layout import cells_of, read_by_layout
 from abrviewer.io.importing.saved_layouts import SavedLayout
 from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
 from abrviewer.io.readers.tables.inference import infer_layout

@@ -1,40 +1,23 @@
-"""From files and folders to traces in a project. Reading comes first, and changes nothing."""
+"""Adding the traces and marks of parsed files to a project."""
 
-import os
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from abrviewer.io.importing.correcting import Correction, apply_corrections, summary_of
-from abrviewer.io.importing.laid_out import read_by_layout, recognised_layout
-from abrviewer.io.importing.non_recordings import holds_only_notes, is_named_like_a_document
 from abrviewer.io.importing.recognising import Recordings
 from abrviewer.io.importing.rodents import sign_in_traces, sign_of_rodents
-from abrviewer.io.importing.saved_layouts import SavedLayout
 from abrviewer.io.importing.visits import with_visits
 from abrviewer.io.protocols import adopted, built_in
-from abrviewer.io.readers.foreign import UnknownFormat
-from abrviewer.io.readers.parsed_file import NotSamples, ParsedFile, ReadOptions
+from abrviewer.io.readers.parsed_file import ParsedFile
 from abrviewer.io.side_tables.marks import add_marks
 from abrviewer.model.edits import SetSettings
-from abrviewer.model.errors import EditRefused, FileError
-from abrviewer.model.progress import Progress, silent
+from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import MAX_DELAY_MS, Species
 from abrviewer.model.review import Annotation
 from abrviewer.model.trace import Trace
-
-_STEPS_PER_FILE = 100
-
-
-@dataclass
-class Harvest:
-    found: list[ParsedFile] = field(default_factory=list)
-    errors: list[FileError] = field(default_factory=list)
-    passed_over: list[NotSamples] = field(default_factory=list)  # in a folder, and plainly no recording
-    recognised: dict[Path, SavedLayout] = field(default_factory=dict)
 
 
 @dataclass
@@ -46,61 +29,6 @@ class ImportReport:
     def __str__(self) -> str:
         known = f" {self.known} were in the project already." if self.known else ""
         return "\n".join([f"Imported {len(self.added)} traces.{known}", *self.notes])
-
-
-def read_paths(
-    paths: Sequence[Path],
-    options: ReadOptions,
-    progress: Progress = silent,
-    *,
-    layout: SavedLayout | None = None,
-    remembered: Sequence[SavedLayout] = (),
-) -> Harvest:
-    """A file that cannot be read does not stop the others. `layout` is for every file."""
-    harvest, files = Harvest(), []
-    for path in paths:
-        inside = list(_files_in(path)) if path.is_dir() else [path]
-        wanted = [file for file in inside if file == path or not is_named_like_a_document(file)]
-        harvest.passed_over += [
-            NotSamples(file, "it holds no recording") for file in sorted(set(inside) - set(wanted))
-        ]
-        if not wanted:
-            harvest.errors.append(FileError(path, "the folder holds no recordings"))
-        files += wanted
-    total = _STEPS_PER_FILE * len(files)
-    for count, file in enumerate(files):
-
-        def within(done: int, size: int, before: int = count * _STEPS_PER_FILE) -> None:
-            progress(before + _STEPS_PER_FILE * done // max(size, 1), total)
-
-        within(0, 1)
-        outcome = _attempt(file, options, layout or SavedLayout(), within)
-        plain = outcome if isinstance(outcome, ParsedFile) else None
-        if known := recognised_layout(file, plain, remembered, options.encoding):
-            harvest.recognised[file] = known
-            outcome = _attempt(file, options, known, within)
-        if isinstance(outcome, ParsedFile):
-            harvest.found.append(outcome)
-        elif file in paths:
-            harvest.errors.append(outcome)
-        elif isinstance(outcome, NotSamples):
-            harvest.passed_over.append(outcome)
-        elif not isinstance(outcome, UnknownFormat) and holds_only_notes(file, options.encoding):
-            harvest.passed_over.append(NotSamples(file, "it holds labels or notes, and no recording"))
-        else:
-            harvest.errors.append(outcome)
-    if not harvest.found and not harvest.errors:
-        harvest.errors += [FileError(path, "the folder holds no recordings") for path in paths]
-    return harvest
-
-
-def _attempt(
-    path: Path, options: ReadOptions, layout: SavedLayout, progress: Progress
-) -> ParsedFile | FileError:
-    try:
-        return read_by_layout(path, options, layout, progress)
-    except FileError as error:
-        return error
 
 
 def reason_to_offer_rodent(project: Project, files: Sequence[ParsedFile]) -> str:
@@ -124,7 +52,7 @@ def corrections_for(
     return _corrections(_arrivals(project, files, None, keep_dates))
 
 
-def add_found(
+def add_files(
     project: Project,
     files: Sequence[ParsedFile],
     author: str,
@@ -255,11 +183,3 @@ def _becomes_rodent(project: Project, files: Sequence[ParsedFile]) -> bool:
     """A new project needs no asking where the format itself is one for animals."""
     is_new = not project.traces and project.settings.protocol == built_in()["auto"]
     return is_new and {parsed.species for parsed in files} - {None} == {Species.RODENT}
-
-
-def _files_in(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(
-            f for f in folders if not f.startswith((".", "__")) and not f.endswith(".recovery")
-        )
-        yield from (Path(parent, name) for name in sorted(names) if not name.startswith((".", "~$")))

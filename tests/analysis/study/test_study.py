@@ -14,7 +14,7 @@ from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.analysis.study import groups, inference
 from abrviewer.analysis.study.factors import AUDIOGRAM_SLOPE, factor_numbers
 from abrviewer.analysis.study.request import Request
-from abrviewer.io.importing.adding import read_paths
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.protocols import built_in
 from abrviewer.io.readers.parsed_file import ReadOptions
 from abrviewer.model.errors import EditRefused, NotComputable
@@ -181,7 +181,7 @@ def test_a_fast_rate_shrinks_wave_i_and_delays_wave_v_in_real_ears():
 
 
 def test_wave_v_comes_earlier_and_grows_with_level_in_real_ears():
-    files = read_paths([reference.data("hualab", name) for name in ("P3", "P6")], ReadOptions()).found
+    files = read_paths([reference.data("hualab", name) for name in ("P3", "P6")], ReadOptions()).parsed
     project = reference.fitted([trace for found in files for trace in found.traces])
     for each in growth_of(project, "auto", False, np.arange(len(project.traces)))[1::2]:
         levels, latencies, heights = np.array(

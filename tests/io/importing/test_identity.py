@@ -10,7 +10,8 @@ from abrviewer.analysis.batch import refresh
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
 from abrviewer.io.export.table import Selection
-from abrviewer.io.importing.adding import add_found, read_paths
+from abrviewer.io.importing.adding import add_files
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.project.store import Store
 from abrviewer.io.readers.days import Sittings
 from abrviewer.io.readers.parsed_file import ReadOptions
@@ -44,9 +45,9 @@ def wide(path, titles, seeds):
 
 
 def take(project, *paths, units=(None, "uV"), **choices):
-    harvest = read_paths(paths, ReadOptions(*units))
-    assert not harvest.errors
-    return add_found(project, harvest.found, "test", **choices)
+    files_read = read_paths(paths, ReadOptions(*units))
+    assert not files_read.errors
+    return add_files(project, files_read.parsed, "test", **choices)
 
 
 def imported(*paths, **choices):

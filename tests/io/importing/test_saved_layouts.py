@@ -5,9 +5,9 @@ import pytest
 
 from abrviewer import api
 from abrviewer.cli import main
-from abrviewer.io.importing.adding import read_paths
-from abrviewer.io.importing.laid_out import cells_of
+from abrviewer.io.importing.by_layout import cells_of
 from abrviewer.io.importing.name_pattern import facts_by_pattern, pattern_of, words_of
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.importing.rodents import sign_in_traces
 from abrviewer.io.importing.saved_layouts import SavedLayout, headings_of, write_layout
 from abrviewer.io.project.store import Store
@@ -152,6 +152,6 @@ def test_mice_are_offered_their_protocol(tmp_path, at_ms, size_uv, title, offere
 
 @pytest.mark.parametrize("study", ["chirps", "earndb", "uheal", "yonsei", "hualab", "hua_mice"])
 def test_public_folders_import_and_only_mice_seem_to_be_mice(study):
-    harvest = read_paths([reference.data(study)], ReadOptions())
-    assert not harvest.errors
-    assert {bool(sign_in_traces(found.traces)) for found in harvest.found} == {study == "hua_mice"}
+    files_read = read_paths([reference.data(study)], ReadOptions())
+    assert not files_read.errors
+    assert {bool(sign_in_traces(parsed.traces)) for parsed in files_read.parsed} == {study == "hua_mice"}

@@ -68,13 +68,13 @@ def test_every_sheet_of_samples_is_read_and_the_others_are_named(tmp_path):
     def table(gain):
         return [("time_ms", "80 dB"), *zip(TIMES, gain * SAMPLES, strict=True)]
 
-    found = read_file(workbook(tmp_path / "a.xlsx", Notes=[["Gain", 5]], S01_R=table(1), S02_L=table(2)))
-    assert [(t.fields.subject, t.fields.ear, t.fields.level_db) for t in found.traces] == [
+    parsed = read_file(workbook(tmp_path / "a.xlsx", Notes=[["Gain", 5]], S01_R=table(1), S02_L=table(2)))
+    assert [(t.fields.subject, t.fields.ear, t.fields.level_db) for t in parsed.traces] == [
         ("S01", "right", 80),
         ("S02", "left", 80),
     ]
-    assert found.traces[1].samples_uv == pytest.approx(2 * SAMPLES)
-    assert found.left_out == ["sheet “Notes” (no samples)"]
+    assert parsed.traces[1].samples_uv == pytest.approx(2 * SAMPLES)
+    assert parsed.left_out == ["sheet “Notes” (no samples)"]
 
 
 def test_subjects_are_found_behind_a_sheet_that_explains_their_columns(tmp_path):

@@ -11,7 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from abrviewer.io import limits
-from abrviewer.io.importing.adding import add_found, read_paths
+from abrviewer.io.importing.adding import add_files
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.readers.dispatch import read_file
 from abrviewer.io.readers.foreign import UnknownFormat
 from abrviewer.io.readers.parsed_file import NotSamples, ReadOptions
@@ -28,18 +29,18 @@ def read(folder, content, name="recording.txt", **options):
     return read_file(folder / name, ReadOptions(**options))
 
 
-def left_out(found):
-    return "\n".join(found.left_out)
+def left_out(parsed):
+    return "\n".join(parsed.left_out)
 
 
 def test_biosig_groups_keep_their_subjects_and_a_varying_variable_is_reported(tmp_path):
     second = instruments.biosig("S2", 2) + instruments.biosig_record(1, 70, phase=180).encode()
-    found = read(tmp_path, instruments.biosig() + second)
-    described = [(t.fields.subject, t.fields.level_db, t.fields.frequency_hz) for t in found.traces]
+    parsed = read(tmp_path, instruments.biosig() + second)
+    described = [(t.fields.subject, t.fields.level_db, t.fields.frequency_hz) for t in parsed.traces]
     assert described == [("S1", 80, 8000), ("S2", 80, 8000), ("S2", 70, 8000)]
-    assert "Phase (they vary" in left_out(found)
-    assert found.species is Species.RODENT
-    assert "records" not in found.inferred
+    assert "Phase (they vary" in left_out(parsed)
+    assert parsed.species is Species.RODENT
+    assert "records" not in parsed.inferred
     assert "announces 3" in read(tmp_path, instruments.biosig(records=3)).inferred["records"]
 
 
@@ -51,9 +52,9 @@ def test_biosig_cut_anywhere_in_its_last_samples_is_refused(tmp_path, cut):
 
 def test_a_level_table_has_short_columns_and_is_checked_against_its_header(tmp_path):
     table = instruments.level_table()
-    found = read(tmp_path, table)
-    assert [len(trace.samples_uv) for trace in found.traces] == [64, 60, 64]
-    assert "window" not in found.inferred
+    parsed = read(tmp_path, table)
+    assert [len(trace.samples_uv) for trace in parsed.traces] == [64, 60, 64]
+    assert "window" not in parsed.inferred
     assert "says 16 ms" in read(tmp_path, table.replace(b"(ms)=8", b"(ms)=16")).inferred["window"]
     with pytest.raises(FileError, match="does not repeat the header's levels"):
         read(tmp_path, table.replace(b"80\t70\t", b"70\t80\t"))
@@ -61,8 +62,8 @@ def test_a_level_table_has_short_columns_and_is_checked_against_its_header(tmp_p
 
 def test_a_level_table_filled_in_with_volts_is_not_taken_as_microvolts(tmp_path):
     head = instruments.level_table().decode().partition("80\t70\t60\n")
-    found = read(tmp_path, "".join(head[:2]) + lines(*("\t".join([f"{v / 1e6:.4e}"] * 3) for v in SAMPLES)))
-    assert found.traces[0].samples_uv == pytest.approx(SAMPLES)
+    parsed = read(tmp_path, "".join(head[:2]) + lines(*("\t".join([f"{v / 1e6:.4e}"] * 3) for v in SAMPLES)))
+    assert parsed.traces[0].samples_uv == pytest.approx(SAMPLES)
 
 
 def test_padding_by_other_programs_makes_no_difference(tmp_path):
@@ -99,11 +100,11 @@ def with_cursors(times_ms):
     ],
 )
 def test_cursors_become_marks_only_where_their_waves_are_plain(tmp_path, cursors_ms, marks, unnamed):
-    found = read(tmp_path, with_cursors(cursors_ms))
-    (annotation,) = found.marks["BioSigRZ cursors"].values()
+    parsed = read(tmp_path, with_cursors(cursors_ms))
+    (annotation,) = parsed.marks["BioSigRZ cursors"].values()
     present = {Wave(k): m for k, m in enumerate(annotation.marks) if m.status is Status.PRESENT}
     assert {wave: (m.peak_ms, m.trough_ms) for wave, m in present.items()} == dict(enumerate(marks, 1))
-    assert found.left_out == (
+    assert parsed.left_out == (
         [f"{unnamed} cursors (the file does not say which waves they mark)"] if unnamed else []
     )
 
@@ -121,12 +122,12 @@ COUNTS = np.column_stack([np.round(SAMPLES * 1000) + 7, np.ones(64)]).astype("<i
 
 def test_a_wfdb_record_in_a_folder_is_imported_once(tmp_path):
     (tmp_path / "r.dat").write_bytes(COUNTS)
-    found = read(tmp_path, WFDB, "r.hea")
-    assert found.traces[0].samples_uv == pytest.approx(SAMPLES)
-    assert "OAE" in left_out(found)
-    project, harvest = project_of([], fit=False), read_paths([tmp_path], ReadOptions())
-    add_found(project, harvest.found, "test")
-    assert (harvest.errors, len(harvest.found), len(project.traces)) == ([], 1, 1)
+    parsed = read(tmp_path, WFDB, "r.hea")
+    assert parsed.traces[0].samples_uv == pytest.approx(SAMPLES)
+    assert "OAE" in left_out(parsed)
+    project, files_read = project_of([], fit=False), read_paths([tmp_path], ReadOptions())
+    add_files(project, files_read.parsed, "test")
+    assert (files_read.errors, len(files_read.parsed), len(project.traces)) == ([], 1, 1)
 
 
 @pytest.mark.parametrize(
@@ -156,21 +157,21 @@ def test_a_damaged_wfdb_header_gives_data_or_a_clear_error(tmp_path):
     @given(st.integers(0, len(WFDB)), junk, st.integers(0, 3))
     def check(at, new, replaced):
         try:
-            found = read(tmp_path, WFDB[:at].encode() + new + WFDB[at + replaced :].encode(), "r.hea")
+            parsed = read(tmp_path, WFDB[:at].encode() + new + WFDB[at + replaced :].encode(), "r.hea")
         except FileError as error:
             assert "r.hea" in str(error)
         else:
-            assert add_found(project_of([], fit=False), [found], "test").added
+            assert add_files(project_of([], fit=False), [parsed], "test").added
 
     check()
 
 
 def test_an_edf_average_takes_time_zero_and_conditions_from_its_annotation(tmp_path):
-    found = read(tmp_path, instruments.edf(stimuli_s=[0.001]))
-    (trace,) = found.traces
+    parsed = read(tmp_path, instruments.edf(stimuli_s=[0.001]))
+    (trace,) = parsed.traces
     assert (trace.start_ms, trace.fields.subject, trace.fields.ear) == (-1, "S1", "right")
     assert trace.fields.channel == "Cz-A1"
-    assert "Trigger" in left_out(found)
+    assert "Trigger" in left_out(parsed)
     with pytest.raises(Question, match="unit of amplitude"):
         read(tmp_path, instruments.edf(unit=""))
     answered = read(tmp_path, instruments.edf(unit=""), amplitude_unit="nV")

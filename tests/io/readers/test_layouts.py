@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from abrviewer.io.importing.adding import add_found
+from abrviewer.io.importing.adding import add_files
 from abrviewer.io.readers.dispatch import read_file
 from abrviewer.io.readers.parsed_file import ReadOptions
 from abrviewer.io.side_tables.covariates import read_subjects
@@ -46,7 +46,7 @@ def known(traces, field):
 
 def project_for(case):
     project = project_of([], fit=False)
-    add_found(project, [read_file(LAYOUTS / name) for name in case["needs"]], "test")
+    add_files(project, [read_file(LAYOUTS / name) for name in case["needs"]], "test")
     return project
 
 

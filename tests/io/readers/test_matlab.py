@@ -74,13 +74,13 @@ LAYOUTS = {
 @pytest.mark.parametrize("save", [mat, mat_73])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_same_traces_and_accounts_for_every_variable(tmp_path, layout, save):
-    found = read(tmp_path, save({**LAYOUTS[layout], "patient": "Placeholder", "cube": np.ones((2, 3, 40))}))
-    assert np.array([trace.samples_uv for trace in found.traces]) == pytest.approx(PAIR)
-    assert found.traces[1].time_ms == pytest.approx(TIMES)
-    assert [(t.fields.level_db, t.fields.ear) for t in found.traces] == [(80, "right"), (70, "right")]
-    assert all(f"“{name}" in " ".join(found.used) for name in LAYOUTS[layout])
-    assert sorted(line.split()[1] for line in found.left_out) == ["“cube”", "“patient”"]
-    assert "Placeholder" not in repr(found)
+    parsed = read(tmp_path, save({**LAYOUTS[layout], "patient": "Placeholder", "cube": np.ones((2, 3, 40))}))
+    assert np.array([trace.samples_uv for trace in parsed.traces]) == pytest.approx(PAIR)
+    assert parsed.traces[1].time_ms == pytest.approx(TIMES)
+    assert [(t.fields.level_db, t.fields.ear) for t in parsed.traces] == [(80, "right"), (70, "right")]
+    assert all(f"“{name}" in " ".join(parsed.used) for name in LAYOUTS[layout])
+    assert sorted(line.split()[1] for line in parsed.left_out) == ["“cube”", "“patient”"]
+    assert "Placeholder" not in repr(parsed)
 
 
 @pytest.mark.parametrize(
@@ -93,9 +93,9 @@ def test_each_layout_gives_the_same_traces_and_accounts_for_every_variable(tmp_p
     ids=["of the cells or of their rows", "of another array", "of other traces"],
 )
 def test_levels_that_may_belong_elsewhere_are_left_out(tmp_path, variables, chosen):
-    found = read(tmp_path, mat({**variables, "t": TIMES}), variable=chosen)
-    assert {trace.fields.level_db for trace in found.traces} == {None}
-    assert "level" in " ".join(found.left_out)
+    parsed = read(tmp_path, mat({**variables, "t": TIMES}), variable=chosen)
+    assert {trace.fields.level_db for trace in parsed.traces} == {None}
+    assert "level" in " ".join(parsed.left_out)
 
 
 def test_sweeps_are_averaged_by_level(tmp_path):

@@ -133,21 +133,21 @@ def check_layout(path, seed):
     written = laid_out(pick)
     path.write_text(text_of(pick, written.rows))
     try:
-        found = answered(path, written)
+        parsed = answered(path, written)
     except NotUnderstood:
         assert not written.is_clear, seed
         return "asked"
-    assert len(found.traces) == len(written.traces), seed
-    for trace, (fields, samples) in zip(found.traces, written.traces, strict=True):
+    assert len(parsed.traces) == len(written.traces), seed
+    for trace, (fields, samples) in zip(parsed.traces, written.traces, strict=True):
         assert len(trace.samples_uv) == len(samples), seed
         assert np.allclose(trace.samples_uv, samples, atol=1e-4), seed
         assert np.allclose(trace.time_ms, TIMES_MS + written.start_ms), seed
         for name, value in fields.items():
             unknown = (None, "", path.stem) if name not in written.stated or not written.is_clear else ()
             assert getattr(trace.fields, name) in (value, *unknown), (seed, name)
-    saved = msgspec.json.decode(msgspec.json.encode(found.layout), type=TableLayout)
+    saved = msgspec.json.decode(msgspec.json.encode(parsed.layout), type=TableLayout)
     again = read_file(path, ReadOptions(layout=saved, amplitude_unit=written.unit, sampling_hz=RATE_HZ))
-    assert [trace.fields for trace in again.traces] == [trace.fields for trace in found.traces], seed
+    assert [trace.fields for trace in again.traces] == [trace.fields for trace in parsed.traces], seed
     return "read"
 
 
@@ -168,11 +168,11 @@ def test_a_table_without_titles_is_read_once_its_layout_is_given(tmp_path):
         read_file(path)
     roles = {0: "frequency_khz", 1: "level_db"}
     layout = TableLayout(Orientation.ROWS, 0, 3, {}, roles, None, "nV", RATE_HZ, -2.0)
-    found = read_file(path, ReadOptions(layout=layout))
-    last = found.traces[2]
+    parsed = read_file(path, ReadOptions(layout=layout))
+    last = parsed.traces[2]
     assert (last.fields.frequency_hz, last.fields.level_db, last.start_ms) == (8000, 80, -2)
     assert last.samples_uv == pytest.approx(STUDY[2][1] / 1000)
-    assert (found.left_out, found.used[1]) == (["column 3"], "column 2 as level (dB)")
+    assert (parsed.left_out, parsed.used[1]) == (["column 3"], "column 2 as level (dB)")
 
 
 def test_a_doubtful_layout_of_the_users_own_is_followed_with_a_warning(tmp_path):
@@ -190,15 +190,15 @@ def test_a_rate_stated_above_the_table_is_not_asked_for(tmp_path, line):
 @pytest.mark.parametrize(("second_half", "lengths"), [(TIMES_MS[60:], [120]), (TIMES_MS[:60], [60, 60])])
 def test_names_that_differ_in_case_are_one_trace_only_if_they_share_no_time(tmp_path, second_half, lengths):
     rows = zip(["S1"] * 60 + ["s1"] * 60, [*TIMES_MS[:60], *second_half], STUDY[0][1], strict=True)
-    found = read_file(written_to(tmp_path, [["subject", "time_ms", "value"], *rows]))
-    assert [len(trace.samples_uv) for trace in found.traces] == lengths
+    parsed = read_file(written_to(tmp_path, [["subject", "time_ms", "value"], *rows]))
+    assert [len(trace.samples_uv) for trace in parsed.traces] == lengths
 
 
 def test_trials_are_not_averaged_across_a_label_that_is_not_understood(tmp_path):
     trials = [[(-1) ** k, k / 80, "AB"[k // 4], *samples] for k, (_, samples) in enumerate(STUDY[:8])]
-    found = read_file(written_to(tmp_path, [["polarity", "t0", "condition", *TIMES_MS], *trials]))
-    assert [trace.fields.sweep_count for trace in found.traces] == [4, 4]
-    assert found.traces[1].samples_uv == pytest.approx(
+    parsed = read_file(written_to(tmp_path, [["polarity", "t0", "condition", *TIMES_MS], *trials]))
+    assert [trace.fields.sweep_count for trace in parsed.traces] == [4, 4]
+    assert parsed.traces[1].samples_uv == pytest.approx(
         np.mean([samples for _, samples in STUDY[4:8]], axis=0)
     )
 

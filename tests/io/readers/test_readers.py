@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from abrviewer.analysis.batch import refresh
 from abrviewer.io import limits
-from abrviewer.io.importing.adding import add_found, read_paths
+from abrviewer.io.importing.adding import add_files
+from abrviewer.io.importing.reading import read_paths
 from abrviewer.io.project.store import Store
 from abrviewer.io.readers.dispatch import read_file
 from abrviewer.io.readers.parsed_file import ReadOptions
@@ -29,9 +30,9 @@ def read(folder, content, name="recording.dat", **options):
 
 
 def imported(*paths):
-    project, harvest = project_of([], fit=False), read_paths(paths, ReadOptions())
-    assert not harvest.errors
-    add_found(project, harvest.found, "test")
+    project, files_read = project_of([], fit=False), read_paths(paths, ReadOptions())
+    assert not files_read.errors
+    add_files(project, files_read.parsed, "test")
     refresh(project)
     return project
 
@@ -42,12 +43,12 @@ def named(make):
 
 @pytest.mark.parametrize("make", instruments.ALL, ids=named)
 def test_each_format_is_known_by_its_content_and_names_nobody(tmp_path, make):
-    found = read(tmp_path, make())
-    trace = found.traces[0]
+    parsed = read(tmp_path, make())
+    trace = parsed.traces[0]
     assert trace.samples_uv == pytest.approx(SAMPLES, abs=1e-4)
     assert trace.time_ms == pytest.approx(TIMES)
     assert trace.fields.level_db == 80
-    Store.create(tmp_path / "p.h5", imported(found.path)).close()
+    Store.create(tmp_path / "p.h5", imported(parsed.path)).close()
     assert not any(secret.encode() in (tmp_path / "p.h5").read_bytes() for secret in instruments.PRIVATE)
 
 
@@ -103,13 +104,13 @@ def test_damaged_files_give_data_or_a_clear_error(tmp_path, make):
         for at, new, in_place in changes:
             damaged[at : at + (len(new) if in_place else 1)] = new
         try:
-            found = read(tmp_path, bytes(damaged[:cut]))
+            parsed = read(tmp_path, bytes(damaged[:cut]))
         except FileError as error:
             assert "recording.dat" in str(error)
             assert error.cause
         else:
             project = project_of([], fit=False)
-            add_found(project, [found], "test")
+            add_files(project, [parsed], "test")
             assert refresh(project) > 0
 
     check()
@@ -148,7 +149,7 @@ def test_a_file_past_a_limit_is_refused_before_it_is_read(tmp_path):
 
 @pytest.mark.parametrize(("time_scale", "scale"), [(1e-3, 1e-6), (1e3, 1e3), (1, 1)])
 def test_units_are_inferred_and_said_to_be(tmp_path, time_scale, scale):
-    found = read(
+    parsed = read(
         tmp_path,
         lines(
             "Time,a",
@@ -158,11 +159,11 @@ def test_units_are_inferred_and_said_to_be(tmp_path, time_scale, scale):
             ),
         ),
     )
-    assert (found.traces[0].samples_uv, found.traces[0].time_ms) == (
+    assert (parsed.traces[0].samples_uv, parsed.traces[0].time_ms) == (
         pytest.approx(SAMPLES),
         pytest.approx(TIMES),
     )
-    assert {"time_unit", "amplitude_unit"} <= set(found.inferred)
+    assert {"time_unit", "amplitude_unit"} <= set(parsed.inferred)
 
 
 @pytest.mark.parametrize(
@@ -214,7 +215,7 @@ def test_marks_beside_a_recording_arrive_once_as_their_raters(tmp_path):
         Threshold.HERE,
     )
     assert (second.marks[Wave.I].status, project.settings.protocol.name) == (Status.ABSENT, "rodent")
-    again = add_found(project, read_paths([tmp_path], ReadOptions()).found, "test")
+    again = add_files(project, read_paths([tmp_path], ReadOptions()).parsed, "test")
     assert (again.added, len(project.traces), len(project.sources["R7"].earlier)) == ([], 2, 0)
 
 
