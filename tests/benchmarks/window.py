@@ -48,7 +48,7 @@ def drag(user, name, handle):
         ),
     )
     user.mouse(plot, QEvent.Type.MouseButtonRelease, start)
-    assert user.session.undo_stack.next_undo
+    assert user.session.history.undo_stack.next_undo
     user.press("Ctrl+Z")
 
 
@@ -67,12 +67,12 @@ def stall(user, name, act):
 
 def stalls(user):
     listing = user.space.list
-    user.session.revealed = True
+    user.session.examiner.sees_others = True
     stall(user, "doubtful first", listing.doubtful_first.toggle)
     stall(user, "search", lambda: listing.search.setText("s0001"))
     stall(user, "clear the search", listing.search.clear)
     stall(user, "select all", listing.view.selectAll)
-    user.session.go_to(1)
+    user.session.cursor.go_to(1)
     stall(user, "accept", lambda: user.press("Return"))
     stall(user, "turn a trace over", lambda: user.press("V"))
     stall(user, "overlay", lambda: user.press("O"))
@@ -92,7 +92,7 @@ def main(path=None):
         user = User(Path(folder), pytest.MonkeyPatch())
         user.window.start([Path(path)]) if path else user.open(project_of(ears(300)))
         user.settle()
-        user.session.go_to(0)
+        user.session.cursor.go_to(0)
         plot, bar = user.space.plot, user.space.list.view.verticalScrollBar()
         drag(user, "drag the wave V marker", plot.marks.markers[Wave.V, Landmark.PEAK])
         drag(user, "drag a bound of wave V", plot.lanes.knobs[Wave.V, 1])

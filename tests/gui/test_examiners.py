@@ -99,7 +99,7 @@ def test_a_blinded_examiner_sees_no_proposal_subject_or_other_marks(user):
     user.menu("options", blind)
     assert not any(marker.isVisible() for marker in user.space.plot.marks.markers.values())
     assert "S00" not in user.space.title.text()
-    order = user.session.order.tolist()
+    order = user.session.cursor.order.tolist()
     user.press("I")
     assert "withholds" in user.hint
     user.press("Return")
@@ -107,8 +107,8 @@ def test_a_blinded_examiner_sees_no_proposal_subject_or_other_marks(user):
     user.press("1", "Right", "5", "Del", "Return")
     assert user.project.annotation("Examiner A", 0).marks[Wave.I].status is Status.PRESENT
     user.menu("examiner", "Examiner C")
-    assert sorted(user.session.order) == sorted(order)
-    assert user.session.order.tolist() != order
+    assert sorted(user.session.cursor.order) == sorted(order)
+    assert user.session.cursor.order.tolist() != order
 
 
 def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
@@ -137,7 +137,7 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     points = space.chart.scatters[0]
     x, y = points.getData()
     user.click(space.chart, user.pixel(space.chart, points, x[4], y[4]))
-    assert (user.window.tabs.currentIndex(), user.session.position, user.session.landmark) == (
+    assert (user.window.tabs.currentIndex(), user.session.cursor.position, user.session.cursor.landmark) == (
         0,
         4,
         Landmark.PEAK,

@@ -15,10 +15,10 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     space = user.tab(2)
     detected = detected_threshold(user.project, list(range(6)))
     assert space.threshold.text() == f"Threshold: {detected} (proposed)"
-    before = [user.session.review(position).marks[Wave.III].peak_ms for position in range(3)]
+    before = [user.session.reviews.annotation(position).marks[Wave.III].peak_ms for position in range(3)]
     user.drag(space.waterfall, space.waterfall.mark_sets[1].markers[Wave.III, Landmark.PEAK], -1.0)
     user.press("U")
-    after = [user.session.review(position).marks[Wave.III] for position in range(3)]
+    after = [user.session.reviews.annotation(position).marks[Wave.III] for position in range(3)]
     assert [mark.peak_ms for mark in after] == pytest.approx(
         [before[0], before[1] - 1, before[2] - 1], abs=0.2
     )

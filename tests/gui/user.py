@@ -69,11 +69,11 @@ class User:
 
     @property
     def review(self):
-        return self.session.review(self.session.position)
+        return self.session.reviews.annotation(self.session.cursor.position)
 
     @property
     def result(self):
-        return self.session.result(self.session.position)
+        return self.session.reviews.result(self.session.cursor.position)
 
     def open(self, project, name="study.h5"):
         Store.create(self.folder / name, project).close()

@@ -104,7 +104,9 @@ class AgreementWorkspace(ResultsWorkspace):
     def offer_choices(self) -> None:
         self._take_in_looks()
         self.sides.offer((sides.title, sides) for sides in all_sides(self.session.project))
-        factors = self.session.run("Surveying the study", lambda _: factor_names(self.session.project), False)
+        factors = self.session.jobs.run(
+            "Surveying the study", lambda _: factor_names(self.session.project), False
+        )
         self.by.offer([("nothing", ""), *((name, name) for name in factors)])
 
     def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
@@ -165,14 +167,14 @@ class AgreementWorkspace(ResultsWorkspace):
         if path := prompts.save_path(
             self, "Write the report", f"{study} agreement", {".html": "HTML report"}
         ):
-            self.session.finish_fits()
+            self.session.jobs.finish_fits()
             self._take_in_looks()
-            self.session.run(
+            self.session.jobs.run(
                 "Writing the report",
                 lambda _: write_report(path, Agreement(self.session.project, by), study),
                 False,
             )
-            self.session.hinted.emit(f"Wrote {path}")
+            self.session.events.hinted.emit(f"Wrote {path}")
 
     def _export(self) -> None:
         session, by = self.session, self.by.value
@@ -180,15 +182,17 @@ class AgreementWorkspace(ResultsWorkspace):
         if path := prompts.save_path(
             self, "Export the agreement", f"{session.store.path.stem} agreement", kinds
         ):
-            session.finish_fits()
+            session.jobs.finish_fits()
             self._take_in_looks()
-            summary = session.run("Computing", lambda _: summarise(Agreement(session.project, by)), False)
+            summary = session.jobs.run(
+                "Computing", lambda _: summarise(Agreement(session.project, by)), False
+            )
             tables = [as_table(name, rows) for name, rows in summary.items() if rows or name == "pairs"]
             if prompts.may_replace(
                 self, [each for each in targets(path, [t.name for t in tables]) if each != path]
             ):
-                written = session.run(
+                written = session.jobs.run(
                     "Exporting",
                     lambda progress: write_tables(path, tables, session.project.settings.protocol, progress),
                 )
-                session.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")
+                session.events.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")

@@ -74,7 +74,7 @@ class AnalysesWorkspace(ResultsWorkspace):
     def offer_choices(self) -> None:
         project, choices = self.session.project, self.choices
         first = not choices["source"].count()
-        factors, found, visits = self.session.run(
+        factors, found, visits = self.session.jobs.run(
             "Surveying the study",
             lambda _: (factor_names(project), conditions_in(project), visit_choices(project)),
             False,
@@ -106,9 +106,9 @@ class AnalysesWorkspace(ResultsWorkspace):
                 next((name for name in ("group", "Group", "rate_hz", "ear") if name in factors), "")
             )
             choices["y"].choose("I_amplitude_uv")
-            done, total = self.session.reviewed()
+            done, total = self.session.examiner.progress()
             if done == total:
-                choices["source"].choose(self.session.examiner)
+                choices["source"].choose(self.session.examiner.name)
 
     def question(self, project: Project) -> Callable[[], list[Page]]:
         analysis = ANALYSES[self.analyses.currentItem().text()]
@@ -148,5 +148,7 @@ class AnalysesWorkspace(ResultsWorkspace):
         rows = [[*cells, *basis.values()] for cells in page.rows]
         table = Table("analysis", dict.fromkeys([*page.columns, *basis], meaning), rows, len(rows))
         if path := prompts.save_path(self, "Export the table", page.figure.title, TABLE_KINDS):
-            self.session.run("Exporting", lambda progress: write_tables(path, [table], protocol, progress))
-            self.session.hinted.emit(f"Wrote {path}")
+            self.session.jobs.run(
+                "Exporting", lambda progress: write_tables(path, [table], protocol, progress)
+            )
+            self.session.events.hinted.emit(f"Wrote {path}")

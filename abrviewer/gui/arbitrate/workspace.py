@@ -38,7 +38,7 @@ _MOST_BUTTONS = 6
 class ArbitrateWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.session.edited.disconnect(self.redraw_if_visible)  # a decision does not change the queue
+        self.session.events.edited.disconnect(self.redraw_if_visible)  # a decision does not change the queue
         self.grid, self.plot = TableView("Disputes"), DisputePlot(self.theme)
         self.summary, self.title, self.verdict = (
             label(wrap=True),
@@ -71,7 +71,7 @@ class ArbitrateWorkspace(Workspace):
         self.setLayout(row(splitter("arbitrate", (left, 400), (self._controls, 960))))
         self.grid.chosen.connect(self._go_to)
         self.reason.returnPressed.connect(self.rest_focus)
-        self.session.returned.connect(self._retrace)
+        self.session.events.returned.connect(self._retrace)
         for marker in self.plot.own.values():
             marker.moved = lambda x, _y, free: self._move_own(x, snap=not free)
         self._mark_commands: Commands = {
@@ -97,11 +97,11 @@ class ArbitrateWorkspace(Workspace):
 
     def redraw(self) -> None:
         before = self.queue.disputes[self.index] if self.queue else None
-        self.queue = queue = self.session.run(
+        self.queue = queue = self.session.jobs.run(
             "Finding the disputes", lambda _: Queue(self.session.project), False
         )
         party = "You are one of the examiners. To decide under another name, change it at the top right." * (
-            self.session.examiner in queue.opinions.examiners
+            self.session.examiner.name in queue.opinions.examiners
         )
         self._counts = "\n".join(filter(None, (queue.counts, queue.tolerance, party)))
         self.grid.fill(TITLES, queue)
@@ -264,7 +264,7 @@ class ArbitrateWorkspace(Workspace):
         self._decide(Opinion("", Status.PRESENT, round(self.own_ms + delay_ms, 9)))
 
     def _decide(self, opinion: Opinion) -> None:
-        self.session.require_examiner()
+        self.session.sign_in.require()
         queue, dispute, _ = self._current()
         if dispute.landmark is Landmark.TROUGH and opinion.status is Status.UNSCORABLE:
             opinion = opinion._replace(status=Status.ABSENT)
@@ -272,22 +272,24 @@ class ArbitrateWorkspace(Workspace):
         self._record(queue, f"Decide the {dispute.about} of {dispute.wave.title}", [decision])
 
     def _decide_threshold(self, verdict: Verdict, taken_from: str = "") -> None:
-        self.session.require_examiner()
+        self.session.sign_in.require()
         if self.queue and (dispute := self._disputed_threshold()):
             decisions = dispute.decide(self.session.project, verdict, taken_from, self.reason.text())
             self._record(self.queue, "Decide the threshold", decisions)
 
     def _record(self, queue: Queue, action: str, decisions: list[Decision]) -> None:
-        self.session.do(action, decisions, queue.disputes[self.index])
+        self.session.history.do(action, decisions, queue.disputes[self.index])
         self.reason.clear()
         queue.recheck(self.index)
         following = queue.next_open(self.index)
         self._go_to(self.index if following is None else following)
         if following is None:
-            self.session.hinted.emit("Every dispute is decided. File > Export tables writes the consensus.")
+            self.session.events.hinted.emit(
+                "Every dispute is decided. File > Export tables writes the consensus."
+            )
 
     def _retrace(self) -> None:
-        dispute = self.session.retraced
+        dispute = self.session.history.retraced
         if (
             self.isVisible()
             and self.queue

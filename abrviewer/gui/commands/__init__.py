@@ -14,9 +14,9 @@ def project_commands(documents: Documents, session: ReviewSession) -> Commands:
         "close": documents.close,
         "save": documents.save,
         "save_as": documents.save_as,
-        "undo": session.undo,
-        "redo": session.redo,
-        "examiner": session.ask_examiner,
+        "undo": session.history.undo,
+        "redo": session.history.redo,
+        "examiner": session.sign_in.ask,
         "merge": partial(examiners.merge_copies, documents),
     }
     on_traces = {

@@ -8,7 +8,7 @@ from abrviewer.gui.session.review_session import ReviewSession
 
 def add_repeats(session: ReviewSession) -> None:
     session.store.check_writable()
-    dialog = RepeatsDialog(session, {"The selected traces": [list(session.selection)]})
+    dialog = RepeatsDialog(session, {"The selected traces": [list(session.cursor.selection)]})
     _add(session, "Add repeats", dialog.ask())
 
 
@@ -16,7 +16,9 @@ def add_all_repeats(session: ReviewSession) -> None:
     session.store.check_writable()
     project = session.project
     scopes = {
-        "Every level of this series": combining.repeats_among(project, project.series(session.position)),
+        "Every level of this series": combining.repeats_among(
+            project, project.series(session.cursor.position)
+        ),
         "The whole study": combining.repeats_among(project, range(len(project.traces))),
     }
     _add(session, "Add repeats", RepeatsDialog(session, scopes).ask())
@@ -28,18 +30,18 @@ def combine_polarities(session: ReviewSession) -> None:
 
 
 def take_apart(session: ReviewSession) -> None:
-    changes = combining.take_apart(session.project, session.selection)
+    changes = combining.take_apart(session.project, session.cursor.selection)
     marked = session.project.marked()[[session.project.positions[change.trace] for change in changes]].any()
-    session.do("Take apart", changes)
+    session.history.do("Take apart", changes)
     if marked:
-        session.warned.emit(
+        session.events.warned.emit(
             "The marks on what was taken apart no longer count. Edit > Undo brings them back."
         )
 
 
 def _add(session: ReviewSession, action: str, made: list[Combination]) -> None:
-    session.do(action, [each.change for each in made])
+    session.history.do(action, [each.change for each in made])
     new = [session.project.positions[each.trace.id] for each in made]
-    standing = session.project.displaced.get(session.position)
-    session.go_to(standing if len(made) > 2 and standing is not None else new[0])
-    session.hinted.emit("Made 1 trace." if len(made) == 1 else f"Made {len(made)} traces.")
+    standing = session.project.displaced.get(session.cursor.position)
+    session.cursor.go_to(standing if len(made) > 2 and standing is not None else new[0])
+    session.events.hinted.emit("Made 1 trace." if len(made) == 1 else f"Made {len(made)} traces.")

@@ -20,7 +20,7 @@ from abrviewer.model.trace import Fields
 
 def edit_fields(session: ReviewSession) -> None:
     project = session.project
-    fields = [project.traces[position].fields for position in session.selection]
+    fields = [project.traces[position].fields for position in session.cursor.selection]
     rules = FieldRules(trace.fields for trace in project.traces)
     dialog = FieldsDialog(session.window, fields, project.settings.options.hide_identity, rules)
     _set_on_selection(session, "Edit the fields", dialog.ask())
@@ -31,12 +31,12 @@ def edit_table_of_fields(session: ReviewSession) -> None:
     _set_fields(
         session,
         "Edit the fields",
-        FieldsTableDialog(session.window, session.project, session.selection).ask(),
+        FieldsTableDialog(session.window, session.project, session.cursor.selection).ask(),
     )
 
 
 def invert(session: ReviewSession) -> None:
-    inverted = session.project.traces[session.selection[0]].fields.inverted
+    inverted = session.project.traces[session.cursor.selection[0]].fields.inverted
     _set_on_selection(session, "Turn over", {"inverted": not inverted})
 
 
@@ -45,32 +45,34 @@ def import_fields(session: ReviewSession) -> None:
     if path := prompts.open_path(session.window, "Import fields: a table of trace, and any of its fields"):
         changes, report = prompts.answering(
             session.window,
-            lambda encoding=None: session.run(
+            lambda encoding=None: session.jobs.run(
                 "Reading", lambda _: read_fields(session.project, path, encoding), False
             ),
         )
-        session.do(f"Import fields from {path.name}", changes)
+        session.history.do(f"Import fields from {path.name}", changes)
         prompts.tell(session.window, report)
 
 
 def remove_traces(session: ReviewSession) -> None:
     session.store.check_writable()
-    project, chosen = session.project, set(session.selection)
-    changes = corrections.remove_traces(project, session.selection)
+    project, chosen = session.project, set(session.cursor.selection)
+    changes = corrections.remove_traces(project, session.cursor.selection)
     if not changes:
         raise EditRefused("There is no trace to remove.")
-    marked = int(project.marked()[session.selection].sum())
+    marked = int(project.marked()[session.cursor.selection].sum())
     question = (
         f"Remove {_traces(len(changes))}? The examiners' marks on {_traces(marked)} will no longer count."
     )
     if marked and not prompts.ask(session.window, question, "Remove"):
         return
-    row, order = max(session.row, 0), session.order.tolist()
+    row, order = max(session.cursor.row, 0), session.cursor.order.tolist()
     nearest = next((p for p in (*order[row:], *reversed(order[:row])) if p not in chosen), None)
-    session.do(f"Remove {_traces(len(changes))}", changes)
+    session.history.do(f"Remove {_traces(len(changes))}", changes)
     if nearest is not None:
-        session.go_to(nearest)
-    session.hinted.emit(f"Removed {_traces(len(changes))}. Edit > Bring back removed traces lists them.")
+        session.cursor.go_to(nearest)
+    session.events.hinted.emit(
+        f"Removed {_traces(len(changes))}. Edit > Bring back removed traces lists them."
+    )
 
 
 def restore_traces(session: ReviewSession) -> None:
@@ -80,9 +82,9 @@ def restore_traces(session: ReviewSession) -> None:
         raise EditRefused("No trace has been removed.")
     chosen = RestoreDialog(session.window, session.project, removed).ask()
     changes = corrections.restore_traces(session.project, chosen)
-    session.do(f"Bring back {_traces(len(changes))}", changes)
-    session.go_to(chosen[0])
-    session.hinted.emit(f"Brought back {_traces(len(changes))}.")
+    session.history.do(f"Bring back {_traces(len(changes))}", changes)
+    session.cursor.go_to(chosen[0])
+    session.events.hinted.emit(f"Brought back {_traces(len(changes))}.")
 
 
 def rename_subject(session: ReviewSession) -> None:
@@ -95,14 +97,14 @@ def rename_subject(session: ReviewSession) -> None:
         raise EditRefused("No trace has a subject yet. Edit > Edit the table of fields gives them one.")
     renaming = partial(corrections.rename_subject, project)
     advice = "All of the subject's traces follow, and so do their rows in the table of subjects."
-    on_show = project.traces[session.position].fields.subject
+    on_show = project.traces[session.cursor.position].fields.subject
     old, new = RenameDialog(session.window, "subject", subjects, on_show, advice, renaming).ask()
     question = f"{new} has traces already. Make {old} and {new} one subject?"
     if new != old and new in subjects and not prompts.ask(session.window, question, "Make them one"):
         return
     # The codes stay out of the log, since one is often changed because it gave away who the person is.
-    session.do("Rename a subject", renaming(old, new))
-    session.hinted.emit(f"{old} is now {new}. The names of the traces stay as they were imported.")
+    session.history.do("Rename a subject", renaming(old, new))
+    session.events.hinted.emit(f"{old} is now {new}. The names of the traces stay as they were imported.")
 
 
 def rename_examiner(session: ReviewSession) -> None:
@@ -112,15 +114,15 @@ def rename_examiner(session: ReviewSession) -> None:
         raise EditRefused("No examiner has marks yet. Study > Change examiner sets who is marking.")
 
     def verify(old: str, new: str) -> None:
-        project.draft(session.author, "Rename", [RenameExaminer(old, new)])
+        project.draft(session.examiner.author, "Rename", [RenameExaminer(old, new)])
 
     advice = "The marks stay theirs, and copies that still have the old name merge under the new one."
     old, new = RenameDialog(
-        session.window, "examiner", project.examiners, session.examiner, advice, verify
+        session.window, "examiner", project.examiners, session.examiner.name, advice, verify
     ).ask()
     if new != old:
-        session.do(f"Rename the examiner {old} to {new}", [RenameExaminer(old, new)])
-        session.hinted.emit(f"{old} is now {new}.")
+        session.history.do(f"Rename the examiner {old} to {new}", [RenameExaminer(old, new)])
+        session.events.hinted.emit(f"{old} is now {new}.")
 
 
 def _traces(count: int) -> str:
@@ -129,12 +131,12 @@ def _traces(count: int) -> str:
 
 def _set_on_selection(session: ReviewSession, action: str, values: dict[str, Any]) -> None:
     traces = session.project.traces
-    _set_fields(session, action, {p: replace(traces[p].fields, **values) for p in session.selection})
+    _set_fields(session, action, {p: replace(traces[p].fields, **values) for p in session.cursor.selection})
 
 
 def _set_fields(session: ReviewSession, action: str, fields_at: dict[int, Fields]) -> None:
     changes = corrections.set_fields(session.project, fields_at)
     notes = corrections.left_behind(session.project, changes)
-    session.do(action, changes)
+    session.history.do(action, changes)
     if notes:
-        session.warned.emit(" ".join(notes))
+        session.events.warned.emit(" ".join(notes))

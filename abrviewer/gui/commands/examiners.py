@@ -31,31 +31,31 @@ def make_copy(session: ReviewSession) -> None:
         raise AbrError(
             f"{path.name} may hold someone's marks, so a copy never replaces it. Choose a new name."
         )
-    if name != session.examiner and name in session.project.examiners:
+    if name != session.examiner.name and name in session.project.examiners:
         note_look(session, f"Make a copy for {name}")
-    session.run(
+    session.jobs.run(
         "Copying",
         lambda progress: Store.create(
             path, copy_for(session.project, name, share), progress=progress
         ).close(),
     )
     shutil.rmtree(recovery_folder(path), ignore_errors=True)  # one file is all there is to send
-    session.hinted.emit(f"Wrote {path} for {name}.")
+    session.events.hinted.emit(f"Wrote {path} for {name}.")
 
 
 def merge_copies(documents: Documents) -> None:
-    session = documents.writable_desk()
+    session = documents.writable_session()
     for path in prompts.open_paths(documents.window, "Merge copies", PROJECTS):
-        other = session.run(f"Reading {path.name}", partial(Store.read, path)).project
-        merged, report = session.run("Comparing", partial(_trial_merge, session.project, other))
+        other = session.jobs.run(f"Reading {path.name}", partial(Store.read, path)).project
+        merged, report = session.jobs.run("Comparing", partial(_trial_merge, session.project, other))
         if report.conflicts:  # nothing else in the preview shows a mark
             note_look(session, f"Preview the conflicts of a merge of {path.name}", always=True)
         same_study = other.study_id == session.project.study_id
         report.settle(
-            merged, MergeDialog(session.window, path.name, report, same_study).ask(), session.author
+            merged, MergeDialog(session.window, path.name, report, same_study).ask(), session.examiner.author
         )
-        session.adopt(f"Merge {path.name}", merged)
-        session.hinted.emit(f"Merged {path.name}. {report.summary()}")
+        session.history.adopt(f"Merge {path.name}", merged)
+        session.events.hinted.emit(f"Merged {path.name}. {report.summary()}")
 
 
 def _trial_merge(project: Project, other: Project, _: Progress) -> tuple[Project, MergeReport]:
@@ -64,14 +64,14 @@ def _trial_merge(project: Project, other: Project, _: Progress) -> tuple[Project
 
 
 def import_marks(documents: Documents) -> None:
-    session = documents.writable_desk()
+    session = documents.writable_session()
     path = prompts.open_path(
         session.window, "Import marks: a table of trace, wave, status, peak_ms and trough_ms"
     )
     name = path and prompts.ask_text(session.window, "Whose marks are these?", (), path.stem)
     if path and name:
         examiner = session.project.spelled(name)
-        if examiner != session.examiner:
+        if examiner != session.examiner.name:
             note_look(session, f"Import the marks of {examiner}", always=True)
 
         def attempt(**answers: str) -> str:
@@ -83,10 +83,13 @@ def import_marks(documents: Documents) -> None:
 
 
 def show_history(session: ReviewSession) -> None:
-    session.leaving.emit()
+    session.events.leaving.emit()
     if session.project.settings.options.hide_identity:  # the log can name subjects and files
         note_look(session, "Open History")
-    version = HistoryDialog(session.window, session.project, session.examiner, session.position).ask()
-    session.do(
-        "Restore an earlier version", [session.project.annotate(session.examiner, session.position, version)]
+    version = HistoryDialog(
+        session.window, session.project, session.examiner.name, session.cursor.position
+    ).ask()
+    session.history.do(
+        "Restore an earlier version",
+        [session.project.annotate(session.examiner.name, session.cursor.position, version)],
     )

@@ -28,7 +28,7 @@ from abrviewer.model.source import AUTO
 
 
 def export_tables(session: ReviewSession) -> None:
-    session.derive_consensus()
+    session.jobs.derive_consensus()
     selection, names, wide, suffix = ExportDialog(session).ask()
     stem = session.store.path.stem + f" {names[0]}" * (len(names) == 1)
     path = prompts.save_path(session.window, "Export tables", stem, {suffix: TABLE_KINDS[suffix]})
@@ -36,7 +36,7 @@ def export_tables(session: ReviewSession) -> None:
         session.window, [each for each in targets(path, names) if each != path]
     ):
         return
-    session.finish_fits()
+    session.jobs.finish_fits()
     if _shows_what_is_hidden(session, selection, names):
         note_look(session, f"Export {', '.join(names)}")
 
@@ -46,14 +46,14 @@ def export_tables(session: ReviewSession) -> None:
             each.name for each in write_tables(path, tables, session.project.settings.protocol, progress)
         )
 
-    session.hinted.emit(f"Wrote {session.run('Exporting', write)} in {path.parent}")
+    session.events.hinted.emit(f"Wrote {session.jobs.run('Exporting', write)} in {path.parent}")
 
 
 def _shows_what_is_hidden(session: ReviewSession, selection: Selection, tables: list[str]) -> bool:
     options = session.project.settings.options
     shared = session.project.teaching_of(AUTO)
-    harmless = {session.examiner}
-    if shared is None or session.project.may_reach(shared, session.examiner):
+    harmless = {session.examiner.name}
+    if shared is None or session.project.may_reach(shared, session.examiner.name):
         harmless.add(AUTO)
     others = set(selection.sources) - harmless or selection.prefer_consensus or "decisions" in tables
     return bool(others or options.hide_identity or options.withhold_proposals)
@@ -67,14 +67,14 @@ def export_figure(workspace: Workspace) -> None:
         ):  # the plots of Review and Series hide what the screen does
             note_look(workspace.session, "Export a plot of results")
         plot.save(path)
-        workspace.session.hinted.emit(f"Wrote {path}")
+        workspace.session.events.hinted.emit(f"Wrote {path}")
     else:
         plot.deleteLater()
 
 
 def export_figures(session: ReviewSession) -> None:
     project, series = session.project, level_series(session.project)
-    of_series, suffix = FiguresDialog(session.window, len(session.order), len(series)).ask()
+    of_series, suffix = FiguresDialog(session.window, len(session.cursor.order), len(series)).ask()
     folder = prompts.open_folder(session.window, "A folder for the plots")
     if folder is None:
         return
@@ -85,7 +85,7 @@ def export_figures(session: ReviewSession) -> None:
     else:
         plots = [
             (trace_name(project, position), partial(_trace_plot, session, position))
-            for position in session.order.tolist()
+            for position in session.cursor.order.tolist()
         ]
     digits = len(str(len(plots)))
     paths = [
@@ -105,13 +105,13 @@ def export_figures(session: ReviewSession) -> None:
     finally:
         dialog.accept()
         dialog.deleteLater()
-    session.hinted.emit(f"Wrote {len(paths)} plots in {folder}")
+    session.events.hinted.emit(f"Wrote {len(paths)} plots in {folder}")
 
 
 def _trace_plot(session: ReviewSession, position: int) -> Canvas:
     project = session.project
     waveform = prepare([project.traces[position]], project.settings.protocol)[0]
-    shown = Shown(waveform, session.review(position), session.result(position))
+    shown = Shown(waveform, session.reviews.annotation(position), session.reviews.result(position))
     return ReviewPlot.for_print(shown, project.settings.options.waves, trace_name(project, position))
 
 

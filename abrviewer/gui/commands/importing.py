@@ -94,7 +94,7 @@ def _wants_corrections(documents: Documents, files: Sequence[ParsedFile], keep_d
     session = documents.session
     if not session:
         return False
-    corrections = session.run("Comparing", lambda _: corrections_for(session.project, files, keep_dates))
+    corrections = session.jobs.run("Comparing", lambda _: corrections_for(session.project, files, keep_dates))
     if not corrections:
         return False
     lines = [
@@ -112,22 +112,24 @@ def simulate(documents: Documents) -> None:
     session = documents.session
     if session:
         session.store.check_writable()
-        session.finish_fits()
+        session.jobs.finish_fits()
     work = SimulateDialog(
         documents.window, session.project if session and session.project.traces else None
     ).ask()
     title = "Simulating (the first run of a model also compiles it)"
-    made = session.run(title, work) if session else run_job(documents.window, title, work)
+    made = session.jobs.run(title, work) if session else run_job(documents.window, title, work)
     _add(documents, lambda project, author: add_simulated(project, made, author))
 
 
 def _add(documents: Documents, add: Callable[[Project, str], object], account: str = "") -> None:
-    session = documents.writable_desk()
+    session = documents.writable_session()
     known = len(session.project.traces)
     report = " ".join(
-        documents.change("Adding the traces", lambda project: add(project, session.author)).splitlines()
+        documents.change(
+            "Adding the traces", lambda project: add(project, session.examiner.author)
+        ).splitlines()
     )
     report = f"{report} {account}".strip()
     if known < len(session.project.traces):
-        session.go_to(known)
-    (session.warned if len(report) > _FITS_THE_STATUS_BAR else session.hinted).emit(report)
+        session.cursor.go_to(known)
+    (session.events.warned if len(report) > _FITS_THE_STATUS_BAR else session.events.hinted).emit(report)

@@ -14,12 +14,14 @@ def learn(session: ReviewSession) -> None:
     project = session.project
     if project.settings.options.withhold_proposals:
         raise EditRefused("This study withholds the proposals.")
-    session.require_examiner()
+    session.sign_in.require()
     _require_marks(session)
-    if not len(untouched(project, session.examiner)):
+    if not len(untouched(project, session.examiner.name)):
         raise EditRefused("You have worked on every trace, so there is nothing left to propose.")
-    trial = session.run("Learning", lambda _: Trial.of(project, session.examiner), cancellable=False)
-    changed = session.run("Trying out the proposals", trial.changed)
+    trial = session.jobs.run(
+        "Learning", lambda _: Trial.of(project, session.examiner.name), cancellable=False
+    )
+    changed = session.jobs.run("Trying out the proposals", trial.changed)
     question = (
         f"Propose the other {len(trial.positions):,} again from your {trial.teaching.trace_count:,}? "
         f"{len(changed):,} would change.\nTraces that you have worked on stay as they are, and no other "
@@ -31,33 +33,35 @@ def learn(session: ReviewSession) -> None:
 
 def adopt(session: ReviewSession, teaching: Teaching) -> None:
     count = f"{teaching.trace_count:,}"
-    session.do(f"Learn from {count} marked traces", [teach(session.project, session.examiner, teaching)])
-    session.hinted.emit(f"Your proposals now follow your {count} traces. Edit > Undo takes that back.")
+    session.history.do(
+        f"Learn from {count} marked traces", [teach(session.project, session.examiner.name, teaching)]
+    )
+    session.events.hinted.emit(f"Your proposals now follow your {count} traces. Edit > Undo takes that back.")
 
 
 def save(session: ReviewSession) -> None:
     """Only one's own marks, as they stand now."""
     _require_marks(session)
-    teaching = session.run(
-        "Learning", lambda _: teaching_from(session.project, session.examiner), cancellable=False
+    teaching = session.jobs.run(
+        "Learning", lambda _: teaching_from(session.project, session.examiner.name), cancellable=False
     )
     kinds = {SUFFIX: "What abrviewer learned"}
     if path := prompts.save_path(session.window, "Save what your marks teach", "lessons", kinds):
         write_teaching(path, teaching)
-        session.hinted.emit(f"Wrote {path}, learned from {teaching.trace_count:,} traces.")
+        session.events.hinted.emit(f"Wrote {path}, learned from {teaching.trace_count:,} traces.")
 
 
 def load(session: ReviewSession) -> None:
     if path := prompts.open_path(session.window, "Learn from a saved file", f"Saved lessons (*{SUFFIX})"):
         teaching = read_teaching(path)
         check_may_share(session.project, teaching)
-        session.do(f"Learn from {path.name}", [teach(session.project, AUTO, teaching)])
-        session.hinted.emit(f"“auto” now follows {origin_words(session.project, teaching)}.")
+        session.history.do(f"Learn from {path.name}", [teach(session.project, AUTO, teaching)])
+        session.events.hinted.emit(f"“auto” now follows {origin_words(session.project, teaching)}.")
 
 
 def forget(session: ReviewSession) -> None:
     project = session.project
-    pupils = {"Forget for my proposals": session.examiner, "Forget for “auto”": AUTO}
+    pupils = {"Forget for my proposals": session.examiner.name, "Forget for “auto”": AUTO}
     taught = {
         answer: teaching for answer, pupil in pupils.items() if (teaching := project.teaching_of(pupil))
     }
@@ -71,9 +75,9 @@ def forget(session: ReviewSession) -> None:
     if answer := prompts.ask(
         session.window, "\n".join([*lines, "Forgetting moves no one's marks."]), *taught
     ):
-        session.do("Forget what was learned", [teach(project, pupils[answer], None)])
+        session.history.do("Forget what was learned", [teach(project, pupils[answer], None)])
 
 
 def _require_marks(session: ReviewSession) -> None:
-    if session.examiner not in session.project.examiners:
+    if session.examiner.name not in session.project.examiners:
         raise EditRefused("First correct or accept a few traces. There is nothing to learn from yet.")

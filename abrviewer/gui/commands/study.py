@@ -17,7 +17,7 @@ from abrviewer.model.project import Project
 
 
 def edit_protocol(session: ReviewSession) -> None:
-    record = session.project.traces[session.position].span_ms
+    record = session.project.traces[session.cursor.position].span_ms
     change = ProtocolDialog(
         session.window, session.project.settings, max(record.high - record.low, 0.1)
     ).ask()
@@ -25,7 +25,7 @@ def edit_protocol(session: ReviewSession) -> None:
     if notes and not prompts.ask(session.window, " ".join(notes), "Replace"):
         return
     if change.protocol and (notes or change.protocol != session.project.settings.protocol):
-        session.do(f"Use the protocol {change.protocol.summary()}", [change])
+        session.history.do(f"Use the protocol {change.protocol.summary()}", [change])
 
 
 def offer_new_model(
@@ -40,7 +40,7 @@ def offer_new_model(
     def adopt() -> None:
         change = new_model_on_offer(session.project)  # the study's filter or delay may have changed meanwhile
         if change and change.protocol:
-            session.do(f"Use the protocol {change.protocol.summary()}", [change])
+            session.history.do(f"Use the protocol {change.protocol.summary()}", [change])
 
     text = f"{WHAT_CHANGES} You can also choose it later, under Study > Protocol."
     banner.offer(text, "Use the new model", lambda: attempt(adopt))
@@ -49,14 +49,14 @@ def offer_new_model(
 def edit_options(session: ReviewSession) -> None:
     options = OptionsDialog(session.window, session.project.settings.options).ask()
     if options != session.project.settings.options:
-        session.do("Change the options for examiners", [SetSettings(options=options)])
+        session.history.do("Change the options for examiners", [SetSettings(options=options)])
 
 
 def edit_norms(session: ReviewSession) -> None:
-    session.finish_fits()
+    session.jobs.finish_fits()
     norms = NormsDialog(session.window, session.project).ask()
     if norms != session.project.settings.norms:
-        session.do("Change the normative ranges", [SetSettings(norms=norms)])
+        session.history.do("Change the normative ranges", [SetSettings(norms=norms)])
 
 
 def import_subjects(session: ReviewSession) -> None:
@@ -73,9 +73,9 @@ def _import(
     if path := prompts.open_path(session.window, title):
         change, report = prompts.answering(
             session.window,
-            lambda encoding=None: session.run(
+            lambda encoding=None: session.jobs.run(
                 "Reading", lambda _: read(session.project, path, encoding), False
             ),
         )
-        session.do(f"Import {path.name}", [change])
+        session.history.do(f"Import {path.name}", [change])
         prompts.tell(session.window, report)

@@ -28,7 +28,7 @@ class ResultsWorkspace(Workspace):
         self._pending: Future[Any] | None = None
         self._timer = QTimer(self, interval=15)
         self._timer.timeout.connect(self._collect)
-        self.chart.opened.connect(self.session.open_trace)
+        self.chart.opened.connect(self.session.cursor.open_in_review)
         self.session.fitter.finished.connect(self.redraw_if_visible)
         self.commands = {"reset_zoom": self.chart.reset_zoom}
 
@@ -44,7 +44,7 @@ class ResultsWorkspace(Workspace):
         raise NotImplementedError
 
     def redraw(self) -> None:
-        self.session.derive_consensus()
+        self.session.jobs.derive_consensus()
         self.offer_choices()
         self.ask()
 

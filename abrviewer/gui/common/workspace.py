@@ -37,7 +37,7 @@ class Workspace(QWidget):
         super().__init__()
         self.context, self.session, self.theme = context, context.session, context.theme
         self.commands: Commands = {}
-        for signal in (self.session.edited, self.session.rearranged):
+        for signal in (self.session.events.edited, self.session.events.rearranged):
             signal.connect(self.redraw_if_visible)
 
     def redraw(self) -> None:

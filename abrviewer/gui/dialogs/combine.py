@@ -119,7 +119,7 @@ class RepeatsDialog(_Preview):
                     outcomes.append(str(refusal))
             return outcomes
 
-        self._outcomes = self._session.run("Adding the repeats", work, cancellable=False)
+        self._outcomes = self._session.jobs.run("Adding the repeats", work, cancellable=False)
         made = [each for each in self._outcomes if isinstance(each, Combination)]
         refusals = [each for each in self._outcomes if isinstance(each, str)]
         if not groups:
@@ -150,7 +150,7 @@ class RepeatsDialog(_Preview):
 class PolaritiesDialog(_Preview):
     def __init__(self, session: ReviewSession) -> None:
         super().__init__(session, "Sum and difference of polarities", "Make")
-        self._positions = list(session.selection)
+        self._positions = list(session.cursor.selection)
         total, difference = combining.polarity_sum, combining.polarity_difference
         self.wanted = Choice(
             "What to make",

@@ -29,8 +29,8 @@ class ExportDialog(Form[Export]):
         self._project = project = session.project
         scopes = (
             ("All {} that are counted", None, int(project.included.sum())),
-            ("The {} in the list", session.order.tolist(), len(session.order)),
-            ("The {} selected", session.selection, len(session.selection)),
+            ("The {} in the list", session.cursor.order.tolist(), len(session.cursor.order)),
+            ("The {} selected", session.cursor.selection, len(session.cursor.selection)),
         )
         self.traces = Choice(
             "Which traces", ((words.format(count), positions) for words, positions, count in scopes)

@@ -17,14 +17,14 @@ def reset_bounds(editor: Editor) -> None:
 
 def apply_bounds(editor: Editor) -> None:
     session = editor.session
-    others = [position for position in session.selection if position != session.position]
+    others = [position for position in session.cursor.selection if position != session.cursor.position]
     if not others:
         raise EditRefused("First select the other traces in the list, with Ctrl or Shift and a click.")
-    session.require_examiner()
-    session.finish_fits()
-    model = session.review(session.position)
+    session.sign_in.require()
+    session.jobs.finish_fits()
+    model = session.reviews.annotation(session.cursor.position)
     editor.edit(f"Apply bounds to {len(others)} traces", lambda old: marking.copy_bounds(old, model), others)
-    session.hinted.emit(
+    session.events.hinted.emit(
         f"{len(others)} more traces now have this fit mode, and the bounds and windows that you corrected."
     )
 
@@ -44,8 +44,8 @@ def save_bounds(editor: Editor) -> None:
             f"The project already has another protocol called “{protocol.name}”. Choose a new name."
         )
     write_protocol(protocol, path)
-    session.do(
+    session.history.do(
         f"Save the protocol {protocol.name}",
         [SetSettings(library=settings.library | {protocol.name: protocol})],
     )
-    session.hinted.emit(f"“{protocol.name}” is now a fit mode, and a choice under Study > Protocol.")
+    session.events.hinted.emit(f"“{protocol.name}” is now a fit mode, and a choice under Study > Protocol.")

@@ -47,7 +47,7 @@ class Comparisons(QWidget):
 
     def companions(self) -> list[Companion]:
         """Each is moved onto the baseline of the trace on show."""
-        project, position, overlay = self._session.project, self._session.position, self.choice.value
+        project, position, overlay = self._session.project, self._session.cursor.position, self.choice.value
         band = project.settings.protocol.filter
         self.shared_sp.setVisible(overlay in (Overlay.CONDITIONS, Overlay.RAW))
         if overlay is Overlay.NONE:
@@ -61,7 +61,7 @@ class Comparisons(QWidget):
         else:
             others, raw = other_conditions(project, position, both_ears=True), overlay is Overlay.RAW
             if not others:
-                self._session.hinted.emit(
+                self._session.events.hinted.emit(
                     "This subject has no other rate, masker, polarity or ear at this level and visit."
                 )
             waveforms = self._prepared([position] * raw + others, Filter() if raw else band)
@@ -72,12 +72,15 @@ class Comparisons(QWidget):
     def propose_sp(self) -> None:
         session = self._session
         self._editor.require_proposals()
-        session.point_at(Wave.SP, Landmark.PEAK)
-        session.require_examiner()
-        ap_ms = session.review(session.position).marks[Wave.I].peak_ms
+        session.cursor.point_at(Wave.SP, Landmark.PEAK)
+        session.sign_in.require()
+        ap_ms = session.reviews.annotation(session.cursor.position).marks[Wave.I].peak_ms
         if ap_ms is None:
             raise EditRefused("Mark wave I first: the SP is looked for before it.")
-        members = [session.position, *other_conditions(session.project, session.position, both_ears=False)]
+        members = [
+            session.cursor.position,
+            *other_conditions(session.project, session.cursor.position, both_ears=False),
+        ]
         time_ms = shared_sp_ms(self._prepared(members, Filter()), ap_ms)
         self._editor.edit(
             "Take the shared SP", self._editor.placing(Wave.SP, Landmark.PEAK, time_ms, snap=False)[1]

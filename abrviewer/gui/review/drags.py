@@ -23,7 +23,7 @@ class Drags:
         self._start: Shown
         for (wave, landmark), marker in plot.marks.markers.items():
             self._connect(marker, partial(self._mark, wave, landmark))
-            marker.pressed = partial(context.session.point_at, wave, landmark)
+            marker.pressed = partial(context.session.cursor.point_at, wave, landmark)
         for (wave, end), knob in plot.lanes.knobs.items():
             self._connect(knob, partial(self._bound, wave, end))
         for wave, bar in plot.lanes.bars.items():
@@ -53,7 +53,11 @@ class Drags:
         if event.double() and view.sceneBoundingRect().contains(event.scenePos()):
             free = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
             placing = self._mark(
-                session.wave, session.landmark, view.mapSceneToView(event.scenePos()).x(), 0, free
+                session.cursor.wave,
+                session.cursor.landmark,
+                view.mapSceneToView(event.scenePos()).x(),
+                0,
+                free,
             )
             self._context.attempt(lambda: self._editor.edit(*placing))
 

@@ -37,15 +37,15 @@ class MeasuresPane(QWidget):
         ear = shown.waveform.trace.fields.ear
         partners = [
             p
-            for p in other_conditions(project, session.position, True)
+            for p in other_conditions(project, session.cursor.position, True)
             if project.traces[p].fields.ear != ear
         ]
         reviews = [
             (shown.annotation, shown.result),
-            *((session.review(p), session.result(p)) for p in partners),
+            *((session.reviews.annotation(p), session.reviews.result(p)) for p in partners),
         ]
         marks, fits = (
-            Measures.of_reviews(project, [session.position, *partners], reviews, fitted)
+            Measures.of_reviews(project, [session.cursor.position, *partners], reviews, fitted)
             for fitted in (False, True)
         )
 
@@ -82,4 +82,4 @@ class MeasuresPane(QWidget):
 
     def _norm(self, measure: str) -> Norm | None:
         project = self._session.project
-        return norm_for(project.settings.norms, measure, project.traces[self._session.position].fields)
+        return norm_for(project.settings.norms, measure, project.traces[self._session.cursor.position].fields)

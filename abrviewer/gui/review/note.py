@@ -22,7 +22,7 @@ class Note(QPlainTextEdit):
         self._context = context
         self._position, self._kept = -1, ""
         self.textChanged.connect(self._hold_to_limit)
-        context.session.leaving.connect(self.commit)
+        context.session.events.leaving.connect(self.commit)
 
     def show_note(self, position: int, text: str) -> None:
         self.setReadOnly(bool(self._context.session.store.refusal))
@@ -38,7 +38,7 @@ class Note(QPlainTextEdit):
                 lambda: self._context.editor.edit("Write a note", lambda old: replace(old, note=text), at)
             )
             self.document().setModified(
-                self.toPlainText() != self._kept and not self._context.session.examiner
+                self.toPlainText() != self._kept and not self._context.session.examiner.name
             )
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
@@ -59,4 +59,4 @@ class Note(QPlainTextEdit):
     def _hold_to_limit(self) -> None:
         if len(self.toPlainText()) > MAX_NOTE_LENGTH:
             self.undo()
-            self._context.session.hinted.emit(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
+            self._context.session.events.hinted.emit(f"A note can have at most {MAX_NOTE_LENGTH} characters.")

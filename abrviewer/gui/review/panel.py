@@ -85,7 +85,7 @@ class Panel(QWidget):
             self.window_edges[end].valueChanged.connect(partial(self._edge_typed, end))
 
     def show_review(self, shown: Shown) -> None:
-        settings, wave = self._session.project.settings, self._session.wave
+        settings, wave = self._session.project.settings, self._session.cursor.wave
         waves, result = settings.options.waves, shown.result
         self.marks.fill({each: wording.mark_cells(shown, each, each in waves) for each in WAVES}, wave)
         self.fits.fill({each: wording.fit_cells(shown, each) for each in WAVES}, wave)
@@ -99,7 +99,7 @@ class Panel(QWidget):
         self._window_title.setText("Window" if group is Complex.WHOLE else f"Window {group.name}")
         _show_span(self.bounds, shown.reading(wave).bounds_ms)
         _show_span(self.window_edges, result.fits[group].window_ms)
-        self.note.show_note(self._session.position, shown.annotation.note)
+        self.note.show_note(self._session.cursor.position, shown.annotation.note)
         own = settings.protocol
         modes = {"": own} | {name: each for name, each in settings.library.items() if name != own.name}
         self.mode.offer(
@@ -116,14 +116,14 @@ class Panel(QWidget):
         return boxes
 
     def _point_at(self, wave: Wave) -> None:
-        self._context.attempt(lambda: self._session.point_at(wave, Landmark.PEAK))
+        self._context.attempt(lambda: self._session.cursor.point_at(wave, Landmark.PEAK))
 
     def _mode_chosen(self) -> None:
         mode = self.mode.value
         self._edit("Change the fit mode", lambda old: marking.set_mode(old, mode))
 
     def _bound_typed(self, end: int, value: float) -> None:
-        shown, wave = self._context.editor.shown(), self._session.wave
+        shown, wave = self._context.editor.shown(), self._session.cursor.wave
         bounds, record = _with(shown.result.readings[wave].bounds_ms, end, value), shown.waveform.span_ms
         self._edit(
             f"Type the bounds of {wave.title}", lambda old: marking.set_bounds(old, wave, bounds, record)
@@ -131,7 +131,7 @@ class Panel(QWidget):
 
     def _edge_typed(self, end: int, value: float) -> None:
         shown = self._context.editor.shown()
-        group = shown.result.group_of(self._session.wave)
+        group = shown.result.group_of(self._session.cursor.wave)
         window, record = _with(shown.result.fits[group].window_ms, end, value), shown.waveform.span_ms
         self._edit(
             f"Type the window of {group.title}",

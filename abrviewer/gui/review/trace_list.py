@@ -35,7 +35,7 @@ class _Traces(QAbstractListModel):
     def __init__(self, context: Context, parent: QWidget) -> None:
         super().__init__(parent)
         self._session, self._theme = context.session, context.theme
-        self.order = context.session.order
+        self.order = context.session.cursor.order
         self.described: dict[int, tuple[State, bool]] = {}
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -44,7 +44,11 @@ class _Traces(QAbstractListModel):
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         if role not in _SHOWN:
             return None
-        project, examiner, at = self._session.project, self._session.examiner, self.order[index.row() :][:1]
+        project, examiner, at = (
+            self._session.project,
+            self._session.examiner.name,
+            self.order[index.row() :][:1],
+        )
         position = int(at[0])
         if position not in self.described:
             doubtful = doubt(flags_of(project, examiner, at))[0] >= DOUBTFUL
@@ -70,15 +74,17 @@ class TraceList(QWidget):
         self._following = False
         self.search = line(
             "Search the traces",
-            session.listing.search,
+            session.cursor.listing.search,
             "Words of a name, subject, visit or condition",
             "Search",
         )
         self.search.setClearButtonEnabled(True)
         self.filter = Choice("Which traces to list", ((show.value, show) for show in Show))
-        self.filter.choose(session.listing.show)
+        self.filter.choose(session.cursor.listing.show)
         self.doubtful_first = check(
-            "Doubtful first", "Put the traces that most need a look on top", session.listing.doubtful_first
+            "Doubtful first",
+            "Put the traces that most need a look on top",
+            session.cursor.listing.doubtful_first,
         )
         self._model = _Traces(context, self)
         self.view = self._make_view()
@@ -97,9 +103,9 @@ class TraceList(QWidget):
         self.filter.on_change(self._relist)
         self.doubtful_first.toggled.connect(self._relist)
         self.view.selectionModel().selectionChanged.connect(self._chosen)
-        session.relisted.connect(self._reset)
-        session.moved.connect(self._follow)
-        for signal in (session.edited, session.fitter.progressed):
+        session.events.relisted.connect(self._reset)
+        session.events.moved.connect(self._follow)
+        for signal in (session.events.edited, session.fitter.progressed):
             signal.connect(self._repaint)
         self._reset()
 
@@ -122,17 +128,17 @@ class TraceList(QWidget):
 
     def _relist(self) -> None:
         sort = self.doubtful_first.isChecked()
-        to_top = sort and not self._session.listing.doubtful_first
-        self._session.relist(Listing(self.search.text(), self.filter.value, sort))
-        if to_top and len(self._session.order):
-            self._session.go_to(int(self._session.order[0]))
+        to_top = sort and not self._session.cursor.listing.doubtful_first
+        self._session.cursor.relist(Listing(self.search.text(), self.filter.value, sort))
+        if to_top and len(self._session.cursor.order):
+            self._session.cursor.go_to(int(self._session.cursor.order[0]))
 
     def _reset(self) -> None:
         self._model.beginResetModel()
-        self._model.order = self._session.order
+        self._model.order = self._session.cursor.order
         self._model.endResetModel()
-        self._session.selection = [self._session.position] * (
-            self._session.position >= 0
+        self._session.cursor.selection = [self._session.cursor.position] * (
+            self._session.cursor.position >= 0
         )  # as the list now shows
         self._repaint()
         self._follow()
@@ -140,7 +146,7 @@ class TraceList(QWidget):
     def _repaint(self) -> None:
         self._model.described.clear()
         self.view.viewport().update()
-        done, total = self._session.reviewed()
+        done, total = self._session.examiner.progress()
         self._progress.setRange(0, max(total, 1))
         self._progress.setValue(done)
         self._progress.setFormat(f"{done:,} of {total:,} reviewed")
@@ -148,7 +154,7 @@ class TraceList(QWidget):
     def _follow(self) -> None:
         if not self._following:
             self._following = True
-            index = self._model.index(self._session.row)
+            index = self._model.index(self._session.cursor.row)
             self.view.selectionModel().setCurrentIndex(
                 index, QItemSelectionModel.SelectionFlag.ClearAndSelect
             )
@@ -162,7 +168,7 @@ class TraceList(QWidget):
         if len(selection) == 1:
             self._following = True
             try:
-                self._session.go_to(selection[0])
+                self._session.cursor.go_to(selection[0])
             finally:
                 self._following = False
-        self._session.selection = selection or [self._session.position]
+        self._session.cursor.selection = selection or [self._session.cursor.position]

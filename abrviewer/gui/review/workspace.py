@@ -37,8 +37,8 @@ class ReviewWorkspace(Workspace):
         self.lineage = label(wrap=True, colour=self.theme.muted)
         self._lay_out()
 
-        self.session.moved.connect(self.redraw_if_visible)
-        self.session.pointed.connect(self._show_review)
+        self.session.events.moved.connect(self.redraw_if_visible)
+        self.session.events.pointed.connect(self._show_review)
         editor.previewed.connect(self._show_review)
         self.panel.finished.connect(self.rest_focus)
         self.comparisons.changed.connect(self.redraw)
@@ -47,7 +47,7 @@ class ReviewWorkspace(Workspace):
         self.commands = editor.commands() | series_commands(editor) | self._own_commands()
 
     def redraw(self) -> None:
-        project, position = self.session.project, self.session.position
+        project, position = self.session.project, self.session.cursor.position
         if position < 0:
             return
         waveform = self.editor.waveform
@@ -75,7 +75,7 @@ class ReviewWorkspace(Workspace):
         self._show_review()
 
     def figure(self) -> tuple[Canvas, str]:
-        shown, name = self.editor.shown(), trace_name(self.session.project, self.session.position)
+        shown, name = self.editor.shown(), trace_name(self.session.project, self.session.cursor.position)
         plot = ReviewPlot.for_print(shown, self.session.project.settings.options.waves, name)
         plot.show_extras(self.comparisons.companions(), self.measures.bands())
         plot.frame(shown.waveform, self.plot.view_ms, self._height_uv)
@@ -109,8 +109,8 @@ class ReviewWorkspace(Workspace):
         editor = self.editor
         return {
             "accept": self._accept,
-            "previous": lambda: self.session.step(-1),
-            "next": lambda: self.session.step(1),
+            "previous": lambda: self.session.cursor.step(-1),
+            "next": lambda: self.session.cursor.step(1),
             "search": self.list.search.setFocus,
             "note": self._write_note,
             "mode": self._choose_mode,
@@ -127,19 +127,21 @@ class ReviewWorkspace(Workspace):
         }
 
     def _show_review(self) -> None:
-        if not self.isVisible() or self.session.position < 0:
+        if not self.isVisible() or self.session.cursor.position < 0:
             return
         session, shown = self.session, self.editor.shown()
         done = shown.annotation.state is State.REVIEWED
-        self.title.setText(trace_name(session.project, session.position) + "  ✓ reviewed" * done)
-        self.plot.show_review(shown, session.project.settings.options.waves, (session.wave, session.landmark))
+        self.title.setText(trace_name(session.project, session.cursor.position) + "  ✓ reviewed" * done)
+        self.plot.show_review(
+            shown, session.project.settings.options.waves, (session.cursor.wave, session.cursor.landmark)
+        )
         self.panel.show_review(shown)
         if self.measures.isVisible():
             self.measures.show_review(shown)
 
     def _accept(self) -> None:
         self.editor.accept()
-        self.session.go_on()
+        self.session.cursor.go_to_unreviewed()
 
     def _choose_mode(self) -> None:
         self.side.setCurrentIndex(0)
@@ -151,7 +153,7 @@ class ReviewWorkspace(Workspace):
         self.panel.bounds[0].selectAll()
 
     def _write_note(self) -> None:
-        self.session.require_examiner()
+        self.session.sign_in.require()
         self.side.setCurrentIndex(0)
         self.panel.note.setFocus()
         self.panel.note.moveCursor(self.panel.note.textCursor().MoveOperation.End)
@@ -174,7 +176,7 @@ class ReviewWorkspace(Workspace):
         low, high = self.plot.main.viewRange()[1]
         self._height_uv = None if self._height_uv else high - low
         self._frame()
-        self.session.hinted.emit(
+        self.session.events.hinted.emit(
             "All traces keep this scale." if self._height_uv else "Each trace fills the plot."
         )
 

@@ -29,45 +29,48 @@ def carry(editor: Editor) -> None:
     session, series = editor.session, _series(editor)
     editor.require_proposals()
     project = session.project
-    level_db = project.traces[session.position].fields.level_db or 0.0
+    level_db = project.traces[session.cursor.position].fields.level_db or 0.0
     at = [
-        session.position,
+        session.cursor.position,
         *(
             p
             for p in series
-            if p != session.position and (project.traces[p].fields.level_db or 0.0) <= level_db
+            if p != session.cursor.position and (project.traces[p].fields.level_db or 0.0) <= level_db
         ),
     ]
     waveforms, before = (
         prepare([project.traces[p] for p in at], project.settings.protocol),
-        [session.review(p) for p in at],
+        [session.reviews.annotation(p) for p in at],
     )
-    after = carry_down(session.wave, waveforms, before, project.settings)
+    after = carry_down(session.cursor.wave, waveforms, before, project.settings)
     changed = {position: new for position, old, new in zip(at, before, after, strict=True) if new != old}
-    editor.commit(f"Carry {session.wave.title} to lower levels", changed)
-    session.hinted.emit(f"Carried {session.wave.title}: {len(changed)} of {len(at) - 1} traces changed.")
+    editor.commit(f"Carry {session.cursor.wave.title} to lower levels", changed)
+    session.events.hinted.emit(
+        f"Carried {session.cursor.wave.title}: {len(changed)} of {len(at) - 1} traces changed."
+    )
 
 
 def give_verdict(editor: Editor, kind: Threshold) -> None:
     """Giving the same verdict again withdraws it."""
     session, series = editor.session, _series(editor)
-    reviews = {position: session.review(position) for position in series}
-    before = set_threshold(session.project, session.examiner, series)
+    reviews = {position: session.reviews.annotation(position) for position in series}
+    before = set_threshold(session.project, session.examiner.name, series)
     again = (
         before
         and before.kind is kind
-        and before.threshold_db in (None, level_of(session.project, session.position))
+        and before.threshold_db in (None, level_of(session.project, session.cursor.position))
     )
     editor.commit(
-        "Set the threshold", with_threshold(reviews, session.position, Threshold.NONE if again else kind)
+        "Set the threshold",
+        with_threshold(reviews, session.cursor.position, Threshold.NONE if again else kind),
     )
-    verdict = set_threshold(session.project, session.examiner, series)
-    session.hinted.emit(f"Threshold: {verdict}." if verdict else "Your threshold is withdrawn.")
+    verdict = set_threshold(session.project, session.examiner.name, series)
+    session.events.hinted.emit(f"Threshold: {verdict}." if verdict else "Your threshold is withdrawn.")
 
 
 def _series(editor: Editor) -> list[int]:
-    series = editor.session.project.series(editor.session.position)
+    series = editor.session.project.series(editor.session.cursor.position)
     if len(series) < 2:
         raise EditRefused(NO_SERIES)
-    editor.session.require_examiner()
+    editor.session.sign_in.require()
     return series

@@ -52,7 +52,9 @@ class SeriesView:
             refresh_traces(session.project, AUTO, members)
             results = {position: session.project.result(AUTO, position) for position in members}
             detections = {position: result.detection for position, result in results.items() if result}
-        return cls(session, members, [session.review(position) for position in members], detections)
+        return cls(
+            session, members, [session.reviews.annotation(position) for position in members], detections
+        )
 
     def rungs(self) -> list[Rung]:
         project, rungs = self.session.project, []
@@ -64,7 +66,10 @@ class SeriesView:
         for level_db, group in groupby(described, lambda each: each[1].trace.fields.level_db):
             repeats = sorted(
                 group,
-                key=lambda each: (each[0] != self.session.position, -(each[1].trace.fields.sweep_count or 0)),
+                key=lambda each: (
+                    each[0] != self.session.cursor.position,
+                    -(each[1].trace.fields.sweep_count or 0),
+                ),
             )
             rungs.append(
                 Rung(
@@ -80,13 +85,13 @@ class SeriesView:
 
     def verdict(self) -> tuple[Verdict, str]:
         project = self.session.project
-        if own := set_threshold(project, self.session.examiner, self.members):
+        if own := set_threshold(project, self.session.examiner.name, self.members):
             return own, f"Threshold: {own} (set by you)"
         withheld = project.settings.options.withhold_proposals
-        if withheld or is_finished(project, self.session.examiner, self.members):
-            marked = marked_threshold(project, self.session.examiner, self.members)
+        if withheld or is_finished(project, self.session.examiner.name, self.members):
+            marked = marked_threshold(project, self.session.examiner.name, self.members)
             return marked, f"Threshold: {marked} (from your marks)" if marked.kind else "Threshold: not set"
-        proposed = provisional_threshold(project, self.session.examiner, self.members)
+        proposed = provisional_threshold(project, self.session.examiner.name, self.members)
         return proposed, f"Threshold: {proposed} (proposed)"
 
     def evidence(self) -> Figure | None:
@@ -111,7 +116,7 @@ class SeriesView:
         """The program's answer at each level, and under it the examiner's once they have confirmed one."""
         project, captions = self.session.project, {}
         detected = detected_answers(project, self.members) if self.detections else {}
-        for level_db, own in marked_answers(project, self.session.examiner, self.members).items():
+        for level_db, own in marked_answers(project, self.session.examiner.name, self.members).items():
             lines = [_ANSWER_WORDS[detected[level_db]]] if detected.get(level_db) else []
             if own:
                 lines.append(f"you: {own.word}")
@@ -127,7 +132,7 @@ class SeriesView:
         fields = [project.traces[position].fields for position in self.members]
         levels = np.array([each.level_db for each in fields], float)
         for wave in sorted(
-            {Wave.I, Wave.III, Wave.V, self.session.wave} & set(project.settings.options.waves)
+            {Wave.I, Wave.III, Wave.V, self.session.cursor.wave} & set(project.settings.options.waves)
         ):
             norms = [norm_for(project.settings.norms, f"{wave.name}_latency_ms", each) for each in fields]
             low, high = np.array([(norm.low, norm.high) if norm else (None, None) for norm in norms], float).T
@@ -149,7 +154,7 @@ class SeriesView:
         project, plot = self.session.project, Waterfall(LIGHT)
         plot.show_rungs(self.rungs(), -1, normalised, zoom, reframe=True)
         for index in range(len(plot.rungs)):
-            plot.show_marks(index, project.settings.options.waves, None, self.session.wave)
+            plot.show_marks(index, project.settings.options.waves, None, self.session.cursor.wave)
         plot.show_threshold(self.verdict()[0])
         name = series_name(project, self.members)
         plot.entitle(plot.plot, name + " (simulated)" * bool(project.traces[self.members[0]].simulation))

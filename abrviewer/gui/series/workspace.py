@@ -38,11 +38,11 @@ class SeriesWorkspace(Workspace):
         self._normalised, self._zoom = False, 1.0
         self.waterfall.wire = self._wire
         self._lay_out()
-        self.grid.chosen.connect(lambda index: self.session.go_to(self._series[index][0]))
+        self.grid.chosen.connect(lambda index: self.session.cursor.go_to(self._series[index][0]))
         for chart in (self.chart, self.evidence):
-            chart.opened.connect(self.session.go_to)
+            chart.opened.connect(self.session.cursor.go_to)
         self.waterfall.scene().sigMouseClicked.connect(self._clicked)
-        for signal in (self.session.moved, self.session.pointed):
+        for signal in (self.session.events.moved, self.session.events.pointed):
             signal.connect(self.redraw_if_visible)
         editor.previewed.connect(self._preview)
         own: Commands = {
@@ -66,12 +66,14 @@ class SeriesWorkspace(Workspace):
                 self._series.sort(key=lambda members: project.traces[members[0]].id)
             self._rows = {members[0]: index for index, members in enumerate(self._series)}
             self.grid.fill(("Series",), [(series_name(project, members),) for members in self._series])
-        index = self._rows.get(project.series(session.position)[0], -1)
+        index = self._rows.get(project.series(session.cursor.position)[0], -1)
         members = self._series[index] if index >= 0 else []
         reframe, self._members = reframe or members != self._members, members
         view = SeriesView.of(session, members)
         self.grid.choose(index)
-        self.waterfall.show_rungs(view.rungs(), session.position, self._normalised, self._zoom, reframe)
+        self.waterfall.show_rungs(
+            view.rungs(), session.cursor.position, self._normalised, self._zoom, reframe
+        )
         for rung in range(len(self.waterfall.rungs)):
             self._show_marks(rung)
         verdict, words = view.verdict()
@@ -95,14 +97,14 @@ class SeriesWorkspace(Workspace):
         super().showEvent(event)
         if self._series and not self._members and not event.spontaneous():
             traces = self.session.project.traces
-            here = traces[self.session.position].fields
+            here = traces[self.session.cursor.position].fields
             own = (
                 members
                 for members in self._series
                 for fields in [traces[members[0]].fields]
                 if (fields.subject, fields.visit, fields.ear) == (here.subject, here.visit, here.ear)
             )
-            self.session.go_to(next(own, self._series[0])[0])
+            self.session.cursor.go_to(next(own, self._series[0])[0])
 
     def figure(self) -> tuple[Canvas, str]:
         self._if_shown(lambda: None)
@@ -155,15 +157,17 @@ class SeriesWorkspace(Workspace):
     def _show_marks(self, index: int) -> None:
         session = self.session
         selected = (
-            (session.wave, session.landmark)
-            if self.waterfall.rungs[index].positions[0] == session.position
+            (session.cursor.wave, session.cursor.landmark)
+            if self.waterfall.rungs[index].positions[0] == session.cursor.position
             else None
         )
-        self.waterfall.show_marks(index, session.project.settings.options.waves, selected, session.wave)
+        self.waterfall.show_marks(
+            index, session.project.settings.options.waves, selected, session.cursor.wave
+        )
 
     def _preview(self) -> None:
         for index, rung in enumerate(self.waterfall.rungs if self.isVisible() else ()):
-            if rung.positions[0] == self.session.position:
+            if rung.positions[0] == self.session.cursor.position:
                 rung.review = self.editor.shown().annotation
                 self._show_marks(index)
 
@@ -175,8 +179,8 @@ class SeriesWorkspace(Workspace):
             marker.dropped = lambda: self.context.attempt(self.editor.finish)
 
     def _pick_up(self, index: int, wave: Wave, landmark: Landmark) -> None:
-        self.session.wave, self.session.landmark = wave, landmark
-        self.session.go_to(self.waterfall.rungs[index].positions[0])
+        self.session.cursor.wave, self.session.cursor.landmark = wave, landmark
+        self.session.cursor.go_to(self.waterfall.rungs[index].positions[0])
 
     def _drag(self, wave: Wave, landmark: Landmark, x: float, _y: float, free: bool) -> None:
         self.editor.preview(*self.editor.placing(wave, landmark, x, snap=not free))
@@ -185,23 +189,25 @@ class SeriesWorkspace(Workspace):
         view, rungs = self.waterfall.plot.vb, self.waterfall.rungs
         if rungs and not event.isAccepted() and view.sceneBoundingRect().contains(event.scenePos()):
             at = view.mapSceneToView(event.scenePos())
-            self.session.go_to(rungs[self.waterfall.rung_at(at.y())].positions[0])
+            self.session.cursor.go_to(rungs[self.waterfall.rung_at(at.y())].positions[0])
             if event.double():
                 self.context.attempt(
                     lambda: self.editor.edit(
-                        *self.editor.placing(self.session.wave, self.session.landmark, at.x(), True)
+                        *self.editor.placing(
+                            self.session.cursor.wave, self.session.cursor.landmark, at.x(), True
+                        )
                     )
                 )
 
     def _step(self, by: int) -> None:
         if not self._members:
             self.grid.step(by)
-        elif 0 <= (index := self._members.index(self.session.position) + by) < len(self._members):
-            self.session.go_to(self._members[index])
+        elif 0 <= (index := self._members.index(self.session.cursor.position) + by) < len(self._members):
+            self.session.cursor.go_to(self._members[index])
 
     def _accept(self) -> None:
         self.editor.accept()
-        if self.session.position == self._members[-1]:
+        if self.session.cursor.position == self._members[-1]:
             self.grid.step(1)
         else:
             self._step(1)

@@ -11,10 +11,12 @@ def note_look(session: ReviewSession, deed: str, always: bool = False) -> None:
 
     `always` is for a deed that shows others' marks from outside the project.
     """
-    if always or hides_anything(session.project, session.examiner):
-        action = in_window(session.project, session.examiner, deed)
-        if not any((entry.author, entry.action) == (session.author, action) for entry in session.project.log):
-            _note(session, session.author, action)
+    if always or hides_anything(session.project, session.examiner.name):
+        action = in_window(session.project, session.examiner.name, deed)
+        if not any(
+            (entry.author, entry.action) == (session.examiner.author, action) for entry in session.project.log
+        ):
+            _note(session, session.examiner.author, action)
 
 
 class BlindingWatch:
@@ -22,19 +24,19 @@ class BlindingWatch:
 
     def __init__(self, session: ReviewSession) -> None:
         self._session = session
-        self._examiner, self._options = session.examiner, session.project.settings.options
+        self._examiner, self._options = session.examiner.name, session.project.settings.options
         self._examiners = session.project.examiners
 
     def check(self) -> None:
         session, project = self._session, self._session.project
         previous, options, examiners = self._examiner, self._options, self._examiners
-        self._examiner, self._options = session.examiner, project.settings.options
+        self._examiner, self._options = session.examiner.name, project.settings.options
         self._examiners = project.examiners
         for action in switches(options, self._options):
-            _note(session, session.author, action)
+            _note(session, session.examiner.author, action)
         # A name that had no marks a moment ago is a newcomer's, or the examiner's own new name.
-        if session.examiner != previous and session.examiner in examiners:
-            action = in_window(project, previous, f"{CHANGE_EXAMINER} {session.examiner}")
+        if session.examiner.name != previous and session.examiner.name in examiners:
+            action = in_window(project, previous, f"{CHANGE_EXAMINER} {session.examiner.name}")
             _note(session, previous or account_name(), action)
 
 
@@ -42,4 +44,4 @@ def _note(session: ReviewSession, author: str, action: str) -> None:
     if session.store.refusal:
         leave_entry(session.store.path, session.project, author, action)
     else:
-        session.note_in_log(action, author)
+        session.recorder.note_in_log(action, author)

@@ -12,7 +12,8 @@ from abrviewer.analysis.editing.snapping import Landmarks
 from abrviewer.analysis.evaluate import LiveFit
 from abrviewer.analysis.picking.anyway import propose_anyway
 from abrviewer.analysis.signal.waveform import Waveform
-from abrviewer.gui.session.review_session import AT_ONCE, ReviewSession
+from abrviewer.gui.session.history import AT_ONCE
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.edits import SetAnnotation
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.progress import Progress, silent
@@ -52,7 +53,7 @@ class Editor(QObject):
         self._before: Annotation | None = None
         self._detection: Detection | None = None
         self._preview: tuple[str, Gesture, Shown] | None = None
-        for signal in (session.moved, session.edited, session.rearranged):
+        for signal in (session.events.moved, session.events.edited, session.events.rearranged):
             signal.connect(self._forget_drag)
 
     @property
@@ -64,27 +65,35 @@ class Editor(QObject):
         return self.landmarks.waveform
 
     def shown(self) -> Shown:
-        at = self.session.position
+        at = self.session.cursor.position
         return (
             self._preview[2]
             if self._preview
-            else Shown(self.waveform, self.session.review(at), self.session.result(at), self.detection())
+            else Shown(
+                self.waveform,
+                self.session.reviews.annotation(at),
+                self.session.reviews.result(at),
+                self.detection(),
+            )
         )
 
     def detection(self) -> Detection | None:
         """The program's answer on the trace on show, unless the study withholds it with the proposals."""
-        project, position = self.session.project, self.session.position
+        project, position = self.session.project, self.session.cursor.position
         if project.settings.options.withhold_proposals:
             return None
-        refresh_proposal(project, self.session.examiner, position)
-        return project.proposal_result(self.session.examiner, position).detection
+        refresh_proposal(project, self.session.examiner.name, position)
+        return project.proposal_result(self.session.examiner.name, position).detection
 
     # ---- Drags
 
     def begin(self) -> None:
-        self.session.leaving.emit()
+        self.session.events.leaving.emit()
         self.session.store.check_writable()
-        self._before, self._detection = self.session.review(self.session.position), self.detection()
+        self._before, self._detection = (
+            self.session.reviews.annotation(self.session.cursor.position),
+            self.detection(),
+        )
 
     def preview(self, action: str, gesture: Gesture) -> None:
         if self._before is None:
@@ -92,7 +101,7 @@ class Editor(QObject):
         try:
             annotation = gesture(self._before)
         except EditRefused as refusal:  # the drag rests at its last good place
-            self.session.hinted.emit(str(refusal))
+            self.session.events.hinted.emit(str(refusal))
             return
         if not self._preview or annotation != self._preview[2].annotation:
             result = self._current_tools()[0].evaluate(annotation)
@@ -115,21 +124,25 @@ class Editor(QObject):
     # ---- Edits
 
     def edit(self, action: str, gesture: Gesture, positions: Iterable[int] | None = None) -> None:
-        at = [self.session.position] if positions is None else list(positions)
-        self.session.leaving.emit()
-        self.session.require_examiner()
+        at = [self.session.cursor.position] if positions is None else list(positions)
+        self.session.events.leaving.emit()
+        self.session.sign_in.require()
 
         def changes(progress: Progress) -> list[SetAnnotation]:
             found = []
             for count, position in enumerate(at):
-                found += self._change(position, gesture(self.session.review(position)))
+                found += self._change(position, gesture(self.session.reviews.annotation(position)))
                 progress(count, len(at))
             return found
 
-        self.session.do(action, self.session.run(action, changes) if len(at) > AT_ONCE else changes(silent))
+        self.session.history.do(
+            action, self.session.jobs.run(action, changes) if len(at) > AT_ONCE else changes(silent)
+        )
 
     def commit(self, action: str, reviews: dict[int, Annotation]) -> None:
-        self.session.do(action, [change for each in reviews.items() for change in self._change(*each)])
+        self.session.history.do(
+            action, [change for each in reviews.items() for change in self._change(*each)]
+        )
 
     def placing(self, wave: Wave, landmark: Landmark, time_ms: float, snap: bool) -> tuple[str, Gesture]:
         landmarks, settings = self.landmarks, self.session.project.settings
@@ -146,23 +159,25 @@ class Editor(QObject):
     def nudge(self, direction: int, one_sample: bool) -> None:
         """A wave that has no mark yet gets one: by its neighbour's side, or at the first candidate."""
         session = self.session
-        session.require_examiner()
-        marks = session.review(session.position).marks
-        now = marks[session.wave].time_ms(session.landmark)
+        session.sign_in.require()
+        marks = session.reviews.annotation(session.cursor.position).marks
+        now = marks[session.cursor.wave].time_ms(session.cursor.landmark)
         if now is None:
             before = [
-                mark.peak_ms for mark in marks[: session.wave + session.landmark] if mark.peak_ms is not None
+                mark.peak_ms
+                for mark in marks[: session.cursor.wave + session.cursor.landmark]
+                if mark.peak_ms is not None
             ]
-            time_ms = self.landmarks.following(max(before, default=0.3), session.landmark, 1)
+            time_ms = self.landmarks.following(max(before, default=0.3), session.cursor.landmark, 1)
         elif one_sample:
             time_ms = now + direction * self.waveform.step_ms
         else:
-            time_ms = self.landmarks.following(now, session.landmark, direction)
-        self.edit(*self.placing(session.wave, session.landmark, time_ms, snap=False))
+            time_ms = self.landmarks.following(now, session.cursor.landmark, direction)
+        self.edit(*self.placing(session.cursor.wave, session.cursor.landmark, time_ms, snap=False))
 
     def strike(self, status: Status) -> None:
-        wave = self.session.wave
-        if self.session.landmark is Landmark.TROUGH and status is Status.ABSENT:
+        wave = self.session.cursor.wave
+        if self.session.cursor.landmark is Landmark.TROUGH and status is Status.ABSENT:
             self.edit(
                 f"Remove the trough of {wave.title}", lambda review: marking.place_trough(review, wave, None)
             )
@@ -187,14 +202,16 @@ class Editor(QObject):
 
     def propose(self) -> None:
         self.require_proposals()
-        project, position = self.session.project, self.session.position
-        fresh, detection = self.session.proposal(position), self.detection()
+        project, position = self.session.project, self.session.cursor.position
+        fresh, detection = self.session.reviews.proposal(position), self.detection()
         unclear = detection is not None and detection.response is not Response.CLEAR
         # The first press shows the waves that there would be, and the second goes back.
-        if unclear and self.session.review(position).marks == fresh.marks:
-            lessons = project.study_lessons + project.taught_lessons(self.session.examiner)
+        if unclear and self.session.reviews.annotation(position).marks == fresh.marks:
+            lessons = project.study_lessons + project.taught_lessons(self.session.examiner.name)
             fresh = propose_anyway(project.traces[position], project.settings.protocol, lessons)
-            self.session.hinted.emit("No clear response was found here: these are only the likeliest peaks.")
+            self.session.events.hinted.emit(
+                "No clear response was found here: these are only the likeliest peaks."
+            )
         self.edit(
             "Propose again", lambda old: replace(fresh, note=old.note, threshold=old.threshold, mode=old.mode)
         )
@@ -220,8 +237,8 @@ class Editor(QObject):
             review = marking.accept(review, session.project.settings.options.waves)
         return (
             []
-            if review == session.review(position)
-            else [session.project.annotate(session.examiner, position, review)]
+            if review == session.reviews.annotation(position)
+            else [session.project.annotate(session.examiner.name, position, review)]
         )
 
     def _forget_drag(self) -> None:
@@ -229,7 +246,7 @@ class Editor(QObject):
 
     def _current_tools(self) -> tuple[LiveFit, Landmarks]:
         project = self.session.project
-        trace = project.traces[self.session.position]
+        trace = project.traces[self.session.cursor.position]
         live = self._tools and self._tools[0]
         if not (self._tools and live and live.waveform.trace is trace and live.settings is project.settings):
             live = LiveFit(trace, project.settings)

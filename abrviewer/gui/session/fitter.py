@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 
 from abrviewer.analysis.batch import Batch, Outcome, batches, outdated, outdated_proposals, proposal_batches
+from abrviewer.gui.session.examiner import Examiner
 from abrviewer.model.project import Project
 
 _BATCH_TRACES = 150
@@ -19,11 +20,11 @@ class Fitter(QObject):
     progressed = Signal()
     finished = Signal()
 
-    def __init__(self, project: Project, parent: QObject) -> None:
+    def __init__(self, project: Project, examiner: Examiner, parent: QObject) -> None:
         super().__init__(parent)
         self.done = self.total = 0
         self.paused = False
-        self.examiner = ""  # whose own proposals are kept up to date as well
+        self._examiner = examiner  # whose own proposals are kept up to date as well
         self._project, self._epoch = project, project.epoch
         self._pool = ThreadPoolExecutor(1)
         self._waiting: Iterator[Batch] = iter(())
@@ -38,10 +39,10 @@ class Fitter(QObject):
     def start(self) -> None:
         work, project = outdated(self._project), self._project
         self._epoch = project.epoch
-        own = outdated_proposals(project, self.examiner).tolist()
+        own = outdated_proposals(project, self._examiner.name).tolist()
         self.done, self.total = 0, len(own) + sum(map(len, work.values()))
         self._waiting = chain(
-            proposal_batches(project, self.examiner, own, _BATCH_TRACES),
+            proposal_batches(project, self._examiner.name, own, _BATCH_TRACES),
             *(batches(project, name, at.tolist(), _BATCH_TRACES) for name, at in work.items()),
         )
         if self.total:

@@ -61,7 +61,7 @@ class Documents(QObject):
     def open_example(self) -> None:
         self._draft(_EXAMPLE, lambda: example_study(default_settings()))
 
-    def writable_desk(self) -> ReviewSession:
+    def writable_session(self) -> ReviewSession:
         """The open project's, or a new draft's."""
         if self.session is None:
             self._draft("Untitled", lambda: Project(default_settings()))
@@ -71,12 +71,12 @@ class Documents(QObject):
 
     def change(self, title: str, work: Callable[[Project], object]) -> str:
         """Make a change that the journal cannot hold, such as an import or a merge, and save at once."""
-        session = self.writable_desk()
+        session = self.writable_session()
         try:
-            report = session.run(title, lambda _: work(session.project), cancellable=False)
+            report = session.jobs.run(title, lambda _: work(session.project), cancellable=False)
             session.store.unsaved = True
         finally:
-            session.take_in()
+            session.history.take_in()
         self._write_or_warn()
         return str(report)
 
@@ -85,23 +85,23 @@ class Documents(QObject):
         try:
             self.write()
         except FileError as error:
-            self.session.warned.emit(f"{error}. The change is only in memory: use File > Save as now.")
+            self.session.events.warned.emit(f"{error}. The change is only in memory: use File > Save as now.")
 
     def write(self) -> None:
         assert self.session
         session = self.session
         try:
-            session.run("Saving", session.store.save, cancellable=False)
+            session.jobs.run("Saving", session.store.save, cancellable=False)
         finally:
             if session.store.notices:  # work from elsewhere may have been merged
-                session.take_in()
+                session.history.take_in()
             self.stored.emit()
 
     def save(self) -> None:
         if self.is_draft:
             return self.save_as()
         self.write()
-        return self.session.hinted.emit("Saved.") if self.session else None
+        return self.session.events.hinted.emit("Saved.") if self.session else None
 
     def save_as(self) -> None:
         assert self.session
@@ -112,14 +112,16 @@ class Documents(QObject):
         if path.resolve() == old.path:
             return self.write()
         own_draft = self.is_draft and not old.refusal
-        session.store = session.run(
-            "Saving", lambda progress: Store.create(path, session.project, session.author, progress), False
+        session.recorder.store = session.jobs.run(
+            "Saving",
+            lambda progress: Store.create(path, session.project, session.examiner.author, progress),
+            False,
         )
         old.close()
         if own_draft:
             _discard(old.path)
         preferences.remember_project(session.store.path)
-        session.rearranged.emit()
+        session.events.rearranged.emit()
         return self.stored.emit()
 
     def close(self) -> None:
@@ -127,9 +129,9 @@ class Documents(QObject):
         session = self.session
         if session is None:
             return
-        session.leaving.emit()
+        session.events.leaving.emit()
         writable = not session.store.refusal
-        if writable and self.is_draft and session.touched:
+        if writable and self.is_draft and session.recorder.touched:
             self._offer_save_as(f"“{session.store.path.stem}” has not been saved under a name.", "Discard it")
         elif writable and not self.is_draft and session.store.unsaved:
             try:
@@ -137,7 +139,7 @@ class Documents(QObject):
             except FileError as error:
                 self._offer_save_as(f"{error}.", "Close without saving")
         discard = writable and self.is_draft
-        session.remember_place()
+        session.cursor.remember()
         session.fitter.close()
         session.store.close()
         if discard:
@@ -169,8 +171,8 @@ class Documents(QObject):
             store.close()
             raise
         self.session = ReviewSession(store, self.window)
-        self.session.touched = touched
-        self.session.exchanged.connect(self._write_or_warn)
+        self.session.recorder.touched = touched
+        self.session.events.exchanged.connect(self._write_or_warn)
         preferences.remember_project(store.path)
         self.switched.emit()
 

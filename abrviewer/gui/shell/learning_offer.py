@@ -29,7 +29,7 @@ class LearningOffer(QObject):
         self._found: tuple[Trial, Ints] | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self._advance)
-        for signal in (session.edited, session.rearranged):
+        for signal in (session.events.edited, session.events.rearranged):
             signal.connect(self._reconsider)
         self._timer.start()
 
@@ -46,7 +46,7 @@ class LearningOffer(QObject):
         if not self._found:
             return ""
         trial, changed = self._found
-        waiting = untouched(self._session.project, self._session.examiner)
+        waiting = untouched(self._session.project, self._session.examiner.name)
         count, tried = (len(np.intersect1d(each, waiting)) for each in (changed, trial.positions))
         if not count:
             return ""
@@ -61,16 +61,16 @@ class LearningOffer(QObject):
 
     def _situation(self) -> object:
         """All that a trial's answer depends on, but for traces that were merely accepted since."""
-        project, examiner = self._session.project, self._session.examiner
+        project, examiner = self._session.project, self._session.examiner.name
         return examiner, project.epoch, project.settings.options, corrected_count(project, examiner)
 
     def _is_due(self) -> bool:
         session, project = self._session, self._session.project
         if session.store.refusal or project.settings.options.withhold_proposals:
             return False
-        teaching = project.teaching_of(session.examiner)
+        teaching = project.teaching_of(session.examiner.name)
         known = teaching.corrected if teaching else 0
-        return corrected_count(project, session.examiner) - known >= _LEAST_CORRECTIONS
+        return corrected_count(project, session.examiner.name) - known >= _LEAST_CORRECTIONS
 
     def _reconsider(self) -> None:
         if self._situation() != self._tried:
@@ -94,7 +94,7 @@ class LearningOffer(QObject):
 
     def _start(self) -> None:
         try:
-            trial = Trial.of(self._session.project, self._session.examiner, _MOST_TRIED)
+            trial = Trial.of(self._session.project, self._session.examiner.name, _MOST_TRIED)
         except EditRefused:  # the corrections are spread over too many stimuli, or are of other waves
             return
         pool = ThreadPoolExecutor(1)

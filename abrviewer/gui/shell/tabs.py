@@ -12,7 +12,7 @@ from abrviewer.gui.common.workspace import Context, Workspace
 from abrviewer.gui.review.workspace import ReviewWorkspace
 from abrviewer.gui.series.workspace import SeriesWorkspace
 from abrviewer.gui.session.blinding import BlindingWatch, note_look
-from abrviewer.gui.session.review_session import Place
+from abrviewer.gui.session.cursor import Place
 
 _WORKSPACES: dict[str, type[Workspace]] = {
     "Review": ReviewWorkspace,
@@ -49,9 +49,9 @@ class Tabs(QTabWidget):
         corner.setContentsMargins(0, 0, 6, 2)
         self.setCornerWidget(holding(corner))
         self.currentChanged.connect(self._turn)
-        self._session.rearranged.connect(self._turn)
-        self._session.returned.connect(self._return_to)
-        self._session.summoned.connect(self._show_review)
+        self._session.events.rearranged.connect(self._turn)
+        self._session.events.returned.connect(self._return_to)
+        self._session.events.summoned.connect(self._show_review)
         self._turn()
 
     @property
@@ -61,7 +61,7 @@ class Tabs(QTabWidget):
         return shown if isinstance(shown, Workspace) else None
 
     def reveal(self) -> None:
-        self._session.revealed = True
+        self._session.examiner.sees_others = True
         self._turn()
 
     def _cover(self, text: str, offer: str, action: str) -> QWidget:
@@ -75,18 +75,22 @@ class Tabs(QTabWidget):
 
     def _blind(self) -> bool:
         session = self._session
-        done, total = session.reviewed()
-        return hides_anything(session.project, session.examiner) and done < total and not session.revealed
+        done, total = session.examiner.progress()
+        return (
+            hides_anything(session.project, session.examiner.name)
+            and done < total
+            and not session.examiner.sees_others
+        )
 
     def _turn(self) -> None:
         index, session = self.currentIndex(), self._session
-        session.leaving.emit()
+        session.events.leaving.emit()
         self._watch.check()
-        name = session.examiner.replace("&", "&&")
+        name = session.examiner.name.replace("&", "&&")
         self.examiner.setText(f" Marking as {name} " if name else " Set your name… ")
         page = self._pages[index]
-        if session.position < 0 or (index >= _MARKING and self._blind()):
-            page.setCurrentIndex(int(session.position >= 0))
+        if session.cursor.position < 0 or (index >= _MARKING and self._blind()):
+            page.setCurrentIndex(int(session.cursor.position >= 0))
             (page.currentWidget() or self).setFocus()
         else:
             if index >= _MARKING:
@@ -103,7 +107,7 @@ class Tabs(QTabWidget):
 
     def _return_to(self) -> None:
         """An undone edit is shown where it can be seen."""
-        if not isinstance(self._session.retraced, Place):
+        if not isinstance(self._session.history.retraced, Place):
             self.setCurrentIndex(_MARKING)
         elif self.currentIndex() == _MARKING:
             self.setCurrentIndex(0)

@@ -135,9 +135,9 @@ class MainWindow(QMainWindow):
         self.status.watch(session.fitter if session else None)
         self._watch_for_offers()
         if session:
-            session.hinted.connect(self.status.say)
-            session.warned.connect(self._warn)
-            for signal in (session.edited, session.rearranged):
+            session.events.hinted.connect(self.status.say)
+            session.events.warned.connect(self._warn)
+            for signal in (session.events.edited, session.events.rearranged):
                 signal.connect(self._update)
         self._build()
         if session:
@@ -160,7 +160,7 @@ class MainWindow(QMainWindow):
         tab = self.tabs.currentIndex() if self.tabs and session else 0
         self.banner, self.tabs = Banner(theme), None
         if session and self.editor:
-            session.leaving.emit()
+            session.events.leaving.emit()
             self.tabs = Tabs(Context(session, self.editor, theme, self.attempt, self.perform))
             self.tabs.turned.connect(self._update)
             self.tabs.setCurrentIndex(tab)
@@ -184,7 +184,11 @@ class MainWindow(QMainWindow):
             action.setEnabled(name in available)
         for name in _THEMES:
             actions[f"theme_{name}"].setChecked(preferences.text("theme", "system") == name)
-        steps = (session.undo_stack.next_undo, session.undo_stack.next_redo) if session else (None, None)
+        steps = (
+            (session.history.undo_stack.next_undo, session.history.undo_stack.next_redo)
+            if session
+            else (None, None)
+        )
         for name, step in zip(("undo", "redo"), steps, strict=True):
             actions[name].setEnabled(step is not None)
             actions[name].setText(
@@ -210,7 +214,7 @@ class MainWindow(QMainWindow):
 
     def _point_at(self, digit: int, trough: bool) -> None:
         if session := self.documents.session:
-            self.attempt(lambda: session.point_at(Wave(digit), Landmark(trough)))
+            self.attempt(lambda: session.cursor.point_at(Wave(digit), Landmark(trough)))
 
     def _escape(self) -> None:
         if self.editor and self.tabs and self.tabs.workspace:

@@ -103,7 +103,7 @@ def test_a_faulty_paste_or_a_look_into_a_cell_changes_nothing(user):
         assert not dialog.cells.pending
 
     user.menu("fields_table", edit)
-    assert user.session.undo_stack.next_undo is None
+    assert user.session.history.undo_stack.next_undo is None
 
 
 @pytest.mark.parametrize("hidden", [False, True])
@@ -113,8 +113,8 @@ def test_visits_are_listed_and_searched_unless_identity_is_hidden(user, hidden):
     user.open(project)
     listed = user.window.findChild(TraceList).view.model()
     assert ("baseline" in listed.index(0).data()) != hidden
-    user.session.relist(Listing("follow"))
-    assert user.session.order.tolist() == ([] if hidden else [1])
+    user.session.cursor.relist(Listing("follow"))
+    assert user.session.cursor.order.tolist() == ([] if hidden else [1])
 
     def look(dialog):
         dialog.view.selectAll()
@@ -137,16 +137,20 @@ def test_removed_traces_come_back_with_their_marks(user):
     mark(project, "Examiner A", 1)
     user.open(project)
     marks = user.project.annotation("Examiner A", 1)
-    user.session.go_to(1)
+    user.session.cursor.go_to(1)
     user.menu("remove", "Remove")
-    assert (user.session.order.tolist(), user.session.position, user.session.reviewed()) == (
+    assert (
+        user.session.cursor.order.tolist(),
+        user.session.cursor.position,
+        user.session.examiner.progress(),
+    ) == (
         [0, 2, 3],
         2,
         (0, 3),
     )
     user.press("Ctrl+Z")
-    assert (user.session.order.tolist(), user.session.position) == ([0, 1, 2, 3], 1)
-    user.session.selection = [0, 1, 2, 3]
+    assert (user.session.cursor.order.tolist(), user.session.cursor.position) == ([0, 1, 2, 3], 1)
+    user.session.cursor.selection = [0, 1, 2, 3]
     user.menu("remove", "Remove")
     assert not user.project.included.any()
 
@@ -155,7 +159,7 @@ def test_removed_traces_come_back_with_their_marks(user):
         dialog.grid.selectRow(1)
 
     user.menu("restore", choose)
-    assert (user.session.order.tolist(), user.project.annotation("Examiner A", 1)) == ([1], marks)
+    assert (user.session.cursor.order.tolist(), user.project.annotation("Examiner A", 1)) == ([1], marks)
 
 
 def test_a_renamed_subject_keeps_their_covariates(user):
@@ -220,7 +224,13 @@ def test_an_examiner_is_renamed_with_their_marks(user):
         dialog.new.setText("Examiner C")
 
     user.menu("rename_examiner", rename)
-    assert (user.project.examiners, user.session.examiner) == (["Examiner B", "Examiner C"], "Examiner C")
+    assert (user.project.examiners, user.session.examiner.name) == (
+        ["Examiner B", "Examiner C"],
+        "Examiner C",
+    )
     assert user.project.annotation("Examiner C", 0) == marks
     user.press("Ctrl+Z")
-    assert (user.project.examiners, user.session.examiner) == (["Examiner A", "Examiner B"], "Examiner A")
+    assert (user.project.examiners, user.session.examiner.name) == (
+        ["Examiner A", "Examiner B"],
+        "Examiner A",
+    )

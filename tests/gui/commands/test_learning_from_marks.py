@@ -14,7 +14,7 @@ def correct(user, count):
 
 
 def fifth(user, position=9):
-    return user.session.review(position).marks[Wave.V]
+    return user.session.reviews.annotation(position).marks[Wave.V]
 
 
 def test_the_offer_comes_after_three_corrections_and_is_taken_undone_and_redone(user):
@@ -30,7 +30,7 @@ def test_the_offer_comes_after_three_corrections_and_is_taken_undone_and_redone(
     user.settle()
     taught_ms = fifth(user).peak_ms
     assert abs(taught_ms - crest_ms - 0.16) < 0.021
-    assert (fifth(user).origin, user.session.reviewed(), work_of(user.project)) == (
+    assert (fifth(user).origin, user.session.examiner.progress(), work_of(user.project)) == (
         Origin.PROPOSED,
         (3, 10),
         work,
@@ -41,12 +41,12 @@ def test_the_offer_comes_after_three_corrections_and_is_taken_undone_and_redone(
     user.press("Ctrl+Shift+Z")
     assert fifth(user).peak_ms == taught_ms
 
-    user.session.go_to(9)
+    user.session.cursor.go_to(9)
     user.press("Left", "I")
     assert fifth(user).peak_ms == taught_ms
     user.press("Return")
     assert fifth(user).origin is Origin.ACCEPTED
-    user.session.set_examiner("Examiner B")
+    user.session.sign_in.change_to("Examiner B")
     assert fifth(user).peak_ms == crest_ms
 
 
@@ -75,11 +75,11 @@ def test_withheld_proposals_are_neither_shown_nor_offered(user):
     correct(user, 3)
     user.window.status.offer.click()
     correct(user, 3)
-    user.session.do(
+    user.session.history.do(
         "Withhold", [SetSettings(options=replace(user.project.settings.options, withhold_proposals=True))]
     )
     user.until(lambda: not user.window.offer.busy)
-    assert user.session.review(9) == Annotation()
+    assert user.session.reviews.annotation(9) == Annotation()
     assert not user.window.status.offer.isVisible()
     user.menu("learn")
     assert "withholds" in user.hint

@@ -34,7 +34,7 @@ def test_a_merge_is_previewed_settled_undone_and_redone(user):
     assert state() == (4, 5.2)
     user.menu("merge", choose, paths=[[user.folder / "copy.h5"]])
     assert state() == (5, 4.3)
-    user.session.go_to(4)
+    user.session.cursor.go_to(4)
     user.menu("undo")
     assert state() == (4, 5.2)
     for number in range(1, 7):

@@ -50,7 +50,7 @@ def test_the_artefact_is_shaded_only_where_there_is_one(user):
     span = user.space.plot.artefact
     assert span.isVisible() and span.name.isVisible()
     assert 0.3 < span.getRegion()[1] < user.review.marks[Wave.I].peak_ms
-    user.session.go_to(2)
+    user.session.cursor.go_to(2)
     assert not span.isVisible()
     waterfall = user.tab(2).waterfall
     assert len([item for item in waterfall.plot.items if isinstance(item, QGraphicsRectItem)]) == 2
@@ -81,4 +81,4 @@ def test_doubtful_first_puts_the_least_likely_proposal_on_top_and_a_broken_trace
     proposals.annotations["probability"][:4, Wave.I] = [0.99, 0.7, 0.95, 0.99]
     proposals.annotations["probability"][3, Wave.V] = 0.1
     user.space.list.doubtful_first.setChecked(True)
-    assert user.session.order.tolist() == [3, 4, 1, 2, 0]
+    assert user.session.cursor.order.tolist() == [3, 4, 1, 2, 0]

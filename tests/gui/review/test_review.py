@@ -25,7 +25,11 @@ def choose(choice, value):
 def check_undo_redo_and_reopen(user, path, before):
     after, result = user.review, user.result
     user.press("Down", "Ctrl+Z")
-    assert (user.session.position, user.review.marks, user.review.frames) == (0, before.marks, before.frames)
+    assert (user.session.cursor.position, user.review.marks, user.review.frames) == (
+        0,
+        before.marks,
+        before.frames,
+    )
     user.press("Ctrl+Shift+Z")
     assert (user.review, user.result) == (after, result)
     user.press("Ctrl+S")
@@ -210,7 +214,7 @@ def test_a_whole_review_by_keys_alone(newcomer):
     proposal = user.review
     user.replies.append("  Examiner  B ")
     user.press("Return")
-    assert (user.project.examiners, user.session.position) == (["Examiner B"], 1)
+    assert (user.project.examiners, user.session.cursor.position) == (["Examiner B"], 1)
     assert user.project.annotation("Examiner B", 0).marks[Wave.V].origin is Origin.ACCEPTED
     start = user.review
     user.press("3", "Shift+Right", "Shift+1", "Shift+Left", "2", "Del", "6", "Shift+Del", "5", "Right", "W")
@@ -230,7 +234,7 @@ def test_a_whole_review_by_keys_alone(newcomer):
     user.quit()
     user.launch()
     user.window.start([path])
-    assert (user.session.examiner, user.session.position, user.session.reviewed()) == (
+    assert (user.session.examiner.name, user.session.cursor.position, user.session.examiner.progress()) == (
         "Examiner B",
         2,
         (2, 3),
@@ -254,7 +258,7 @@ def test_troughs_are_selected_by_key_position(user, monkeypatch):
         QEvent.Type.KeyPress, Qt.Key.Key_section, Qt.KeyboardModifier.ShiftModifier, 12, 0, 0
     )
     QApplication.sendEvent(QApplication.focusWidget(), german_shift_3)
-    assert (user.session.wave, user.session.landmark) == (Wave.III, Landmark.TROUGH)
+    assert (user.session.cursor.wave, user.session.cursor.landmark) == (Wave.III, Landmark.TROUGH)
 
 
 def test_a_half_typed_note_is_kept_on_closing(user):
@@ -302,7 +306,9 @@ def test_bounds_go_to_the_selected_traces_and_into_a_protocol(user):
     bounds = user.result.readings[Wave.V].bounds_ms
     user.space.list.view.selectAll()
     user.menu("apply_bounds")
-    assert [user.session.result(position).readings[Wave.V].bounds_ms for position in range(4)] == [bounds] * 4
+    assert [user.session.reviews.result(position).readings[Wave.V].bounds_ms for position in range(4)] == [
+        bounds
+    ] * 4
     user.press("Ctrl+Z")
     assert user.project.annotation("Examiner A", 3) is None
     user.menu("save_bounds", paths=[user.folder / "ours.toml"])
@@ -345,17 +351,17 @@ def test_faulty_traces_come_first_and_can_be_worked_on(user):
     }
     user.open(project_of([good, *(new_trace(name, -2, 0.04, samples) for name, samples in faulty.items())]))
     user.space.list.doubtful_first.setChecked(True)
-    assert user.session.order[-1] == 0
+    assert user.session.cursor.order[-1] == 0
     for _ in faulty:
         assert user.space.panel.doubts.text()
         user.space.side.setCurrentIndex(1)
         user.press("5", "Right", "Shift+5", "Left", "O", "N", "+", "Home", "Return")
-    assert user.session.reviewed() == (4, 5)
+    assert user.session.examiner.progress() == (4, 5)
     choose(user.space.list.filter, Show.TO_DO)
-    assert user.session.order.tolist() == [0]
+    assert user.session.cursor.order.tolist() == [0]
     choose(user.space.list.filter, Show.ALL)
     user.space.list.search.setText("HOLED")
-    user.until(lambda: user.session.order.tolist() == [2])
+    user.until(lambda: user.session.cursor.order.tolist() == [2])
 
 
 def test_an_earlier_version_can_be_restored(user):
@@ -370,7 +376,7 @@ def test_an_earlier_version_can_be_restored(user):
 def test_a_study_whose_traces_are_all_excluded_can_be_opened_and_mended(user):
     user.open(project_of([ear(excluded=True)]))
     user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(False))
-    assert user.session.order.tolist() == [0]
+    assert user.session.cursor.order.tolist() == [0]
 
 
 def test_a_peak_moved_onto_its_rising_flank_keeps_a_trough(user):

@@ -106,7 +106,7 @@ def test_a_damaged_project_is_offered_its_previous_save(user):
     path.write_bytes(path.read_bytes()[:3000])
     user.menu("open", "Restore the previous save", paths=[path])
     assert "damaged" in user.messages[-1]
-    assert user.session.reviewed() == (2, 4)
+    assert user.session.examiner.progress() == (2, 4)
 
 
 def test_an_edit_that_cannot_be_journalled_is_kept_and_announced(user, monkeypatch):
@@ -140,7 +140,7 @@ def test_an_unexpected_error_opens_a_dialog_and_keeps_the_work(user):
     user.press("Return")
     user.window.report(ZeroDivisionError("oops"))
     assert "edits are kept" in user.messages[-1]
-    assert user.session.reviewed() == (1, 4)
+    assert user.session.examiner.progress() == (1, 4)
 
 
 @pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")])
