@@ -56,7 +56,7 @@ def test_two_copies_go_through_merge_arbitration_and_export(user):
         ("III status", "open"),
         ("I peak", "open"),
     ]
-    assert "Examiner" not in "".join(taker.text() for taker in space._takers)
+    assert "Examiner" not in "".join(taker.text() for taker in space._take_buttons)
     opened = consensus("before")["S00", "V"]
     assert (opened["status"], opened["peak_ms"], opened["fit_latency_ms"]) == ("open", "", "")
 
@@ -64,7 +64,7 @@ def test_two_copies_go_through_merge_arbitration_and_export(user):
     user.press("W")
     user.type("clearer")
     user.press("Return", "B", "Del", "Shift+Right", "Shift+Right")
-    own_ms = space.own_ms
+    own_ms = space.marks.own_ms
     user.press("Return")
     assert space.queue.open == [False] * 3
     user.press("Ctrl+Z")
@@ -131,7 +131,7 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
         "Accepted proposals",
         "Latencies and amplitudes",
     ):
-        choose(space.table, name)
+        choose(space.statistics, name)
         user.settle()
         assert space.rows
     points = space.chart.scatters[0]
@@ -168,7 +168,7 @@ def test_ways_round_the_blinding_are_logged(user):
         "Change examiner to Examiner B",
     ]
     space = user.tab(4)
-    choose(space.table, "Blinding")
+    choose(space.statistics, "Blinding")
     user.settle()
     assert "The blinding did not hold" in space.remark.text()
 

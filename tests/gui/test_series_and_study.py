@@ -70,7 +70,7 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
             assert space.pages, f"{name}: {space.remark.text()}"
             for view in range(space.view.count()):
                 space.view.setCurrentIndex(view)
-                assert space.grid.rows
+                assert space.table.rows
                 assert space.chart.plots[0].items
     space.analyses.setCurrentRow(list(ANALYSES).index("Correlation"))
     user.settle()
@@ -80,7 +80,7 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
     count = int(read_csv(user.folder / "r.csv")[0]["traces"])
     user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(True))
     user.settle()
-    assert space.grid.rows[0][-1] == count - 1
+    assert space.table.rows[0][-1] == count - 1
 
 
 def test_overlays_shared_sp_measures_and_norms(user):
@@ -98,7 +98,7 @@ def test_overlays_shared_sp_measures_and_norms(user):
     space.side.setCurrentIndex(1)
     marks = user.review.marks
     assert ("I–V (ms)", f"{marks[Wave.V].peak_ms - marks[Wave.I].peak_ms:.2f}") in [
-        row[:2] for row in space.measures.grid.rows
+        row[:2] for row in space.measures.table.rows
     ]
     assert not space.measures.bands()
 

@@ -61,7 +61,7 @@ def test_a_threshold_is_settled_on_the_waterfall(user):
     space = user.tab(3)
     assert [row[1:] for row in space.queue] == [("threshold", "open")]
     assert space.thresholds.plot.isVisible()
-    taken = list(space.queue.threshold_claims(space.queue.disputes[0]).values())[1][1]
+    taken = list(space.queue.threshold_claims(space.queue.disputes[0]).values())[1].verdict
     user.press("B")
     assert consensus(user.project) == ("threshold", taken.level_db, "decided")
     user.press("Left", "Return")
@@ -70,7 +70,7 @@ def test_a_threshold_is_settled_on_the_waterfall(user):
     user.click(plot, plot.mapFromScene(plot.plot.vb.mapViewToScene(QPointF(4, -1))))
     assert space.thresholds.own_db == 70
     user.press("Del")
-    assert space.queue[0][2] == "no response"
+    assert space.queue[0].decision == "no response"
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert space.queue.open == [True]
     user.press("Ctrl+Shift+Z")
@@ -80,7 +80,7 @@ def test_a_threshold_is_settled_on_the_waterfall(user):
 
     space = user.tab(4)
     choose(space.sides, Sides(("A", "B")))
-    choose(space.table, "Thresholds")
+    choose(space.statistics, "Thresholds")
     user.settle()
     assert (space.rows[0]["exact_share"], space.rows[0]["within_10_db_share"]) == (0, 1)
     assert space.chart.figures[0].title == "Thresholds (n = 1)"

@@ -74,8 +74,8 @@ class AgreementWorkspace(ResultsWorkspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Scatter and Bland–Altman plots")
         self.sides, self.by = Choice("What to compare"), Choice("Split by")
-        self.table = Choice("Which statistics", ((name, name) for name in _TABLES))
-        self.grid = TableView("Statistics")
+        self.statistics = Choice("Which statistics", ((name, name) for name in _TABLES))
+        self.table = TableView("Statistics")
         self.rows: list[Row] = []
         self._agreement: Agreement | None = None
         self._plotted: tuple[str, ...] = ("V", "peak_ms")
@@ -83,7 +83,7 @@ class AgreementWorkspace(ResultsWorkspace):
             label("Compare"),
             (self.sides, 5),
             label("Show"),
-            (self.table, 3),
+            (self.statistics, 3),
             label("Split by"),
             (self.by, 2),
             button(
@@ -95,11 +95,11 @@ class AgreementWorkspace(ResultsWorkspace):
                 "Export tables…", "Write every table as CSV or xlsx", lambda: context.attempt(self._export)
             ),
         )
-        self.setLayout(column(choices, (self.chart, 6), (self.grid, 4), self.remark, margin=6))
-        for choice in (self.sides, self.table, self.by):
+        self.setLayout(column(choices, (self.chart, 6), (self.table, 4), self.remark, margin=6))
+        for choice in (self.sides, self.statistics, self.by):
             choice.on_change(self.ask)
-        self.grid.chosen.connect(self._plot)
-        self.commands |= {"previous": lambda: self.grid.step(-1), "next": lambda: self.grid.step(1)}
+        self.table.chosen.connect(self._plot)
+        self.commands |= {"previous": lambda: self.table.step(-1), "next": lambda: self.table.step(1)}
 
     def offer_choices(self) -> None:
         self._take_in_looks()
@@ -110,9 +110,9 @@ class AgreementWorkspace(ResultsWorkspace):
         self.by.offer([("nothing", ""), *((name, name) for name in factors)])
 
     def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
-        sides, by, compute = self.sides.value, self.by.value, _TABLES[self.table.value]
+        sides, by, compute = self.sides.value, self.by.value, _TABLES[self.statistics.value]
 
-        of_blinding = self.table.value == _BLINDING
+        of_blinding = self.statistics.value == _BLINDING
 
         def answer() -> tuple[Agreement, list[Row]]:
             agreement = Agreement(project, by)
@@ -126,20 +126,20 @@ class AgreementWorkspace(ResultsWorkspace):
         self._agreement, self.rows = answer or (None, [])
         known = [name for name in (self.rows[0] if self.rows else ()) if name not in ("a", "b")]
         names = sorted(known, key=lambda name: _LEADING.index(name) if name in _LEADING else len(_LEADING))
-        self.grid.fill(
+        self.table.fill(
             names, [[each[name] for name in names] for each in self.rows], [MEANINGS[name] for name in names]
         )
         self.chart.show_figures(())
-        self.chart.setVisible(self.table.currentIndex() == 0 or self.table.value == _THRESHOLDS)
+        self.chart.setVisible(self.statistics.currentIndex() == 0 or self.statistics.value == _THRESHOLDS)
         self.remark.setText("")
         if "measure" in names:
             cells = [(each["wave"], each["measure"]) for each in self.rows]
             same_wave = next((k for k, cell in enumerate(cells) if cell[0] == self._plotted[0]), 0)
             chosen = cells.index(self._plotted) if self._plotted in cells else same_wave
-            self.grid.choose(chosen)
+            self.table.choose(chosen)
             self._plot(chosen)
         elif "series" in names:
-            self.grid.choose(0)
+            self.table.choose(0)
             self._plot(0)
         elif self._agreement and "outcome" in names:
             self.remark.setText(blinding_sentences(self._agreement.project))

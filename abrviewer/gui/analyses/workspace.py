@@ -53,7 +53,7 @@ class AnalysesWorkspace(ResultsWorkspace):
         self._fields = {
             name: holding(column(label(_TITLES[name]), choice)) for name, choice in self.choices.items()
         }
-        self.view, self.grid = Choice("Which plot"), TableView("Table of the analysis")
+        self.view, self.table = Choice("Which plot"), TableView("Table of the analysis")
         self.pages: list[Page] = []
         self._has_visits = False
         head = row(
@@ -62,7 +62,7 @@ class AnalysesWorkspace(ResultsWorkspace):
             context.action_button("export_figure", "Export plot…"),
         )
         left = holding(column(self.analyses, *self._fields.values(), None, margin=6))
-        right = holding(column(head, (self.chart, 7), (self.grid, 3), self.remark, margin=6))
+        right = holding(column(head, (self.chart, 7), (self.table, 3), self.remark, margin=6))
         self.setLayout(row(splitter("study", (left, 270), (right, 1090))))
         self.analyses.currentRowChanged.connect(self.ask)
         for choice in self.choices.values():
@@ -130,7 +130,7 @@ class AnalysesWorkspace(ResultsWorkspace):
     def _show_page(self) -> None:
         page = self.pages[self.view.currentIndex()] if self.pages else None
         self.chart.show_figures([page.figure] if page else [])
-        self.grid.fill(page.columns if page else (), page.rows if page else ())
+        self.table.fill(page.columns if page else (), page.rows if page else ())
         self.remark.setText(page.remark if page else "")
 
     def _step(self, by: int) -> None:

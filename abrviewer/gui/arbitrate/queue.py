@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterable, Sequence
 from string import ascii_uppercase
-from typing import Any
+from typing import Any, NamedTuple
 
 from abrviewer.agreement.disputes import Dispute, Opinion, Opinions
 from abrviewer.agreement.summary import dispute_counts, tolerance_warning
@@ -15,7 +15,21 @@ from abrviewer.model.decisions import Decision, Topic
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Landmark, Status
 
-TITLES = ("Trace", "Landmark", "Decision")
+_SCATTER = 2654435761  # Knuth's multiplicative hash, since the checksums of like names are alike
+
+
+class QueueRow(NamedTuple):
+    trace: str
+    landmark: str
+    decision: str
+
+
+HEADINGS = [name.capitalize() for name in QueueRow._fields]
+
+
+class ThresholdClaim(NamedTuple):
+    examiner: str
+    verdict: Verdict
 
 
 class Queue(Sequence[Any]):
@@ -43,10 +57,13 @@ class Queue(Sequence[Any]):
     def __getitem__(self, index: Any) -> Any:
         project, dispute = self.opinions.project, self.disputes[index]
         if isinstance(dispute, ThresholdOpinions):
-            return series_name(project, dispute.series), "threshold", str(dispute.decided(project) or "open")
+            outcome = str(dispute.decided(project) or "open")
+            return QueueRow(series_name(project, dispute.series), "threshold", outcome)
         decision = self.opinions.settled_by(dispute)
         outcome = self.outcome(dispute, decision) if decision else "open"
-        return trace_name(project, dispute.position), f"{dispute.wave.name} {dispute.about}", outcome
+        return QueueRow(
+            trace_name(project, dispute.position), f"{dispute.wave.name} {dispute.about}", outcome
+        )
 
     def decision(self, dispute: Dispute | ThresholdOpinions) -> Decision | None:
         if isinstance(dispute, ThresholdOpinions):
@@ -68,12 +85,18 @@ class Queue(Sequence[Any]):
         said = {opinion.examiner: opinion for opinion in self.opinions.on(dispute)}
         return {letter: said[name] for letter, name in self._letters(said, dispute.position).items()}
 
-    def threshold_claims(self, dispute: ThresholdOpinions) -> dict[str, tuple[str, Verdict]]:
+    def threshold_claims(self, dispute: ThresholdOpinions) -> dict[str, ThresholdClaim]:
         """By the words that the arbiter sees, each examiner and their verdict."""
         return {
-            f"{self._who(letter, name)}: {dispute.verdicts[name]}": (name, dispute.verdicts[name])
+            f"{self._who(letter, name)}: {dispute.verdicts[name]}": ThresholdClaim(
+                name, dispute.verdicts[name]
+            )
             for letter, name in self._letters(dispute.verdicts, dispute.series[0]).items()
         }
+
+    def verdicts(self, dispute: ThresholdOpinions) -> dict[str, Verdict]:
+        """By the same words, the verdicts alone."""
+        return {words: claim.verdict for words, claim in self.threshold_claims(dispute).items()}
 
     def describe(self, dispute: Dispute, letter: str, opinion: Opinion) -> str:
         project, who = self.opinions.project, self._who(letter, opinion.examiner)
@@ -98,7 +121,7 @@ class Queue(Sequence[Any]):
         project, names = self.opinions.project, list(examiners)
         if project.settings.options.blind_arbitration:
             trace = project.traces[position].id
-            names.sort(key=lambda name: zlib.crc32(f"{name} {trace}".encode()) * 2654435761 % 2**32)
+            names.sort(key=lambda name: zlib.crc32(f"{name} {trace}".encode()) * _SCATTER % 2**32)
         return dict(zip(ascii_uppercase, names, strict=False))
 
     def _who(self, letter: str, examiner: str) -> str:

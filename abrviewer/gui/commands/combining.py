@@ -5,6 +5,8 @@ from abrviewer.analysis.signal.combining import Combination
 from abrviewer.gui.dialogs.combine import PolaritiesDialog, RepeatsDialog
 from abrviewer.gui.session.review_session import ReviewSession
 
+_SUM_AND_DIFFERENCE = 2  # the most traces that one set of repeats gives
+
 
 def add_repeats(session: ReviewSession) -> None:
     session.store.check_writable()
@@ -43,5 +45,6 @@ def _add(session: ReviewSession, action: str, made: list[Combination]) -> None:
     session.history.do(action, [each.change for each in made])
     new = [session.project.positions[each.trace.id] for each in made]
     standing = session.project.displaced.get(session.cursor.position)
-    session.cursor.go_to(standing if len(made) > 2 and standing is not None else new[0])
+    of_many_repeats = len(made) > _SUM_AND_DIFFERENCE
+    session.cursor.go_to(standing if of_many_repeats and standing is not None else new[0])
     session.events.hinted.emit("Made 1 trace." if len(made) == 1 else f"Made {len(made)} traces.")

@@ -30,7 +30,8 @@ from abrviewer.model.source import AUTO
 def export_tables(session: ReviewSession) -> None:
     session.jobs.derive_consensus()
     selection, names, wide, suffix = ExportDialog(session).ask()
-    stem = session.store.path.stem + f" {names[0]}" * (len(names) == 1)
+    study = session.store.path.stem
+    stem = f"{study} {names[0]}" if len(names) == 1 else study
     path = prompts.save_path(session.window, "Export tables", stem, {suffix: TABLE_KINDS[suffix]})
     if path is None or not prompts.may_replace(
         session.window, [each for each in targets(path, names) if each != path]

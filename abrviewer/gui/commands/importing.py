@@ -65,7 +65,7 @@ def import_paths(documents: Documents, paths: Sequence[Path]) -> None:
             use_rodent_protocol(project, author)
         return str(add_files(project, files, author, correct=correct, keep_dates=keep_dates))
 
-    imported = {found.path for found in files}
+    imported = {file.path for file in files}
     unread = [each for each in (*harvest.errors, *harvest.passed_over) if each.path not in imported]
     _add(documents, add, brief_account(files, unread))
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from abrviewer.gui.common import preferences, prompts
+from abrviewer.gui.common.banner import Banner
 from abrviewer.gui.dialogs.norms import NormsDialog
 from abrviewer.gui.dialogs.options import OptionsDialog
 from abrviewer.gui.dialogs.protocol import ProtocolDialog
 from abrviewer.gui.session.review_session import ReviewSession
-from abrviewer.gui.shell.notices import Banner
 from abrviewer.io.project.offer import WHAT_CHANGES, new_model_on_offer
 from abrviewer.io.protocols import redefinitions
 from abrviewer.io.side_tables.covariates import read_dpoae, read_subjects

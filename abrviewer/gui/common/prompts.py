@@ -13,6 +13,8 @@ from abrviewer.model.errors import Cancelled, Question
 
 T = TypeVar("T")
 
+_MOST_NAMED = 5  # files, in one question
+
 
 def tell(parent: QWidget, text: str, warning: bool = False, details: str = "") -> None:
     box = _box(parent, text, QMessageBox.Icon.Warning if warning else QMessageBox.Icon.Information)
@@ -74,13 +76,13 @@ def answering(parent: QWidget, attempt: Callable[..., T]) -> T:
 
 
 def open_paths(parent: QWidget, title: str, kinds: str = "All files (*)") -> list[Path]:
-    return _remembered(QFileDialog.getOpenFileNames(parent, title, str(_folder()), kinds)[0])
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(_folder()), kinds)
+    return _remembered(names)
 
 
 def open_path(parent: QWidget, title: str, kinds: str = "All files (*)") -> Path | None:
-    return next(
-        iter(_remembered([QFileDialog.getOpenFileName(parent, title, str(_folder()), kinds)[0]])), None
-    )
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(_folder()), kinds)
+    return next(iter(_remembered([name])), None)
 
 
 def open_folder(parent: QWidget, title: str) -> Path | None:
@@ -92,18 +94,19 @@ def save_path(parent: QWidget, title: str, stem: str, kinds: dict[str, str]) -> 
     filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
     start = _folder() / (file_name(stem) + (next(iter(kinds)) if len(kinds) == 1 else ""))
     typed, chosen = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
-    for path in _remembered([typed]):
-        if path.suffix.lower() in kinds:
-            return path
-        path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
-        return path if may_replace(parent, [path]) else None  # the dialog checked another name
-    return None
+    if not typed:
+        return None
+    (path,) = _remembered([typed])
+    if path.suffix.lower() in kinds:
+        return path
+    path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+    return path if may_replace(parent, [path]) else None  # the dialog checked another name
 
 
 def may_replace(parent: QWidget, paths: Sequence[Path]) -> bool:
     taken = [path.name for path in paths if path.exists()]
-    more = f" and {len(taken) - 5} more" * (len(taken) > 5)
-    return not taken or ask(parent, f"Replace {', '.join(taken[:5])}{more}?", "Replace") is not None
+    more = f" and {len(taken) - _MOST_NAMED} more" if len(taken) > _MOST_NAMED else ""
+    return not taken or ask(parent, f"Replace {', '.join(taken[:_MOST_NAMED])}{more}?", "Replace") is not None
 
 
 def file_name(text: str) -> str:

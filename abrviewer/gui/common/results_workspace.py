@@ -1,4 +1,4 @@
-"""A workspace whose figures are computed off the window's thread, and follow every edit."""
+"""A workspace whose results are computed off the window's thread, and follow every edit."""
 
 import copy
 from collections.abc import Callable
@@ -52,7 +52,7 @@ class ResultsWorkspace(Workspace):
         if self._pending:
             self._pending.cancel()
         self._pending, self.settled = None, False
-        self.present(None)  # old figures must never stand under new choices
+        self.present(None)  # old results must never stand under new choices
         if outdated(self.session.project):
             self.remark.setText("Waiting for the fits…")
             self.session.fitter.start()

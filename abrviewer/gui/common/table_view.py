@@ -12,11 +12,12 @@ from abrviewer.io.export.table import Cells, readable
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
 _MEASURED_ROWS = 150
+_SHORT_TEXT = 20  # characters; a longer cell may be cut short, and so gets a tooltip
 _DISPLAY, _TIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 
 
 class _Rows(QAbstractTableModel):
-    titles: Sequence[str] = ()
+    headings: Sequence[str] = ()
     tips: Sequence[str] = ()
     rows: Sequence[Cells] = ()
 
@@ -24,19 +25,19 @@ class _Rows(QAbstractTableModel):
         return len(self.rows)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return len(self.titles)
+        return len(self.headings)
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
             return readable(self.rows[index.row()][index.column()])
-        return as_tip(text) if role == _TIP and len(text := self.data(index)) > 20 else None
+        return as_tip(text) if role == _TIP and len(text := self.data(index)) > _SHORT_TEXT else None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.titles):
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.headings):
             return None
         if role == _TIP and self.tips:
             return as_tip(self.tips[section])
-        return self.titles[section] if role == _DISPLAY else None
+        return self.headings[section] if role == _DISPLAY else None
 
 
 class TableView(QTableView):
@@ -74,11 +75,11 @@ class TableView(QTableView):
     def selected(self) -> list[int]:
         return selected_rows(self)
 
-    def fill(self, titles: Sequence[str], rows: Sequence[Cells], tips: Sequence[str] = ()) -> None:
+    def fill(self, headings: Sequence[str], rows: Sequence[Cells], tips: Sequence[str] = ()) -> None:
         self._rows.beginResetModel()
-        self._rows.titles, self._rows.rows, self._rows.tips = titles, rows, tips
+        self._rows.headings, self._rows.rows, self._rows.tips = headings, rows, tips
         self._rows.endResetModel()
-        sample = [titles, *(rows[k] for k in range(0, len(rows), len(rows) // _MEASURED_ROWS + 1))]
+        sample = [headings, *(rows[k] for k in range(0, len(rows), len(rows) // _MEASURED_ROWS + 1))]
         for column, cells in enumerate(zip(*sample, strict=True)):
             longest = sorted(map(readable, cells), key=len)[-4:]
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, longest)) + 16)

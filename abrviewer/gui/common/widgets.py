@@ -61,7 +61,7 @@ def button(text: str, tip: str, clicked: Callable[[], object]) -> QPushButton:
     describe(made, text, tip)
     made.setAutoDefault(False)
     made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    made.clicked.connect(lambda: clicked())
+    made.clicked.connect(lambda _checked=False: clicked())
     return made
 
 
@@ -111,7 +111,7 @@ class Choice(QComboBox):
 
     def offer(self, items: Iterable[tuple[str, Any]]) -> None:
         """Keeps the present choice if it is still on offer."""
-        before, items = [self.value] * bool(self.items), list(items)
+        had_items, before, items = bool(self.items), self.value, list(items)
         if items == self.items:
             return
         with QSignalBlocker(self):
@@ -119,8 +119,8 @@ class Choice(QComboBox):
             self.items = items
             self.addItems([text for text, _ in items])
         self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
-        for value in before:
-            self.choose(value)
+        if had_items:
+            self.choose(before)
 
     def choose(self, value: Any) -> None:
         """Without telling anyone."""

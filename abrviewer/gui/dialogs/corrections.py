@@ -58,13 +58,13 @@ class RestoreDialog(Form[list[int]]):
             )
             for position in removed
         ]
-        self.grid = TableView("Removed traces", many=True)
-        self.grid.fill(("Trace", "Visit", "Conditions", "Marked"), rows)
-        self.grid.selectRow(0)
+        self.table = TableView("Removed traces", many=True)
+        self.table.fill(("Trace", "Visit", "Conditions", "Marked"), rows)
+        self.table.selectRow(0)
         self.body.insertWidget(0, label("Select the traces to bring back, with their marks."))
-        self.body.insertWidget(1, self.grid, 1)
+        self.body.insertWidget(1, self.table, 1)
 
     def values(self) -> list[int]:
-        if not self.grid.selected:
+        if not self.table.selected:
             raise ValueError("No trace is selected.")
-        return [self._removed[row] for row in self.grid.selected]
+        return [self._removed[row] for row in self.table.selected]

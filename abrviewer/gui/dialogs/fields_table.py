@@ -223,7 +223,7 @@ class FieldsTableDialog(Form[dict[int, Fields]]):
 
         pause = QTimer(self, singleShot=True, interval=200)
         pause.timeout.connect(self._list)
-        self.search.textChanged.connect(lambda: pause.start())
+        self.search.textChanged.connect(lambda _text: pause.start())
         self.only_selected.toggled.connect(self._list)
         self.cells.edited.connect(self._show_count)
         self.cells.refused.connect(self._refuse)

@@ -12,10 +12,9 @@ class FiguresDialog(Form[tuple[bool, str]]):
 
     def __init__(self, parent: QWidget, traces: int, series: int) -> None:
         super().__init__(parent, "Export plots of the whole study", "Choose a folder…")
-        kinds = [
-            (f"Each of the {traces} traces in the list", False),
-            *[(f"Each of the {series} level series", True)] * bool(series),
-        ]
+        kinds = [(f"Each of the {traces} traces in the list", False)]
+        if series:
+            kinds.append((f"Each of the {series} level series", True))
         self.kind = Choice("What to draw, with your own marks", kinds)
         self.format = Choice("Format", ((name, suffix) for suffix, name in FIGURE_KINDS.items()))
         self.form.addRow("Plots", self.kind)

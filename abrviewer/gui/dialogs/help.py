@@ -13,12 +13,12 @@ from abrviewer.gui.shell.welcome import DISCLAIMER
 def show_keys(parent: QWidget) -> None:
     dialog, keys = QDialog(parent), key_list()
     dialog.setWindowTitle("Keys")
-    grids, half = [TableView("Keys"), TableView("More keys")], (len(keys) + 1) // 2
-    for grid, part in zip(grids, (keys[:half], keys[half:]), strict=True):
-        grid.fill(("Key", "Action"), part)
+    tables, half = [TableView("Keys"), TableView("More keys")], (len(keys) + 1) // 2
+    for table, part in zip(tables, (keys[:half], keys[half:]), strict=True):
+        table.fill(("Key", "Action"), part)
     close = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
     close.rejected.connect(dialog.reject)
-    dialog.setLayout(column(row(*grids), close, margin=12))
+    dialog.setLayout(column(row(*tables), close, margin=12))
     dialog.resize(1000, 690)
     dialog.exec()
     dialog.deleteLater()

@@ -31,7 +31,7 @@ class NormsDialog(Form[tuple[Norm, ...]]):
     def __init__(self, parent: QWidget, project: Project) -> None:
         super().__init__(parent, "Normative ranges")
         self._project, self._norms = project, project.settings.norms
-        self.grid = TableView("Ranges")
+        self.table = TableView("Ranges")
         self.field = Choice(
             "The field that defines the group",
             [*((name, name) for name in factor_names(project)), ("all traces", "")],
@@ -40,7 +40,7 @@ class NormsDialog(Form[tuple[Norm, ...]]):
         self.source = Choice("Whose marks", ((name, name) for name in source_names(project)))
         self.visit = Choice("Which visit", visit_choices(project))
         self.form.addRow(label(_ADVICE, wrap=True))
-        self.form.addRow(self.grid)
+        self.form.addRow(self.table)
         derive = button(
             "Derive",
             "Mean ± 2 SD for each condition that five or more ears share",
@@ -91,4 +91,4 @@ class NormsDialog(Form[tuple[Norm, ...]]):
             self.complain(str(error))
         else:
             self.complain("")
-            self.grid.fill(Norm.__struct_fields__, [astuple(norm) for norm in self._norms])
+            self.table.fill(Norm.__struct_fields__, [astuple(norm) for norm in self._norms])

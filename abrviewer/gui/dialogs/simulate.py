@@ -77,7 +77,7 @@ class SimulateDialog(Form[Simulation]):
             tip="dB nHL for the click and chirps; dB peSPL for the rest",
             hint="20 40 60 dB nHL, or 60 80 100 dB peSPL",
         )
-        derived = [("derived from the study's grand average", _FROM_STUDY)] * bool(self._project)
+        derived = [("derived from the study's grand average", _FROM_STUDY)] if self._project else []
         self.unitary = Choice("Unitary response", [("built-in", None), *derived])
         fields: dict[str, QWidget | QLayout] = {
             "Stimulus": self._with_file(self.stimulus, "WAV file…", "Sounds (*.wav)"),
@@ -101,15 +101,15 @@ class SimulateDialog(Form[Simulation]):
             "Synaptopathy", ((f"{name}: {words}", name) for name, words in MEANINGS.items())
         )
         self.verhulst_levels = line("Levels in dB peSPL", hint="70 80 90 100 dB peSPL")
-        self.grid = check("The whole grid of gain loss and synaptopathy, for the profile maps")
+        self.whole_grid = check("The whole grid of gain loss and synaptopathy, for the profile maps")
         for field in (self.gain_loss, self.audiogram, self.synaptopathy):
-            self.grid.toggled.connect(field.setDisabled)
+            self.whole_grid.toggled.connect(field.setDisabled)
         fields: dict[str, QWidget | QLayout] = {
             "Gain loss": self.gain_loss,
             "Or an audiogram": self.audiogram,
             "Synaptopathy": self.synaptopathy,
             "Levels": self.verhulst_levels,
-            "": self.grid,
+            "": self.whole_grid,
         }
         self._page(
             "Verhulst: hearing loss",
@@ -152,7 +152,7 @@ class SimulateDialog(Form[Simulation]):
             self.gain_loss.value,
             audiogram,
             self.synaptopathy.value,
-            self.grid.isChecked(),
+            self.whole_grid.isChecked(),
         )
         return lambda progress: simulate_verhulst(*settings, progress)
 

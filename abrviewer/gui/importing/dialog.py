@@ -30,6 +30,8 @@ from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import MAX_DELAY_MS
 
+_LEAST_SAMPLING_HZ = 100  # less is likely a rate typed in kHz
+
 
 class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
     def __init__(self, parent: QWidget, harvest: FilesRead, project: Project) -> None:
@@ -108,7 +110,7 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
 
     def values(self) -> tuple[list[ParsedFile], bool]:
         """The files, and whether their test dates may be stored."""
-        return [found for each in self.pending if (found := each.corrected())], self.keep_dates.isChecked()
+        return [parsed for each in self.pending if (parsed := each.corrected())], self.keep_dates.isChecked()
 
     def _choose(self, index: int) -> None:
         self.current = self.pending[index]
@@ -123,46 +125,45 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
             ("Found", "File"), [(each.state, name) for each, name in zip(self.pending, names, strict=True)]
         )
         self.files.choose(next(k for k, each in enumerate(self.pending) if each is self.current))
-        count = sum(len(each.found.traces) for each in self.pending if each.found)
+        count = sum(len(each.parsed.traces) for each in self.pending if each.parsed)
         self.confirm.setText(f"Import {count:,} trace{'s' * (count != 1)}")
         self.confirm.setEnabled(count > 0)
-        self.keep_dates.setEnabled(any(each.found and each.found.days for each in self.pending))
+        self.keep_dates.setEnabled(any(each.parsed and each.parsed.days for each in self.pending))
         passed_over = sum(isinstance(each.error, NotSamples) for each in self.pending)
         counts = {
             "Files read by a layout": sum(
-                bool(each.found) and each.layout != SavedLayout() for each in self.pending
+                bool(each.parsed) and each.layout != SavedLayout() for each in self.pending
             ),
             "Files with parts left out": sum(
-                bool(each.found and each.found.left_out) for each in self.pending
+                bool(each.parsed and each.parsed.left_out) for each in self.pending
             ),
-            "Files that will be left out": sum(not each.found for each in self.pending) - passed_over,
+            "Files that will be left out": sum(not each.parsed for each in self.pending) - passed_over,
             "Files that hold no recording": passed_over,
         }
         self.total.setText("\n".join(f"{title}: {files}." for title, files in counts.items() if files))
         self._show_file()
 
     def _show_file(self) -> None:
-        found, error = self.current.corrected(), self.current.error
-        self._traces = found.traces if found else []
+        parsed, error = self.current.corrected(), self.current.error
+        self._traces = parsed.traces if parsed else []
         self.answer.setVisible(isinstance(error, Question))
-        if found and found.days:
+        if parsed and parsed.days:
             dated = [file for each in self.pending if (file := each.corrected()) and file.days]
             visited = with_visits(self._project, dated, self.keep_dates.isChecked())
-            found = next(file for file in visited if file.path == found.path)
-        self.preview.show_file(found, f"{error.path.name}: {error.cause}." if error else "")
+            parsed = next(file for file in visited if file.path == parsed.path)
+        self.preview.show_file(parsed, f"{error.path.name}: {error.cause}." if error else "")
         if self.current.layout != SavedLayout():
             self.notes.setText(f"Read by your layout. {self.notes.text()}")
         for (name, choice), units in zip(self.units.items(), (TIME_UNITS, AMPLITUDE_UNITS), strict=True):
-            unit = getattr(found, name, "") or getattr(self.current.options, name)
-            guessed = " (inferred)" * bool(found and name in found.inferred)
-            choice.offer(
-                [(shown(each) + guessed * (each == unit), each) for each in units] if unit else [("–", None)]
-            )
+            unit = getattr(parsed, name, "") or getattr(self.current.options, name)
+            guessed = " (inferred)" if parsed and name in parsed.inferred else ""
+            offered = [(shown(each) + (guessed if each == unit else ""), each) for each in units]
+            choice.offer(offered if unit else [("–", None)])
             choice.choose(unit)
             choice.setEnabled(bool(unit))
         self.sweeps.setChecked(self.current.options.sweeps)
         self.sweeps.setEnabled(self.units["amplitude_unit"].isEnabled())
-        self._edit.setEnabled(found is not None)
+        self._edit.setEnabled(parsed is not None)
         with QSignalBlocker(self.delay):
             self.delay.setValue(self.current.delay_ms or 0.0)
 
@@ -193,7 +194,7 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
             each
             for each in self._affected()
             if each is self.current
-            or (each.found.amplitude_unit if each.found else not isinstance(each.error, NotSamples))
+            or (each.parsed.amplitude_unit if each.parsed else not isinstance(each.error, NotSamples))
         ]
 
         def work(progress: Progress) -> None:
@@ -212,7 +213,7 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
             known = (
                 question.option == "encoding"
                 or typed in question.choices
-                or (isinstance(value, float) and value >= 100)
+                or (isinstance(value, float) and value >= _LEAST_SAMPLING_HZ)
             )
             self.complain("" if known else f"“{typed}” does not answer the question.")
             if known:

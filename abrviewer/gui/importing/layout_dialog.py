@@ -41,7 +41,7 @@ class LayoutDialog(Form[LayoutChoice]):
         super().__init__(parent, f"Layout of {file.path.name}", "Use this layout")
         self._path, self._options = file.path, file.options_beside_layout()
         self._sheet = cells_of(file.path, file.options.encoding)
-        self._found: ParsedFile | None = None
+        self._parsed: ParsedFile | None = None
         self._problem = ""
         self.tabs = QTabWidget()
         self.table: TablePanel | None = None
@@ -49,7 +49,7 @@ class LayoutDialog(Form[LayoutChoice]):
         self._needless: TableLayout | None = None
         if self._sheet:
             first = file.table_layout()
-            if file.found and not file.layout.table and self._options == file.options:
+            if file.parsed and not file.layout.table and self._options == file.options:
                 self._needless = first
             self.table = TablePanel(self._sheet, first, theme)
             self.table.changed.connect(self._show)
@@ -75,11 +75,11 @@ class LayoutDialog(Form[LayoutChoice]):
         self._show()
 
     def values(self) -> LayoutChoice:
-        if self._found is None:
+        if self._parsed is None:
             raise AbrError(self._problem)
         layout = self._described()
         if layout.names:
-            layout = replace(layout, kind_of_name=kind_of_name(layout.names, self._path, self._found.format))
+            layout = replace(layout, kind_of_name=kind_of_name(layout.names, self._path, self._parsed.format))
         return LayoutChoice(layout, self.for_all.isChecked(), self.remember.isChecked())
 
     def _described(self) -> SavedLayout:
@@ -89,9 +89,9 @@ class LayoutDialog(Form[LayoutChoice]):
         return SavedLayout(self.table.described, names, headings_of(self._sheet, self.table.described))
 
     def _show(self) -> None:
-        layout, self._found = self._described(), None
+        layout, self._parsed = self._described(), None
         try:
-            self._found = run_job(
+            self._parsed = run_job(
                 self, "Reading", lambda progress: read_by_layout(self._path, self._options, layout, progress)
             )
         except AbrError as error:
@@ -100,10 +100,10 @@ class LayoutDialog(Form[LayoutChoice]):
             self._problem = "reading was cancelled"
         self.complain("")
         self.preview.show_file(
-            self._found, "" if self._found else f"{self._problem[0].upper()}{self._problem[1:]}."
+            self._parsed, "" if self._parsed else f"{self._problem[0].upper()}{self._problem[1:]}."
         )
-        self.confirm.setEnabled(self._found is not None)
-        self.save.setEnabled(self._found is not None)
+        self.confirm.setEnabled(self._parsed is not None)
+        self.save.setEnabled(self._parsed is not None)
 
     def _load(self) -> None:
         if not (path := prompts.open_path(self, "Load a layout", "Layouts (*.json);;All files (*)")):

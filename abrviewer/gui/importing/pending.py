@@ -21,7 +21,7 @@ _IN_A_LAYOUT = ("time_unit", "amplitude_unit", "sampling_hz")
 @dataclass
 class Pending:
     path: Path
-    found: ParsedFile | None = None
+    parsed: ParsedFile | None = None
     error: FileError | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
     corrections: dict[int, dict[str, Any]] = field(default_factory=dict)  # by trace
@@ -30,8 +30,9 @@ class Pending:
 
     @property
     def state(self) -> str:
-        if self.found:
-            return f"{len(self.found.traces)} trace{'s' * (len(self.found.traces) > 1)}"
+        if self.parsed:
+            count = len(self.parsed.traces)
+            return f"{count} traces" if count > 1 else f"{count} trace"
         if isinstance(self.error, NotSamples):
             return "passed over"
         if isinstance(self.error, NotUnderstood):
@@ -39,13 +40,13 @@ class Pending:
         return "needs an answer" if isinstance(self.error, Question) else "cannot be read"
 
     def reread(self, progress: Progress, **answers: Any) -> None:
-        options, before = changed(self.options, **answers), self.found
+        options, before = changed(self.options, **answers), self.parsed
         try:
-            self.found, self.error = read_by_layout(self.path, options, self.layout, progress), None
+            self.parsed, self.error = read_by_layout(self.path, options, self.layout, progress), None
         except FileError as error:
-            self.found, self.error = None, error
+            self.parsed, self.error = None, error
         self.options = options
-        if self.found and before and len(self.found.traces) != len(before.traces):
+        if self.parsed and before and len(self.parsed.traces) != len(before.traces):
             self.corrections.clear()
 
     def use_layout(self, layout: SavedLayout, progress: Progress) -> None:
@@ -64,7 +65,7 @@ class Pending:
 
     def table_layout(self) -> TableLayout:
         """The best that is known, with the user's answers so far."""
-        known = self.layout.table or (self.found.layout if self.found else None) or self._guessed_layout()
+        known = self.layout.table or (self.parsed.layout if self.parsed else None) or self._guessed_layout()
         answers = {name: value for name in _IN_A_LAYOUT if (value := getattr(self.options, name))}
         return replace(known, **answers)
 
@@ -78,13 +79,13 @@ class Pending:
             return TableLayout()
 
     def corrected(self) -> ParsedFile | None:
-        if self.found is None or (not self.corrections and self.delay_ms is None):
-            return self.found
+        if self.parsed is None or (not self.corrections and self.delay_ms is None):
+            return self.parsed
         shared = {} if self.delay_ms is None else {"delay_ms": self.delay_ms}
         traces = [
             replace(t, fields=replace(t.fields, **shared | self.corrections.get(k, {})))
-            for k, t in enumerate(self.found.traces)
+            for k, t in enumerate(self.parsed.traces)
         ]
-        given = set(shared).union(self.found.stated, *self.corrections.values())
+        given = set(shared).union(self.parsed.stated, *self.corrections.values())
         stated = tuple(name for name in ("delay_ms", "inverted") if name in given)
-        return changed(self.found, traces=traces, stated=stated)
+        return changed(self.parsed, traces=traces, stated=stated)

@@ -24,18 +24,18 @@ class TracePreview:
         self.account = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         describe(self.account, "What was used, as what, and what was left out")
         self.account.setFixedHeight(_ACCOUNT_LINES * self.account.fontMetrics().lineSpacing() + 12)
-        self._found: ParsedFile | None = None
+        self._parsed: ParsedFile | None = None
         self.traces.chosen.connect(lambda _: self._plot())
 
-    def show_file(self, found: ParsedFile | None, problem: str = "") -> None:
-        self._found = found
-        traces = found.traces if found else []
-        if found and found.inferred:
-            self.notes.setText(f"Inferred, so please check: {'; '.join(found.inferred.values())}.")
+    def show_file(self, parsed: ParsedFile | None, problem: str = "") -> None:
+        self._parsed = parsed
+        traces = parsed.traces if parsed else []
+        if parsed and parsed.inferred:
+            self.notes.setText(f"Inferred, so please check: {'; '.join(parsed.inferred.values())}.")
         else:
             self.notes.setText(problem)
         # What was left out comes first, so that it is never scrolled out of sight.
-        self.account.setPlainText("\n".join(reversed(account_of(found))) if found else "")
+        self.account.setPlainText("\n".join(reversed(account_of(parsed))) if parsed else "")
         names = [name for name in TITLES if any(getattr(t.fields, name) not in (None, "") for t in traces)]
         if not any(trace.fields.delay_ms for trace in traces):
             names = [name for name in names if name != "delay_ms"]
@@ -53,15 +53,15 @@ class TracePreview:
         self._plot()
 
     def _plot(self) -> None:
-        found = self._found
-        if found is None:
+        parsed = self._parsed
+        if parsed is None:
             self.chart.show_figures([])
             return
-        chosen = [found.traces[at] for at in self.traces.selected]
-        traces = chosen or found.traces[:: len(found.traces) // _PREVIEWED + 1]
+        chosen = [parsed.traces[at] for at in self.traces.selected]
+        traces = chosen or parsed.traces[:: len(parsed.traces) // _PREVIEWED + 1]
         layers = [
             Layer(Kind.LINE, trace.time_ms - trace.fields.delay_ms, trace.samples_uv, "", colour)
             for colour, trace in enumerate(traces[:_PREVIEWED])
         ]
-        title = f"{found.path.name} ({found.format})"
+        title = f"{parsed.path.name} ({parsed.format})"
         self.chart.show_figures([Figure(title, "Latency (ms)", "Amplitude (µV)", layers)])

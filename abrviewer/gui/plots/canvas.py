@@ -122,7 +122,7 @@ def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = Qt.PenStyle
 
 def add_curve(plot: pg.PlotItem, line: QPen, z: float = 0) -> pg.PlotCurveItem:
     curve = pg.PlotCurveItem(pen=line, connect="finite", antialias=True)
-    if line.style() == Qt.PenStyle.SolidLine and line.color().alpha() == 255 and line.widthF() > 1:
+    if line.style() == Qt.PenStyle.SolidLine and line.color().alphaF() == 1 and line.widthF() > 1:
         curve.setSegmentedLineMode("on")  # a wide, smooth path through noisy samples is many times slower
     curve.setZValue(z)
     plot.addItem(curve, ignoreBounds=True)

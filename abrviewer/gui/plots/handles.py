@@ -1,7 +1,7 @@
 """Things on a plot that can be dragged. They report the mouse, and are placed by their owner alone."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
@@ -12,6 +12,7 @@ from abrviewer.gui.plots.canvas import pen
 from abrviewer.model.waves import Landmark, Span
 
 _GRASP_PX = 5
+_TIER_PX = 28  # the height of a marker with its label
 
 
 class Handle(pg.GraphicsObject):
@@ -69,6 +70,13 @@ class _InPixels(Handle):
         super().viewTransformChanged()
 
 
+class _Style(NamedTuple):
+    confirmed: bool = False
+    selected: bool = False
+    doubtful: bool = False
+    tier: int = 0
+
+
 class Marker(_InPixels):
     """A triangle that points at the waveform: hollow while proposed, filled once confirmed."""
 
@@ -77,7 +85,7 @@ class Marker(_InPixels):
     ) -> None:
         self._side = -1 if landmark is Landmark.PEAK else 1
         self._theme, self._colour, self._text = theme, colour, text
-        self._look = (False, False, False, 0)
+        self._style = _Style()
         super().__init__(plot, tip, Qt.CursorShape.SizeHorCursor, 20)
 
     def place(
@@ -91,9 +99,10 @@ class Marker(_InPixels):
     ) -> None:
         """`tier` lifts a marker clear of others at the same place."""
         self.setPos(x, y)
-        if self._look != (confirmed, selected, doubtful, tier):
+        style = _Style(confirmed, selected, doubtful, tier)
+        if style != self._style:
             self.prepareGeometryChange()
-            self._look = (confirmed, selected, doubtful, tier)
+            self._style = style
             self.setZValue(20 + selected)
             self.update()
         self.show()
@@ -105,17 +114,20 @@ class Marker(_InPixels):
             self.update()
 
     def boundingRect(self) -> QRectF:
-        reach, half = (29 if self._text else 16) + 28 * self._look[3], max(9, 4 * len(self._text) + 4)
+        reach, half = (
+            (29 if self._text else 16) + _TIER_PX * self._style.tier,
+            max(9, 4 * len(self._text) + 4),
+        )
         return QRectF(-half, -2 * self._side, 2 * half, (reach + 2) * self._side).normalized()
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        confirmed, selected, doubtful, tier = self._look
+        confirmed, selected, doubtful, tier = self._style
         side, theme = self._side, self._theme
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         if tier:
             painter.setPen(pen(self._colour))
-            painter.drawLine(0, 0, 0, side * 28 * tier)
-            painter.translate(0, side * 28 * tier)
+            painter.drawLine(0, 0, 0, side * _TIER_PX * tier)
+            painter.translate(0, side * _TIER_PX * tier)
         if selected or self.hovered:
             painter.setPen(pen(theme.ink) if selected else QPen(Qt.PenStyle.NoPen))
             painter.setBrush(translucent(theme.accent, 0.2))
@@ -133,7 +145,7 @@ class Marker(_InPixels):
             painter.setFont(font)
             painter.setPen(QColor(theme.warning if doubtful else theme.ink))
             area = QRectF(-60, 12 * side, 120, 16 * side).normalized()
-            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, self._text + "?" * doubtful)
+            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, f"{self._text}?" if doubtful else self._text)
 
 
 class Knob(_InPixels):
@@ -198,7 +210,8 @@ class Line(Handle):
         super().viewTransformChanged()
 
     def boundingRect(self) -> QRectF:
-        return self._geometry()[1]
+        _, area = self._geometry()
+        return area
 
     def paint(self, painter: QPainter, *_: object) -> None:
         line = QPen(self._pen)
@@ -206,7 +219,8 @@ class Line(Handle):
         line.setCapStyle(Qt.PenCapStyle.FlatCap)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(line)
-        painter.drawLine(self._geometry()[0])
+        stroke, _area = self._geometry()
+        painter.drawLine(stroke)
 
     def _geometry(self) -> tuple[QLineF, QRectF]:
         if self._shape is None:

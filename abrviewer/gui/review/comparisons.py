@@ -53,7 +53,7 @@ class Comparisons(QWidget):
         if overlay is Overlay.NONE:
             return []
         if overlay is Overlay.HIGH_PASS:
-            usable = [hz for hz in _CUT_OFFS_HZ if hz < (band.low_pass_hz or 1e9)]
+            usable = [hz for hz in _CUT_OFFS_HZ if not band.low_pass_hz or hz < band.low_pass_hz]
             named = [
                 (f"high-pass {hz} Hz", self._prepared([position], replace(band, high_pass_hz=hz))[0])
                 for hz in usable
@@ -64,8 +64,9 @@ class Comparisons(QWidget):
                 self._session.events.hinted.emit(
                     "This subject has no other rate, masker, polarity or ear at this level and visit."
                 )
-            waveforms = self._prepared([position] * raw + others, Filter() if raw else band)
-            named = [(conditions_of(w.trace.fields, level=False) + " (raw)" * raw, w) for w in waveforms]
+            waveforms = self._prepared([position, *others], Filter()) if raw else self._prepared(others, band)
+            suffix = " (raw)" if raw else ""
+            named = [(conditions_of(each.trace.fields, level=False) + suffix, each) for each in waveforms]
         own_uv = self._editor.waveform.baseline_uv
         return [(name, w.time_ms, w.recorded_uv - w.baseline_uv + own_uv) for name, w in named]
 
@@ -82,9 +83,8 @@ class Comparisons(QWidget):
             *other_conditions(session.project, session.cursor.position, both_ears=False),
         ]
         time_ms = shared_sp_ms(self._prepared(members, Filter()), ap_ms)
-        self._editor.edit(
-            "Take the shared SP", self._editor.placing(Wave.SP, Landmark.PEAK, time_ms, snap=False)[1]
-        )
+        _, gesture = self._editor.placing(Wave.SP, Landmark.PEAK, time_ms, snap=False)
+        self._editor.edit("Take the shared SP", gesture)
 
     def _prepared(self, positions: list[int], band: Filter) -> list[Waveform]:
         project = self._session.project

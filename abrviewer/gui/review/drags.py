@@ -26,7 +26,7 @@ class Drags:
             marker.pressed = partial(context.session.cursor.point_at, wave, landmark)
         for (wave, end), knob in plot.lanes.knobs.items():
             self._connect(knob, partial(self._bound, wave, end))
-        for wave, bar in plot.lanes.bars.items():
+        for wave, bar in plot.lanes.bounds.items():
             self._connect(bar, partial(self._both_bounds, wave))
         for (group, end), edge in plot.edges.items():
             self._connect(edge, partial(self._edge, group, end))
@@ -67,7 +67,7 @@ class Drags:
     def _bound(self, wave: Wave, end: int, x: float, _y: float, _free: bool) -> tuple[str, Gesture]:
         record = self._start.waveform.span_ms
         before = self._start.result.readings[wave].bounds_ms or record
-        return self._bounds(wave, _with_end(before, end, record.clip(x), marking.LEAST_BOUNDS_MS))
+        return self._bounds(wave, _dragged_end(before, end, record.clip(x), marking.LEAST_BOUNDS_MS))
 
     def _both_bounds(self, wave: Wave, by_ms: float, _y: float, _free: bool) -> tuple[str, Gesture]:
         record = self._start.waveform.span_ms
@@ -83,7 +83,7 @@ class Drags:
 
     def _edge(self, group: Complex, end: int, x: float, _y: float, _free: bool) -> tuple[str, Gesture]:
         record = self._start.waveform.span_ms
-        window = _with_end(
+        window = _dragged_end(
             self._start.result.fits[group].window_ms or record, end, x, marking.LEAST_WINDOW_MS
         )
         return f"Move the window of {group.title}", lambda old: marking.set_window(old, group, window, record)
@@ -97,7 +97,7 @@ class Drags:
         return action, lambda old: marking.set_knot(old, wave, side, knot)
 
 
-def _with_end(span: Span, end: int, time_ms: float, least_ms: float) -> Span:
+def _dragged_end(span: Span, end: int, time_ms: float, least_ms: float) -> Span:
     """One end stops short of the other."""
     time_ms = round(time_ms, 3)
     if end:

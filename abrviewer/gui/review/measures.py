@@ -8,7 +8,7 @@ from abrviewer.analysis.measures.ratios import DERIVED, MARKS_ONLY, Measures, me
 from abrviewer.gui.common.table_view import TableView
 from abrviewer.gui.common.widgets import column, label, row
 from abrviewer.gui.common.workspace import Context
-from abrviewer.gui.review.wording import figure
+from abrviewer.gui.review.wording import number_text
 from abrviewer.gui.session.editor import Shown
 from abrviewer.model.settings import Norm
 from abrviewer.model.waves import WAVES, Complex, Span, Wave
@@ -18,13 +18,13 @@ class MeasuresPane(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._session = context.session
-        self.grid, self.remarks = TableView("Measures"), label(wrap=True)
-        self.grid.setFixedHeight((len(DERIVED) + 1) * self.grid.verticalHeader().defaultSectionSize() + 26)
+        self.table, self.remarks = TableView("Measures"), label(wrap=True)
+        self.table.setFixedHeight((len(DERIVED) + 1) * self.table.verticalHeader().defaultSectionSize() + 26)
         buttons = row(
             context.action_button("protocol", "Baseline rule…"),
             context.action_button("norms", "Normative ranges…"),
         )
-        self.setLayout(column(self.grid, self.remarks, None, buttons, margin=6))
+        self.setLayout(column(self.table, self.remarks, None, buttons, margin=6))
 
     def bands(self) -> dict[Wave, Span]:
         norms = ((wave, self._norm(f"{wave.name}_latency_ms")) for wave in WAVES)
@@ -50,9 +50,9 @@ class MeasuresPane(QWidget):
         )
 
         def cell(value: float) -> str:
-            return figure(value if value == value else None)
+            return number_text(value if value == value else None)
 
-        self.grid.fill(
+        self.table.fill(
             ("", "Marks", "Fits"),
             [
                 (words[0], cell(marks[name][0]), "" if name in MARKS_ONLY else cell(fits[name][0]))
@@ -77,7 +77,9 @@ class MeasuresPane(QWidget):
                 if (norm.low is not None and value < norm.low) or (
                     norm.high is not None and value > norm.high
                 ):
-                    outside.append(f"{title}: {value:.2f}, against {figure(norm.low)} to {figure(norm.high)}")
+                    outside.append(
+                        f"{title}: {value:.2f}, against {number_text(norm.low)} to {number_text(norm.high)}"
+                    )
         self.remarks.setText("\n".join([*lines, *["Outside your ranges:"] * bool(outside), *outside[:10]]))
 
     def _norm(self, measure: str) -> Norm | None:

@@ -1,4 +1,4 @@
-"""A small table of figures that is cheap enough to repaint at every step of a drag."""
+"""A small table of numbers that is cheap enough to repaint at every step of a drag."""
 
 from collections.abc import Sequence
 

@@ -124,7 +124,7 @@ class Panel(QWidget):
 
     def _bound_typed(self, end: int, value: float) -> None:
         shown, wave = self._context.editor.shown(), self._session.cursor.wave
-        bounds, record = _with(shown.result.readings[wave].bounds_ms, end, value), shown.waveform.span_ms
+        bounds, record = _with_end(shown.result.readings[wave].bounds_ms, end, value), shown.waveform.span_ms
         self._edit(
             f"Type the bounds of {wave.title}", lambda old: marking.set_bounds(old, wave, bounds, record)
         )
@@ -132,7 +132,7 @@ class Panel(QWidget):
     def _edge_typed(self, end: int, value: float) -> None:
         shown = self._context.editor.shown()
         group = shown.result.group_of(self._session.cursor.wave)
-        window, record = _with(shown.result.fits[group].window_ms, end, value), shown.waveform.span_ms
+        window, record = _with_end(shown.result.fits[group].window_ms, end, value), shown.waveform.span_ms
         self._edit(
             f"Type the window of {group.title}",
             lambda old: marking.set_window(old, group, window, record),
@@ -143,7 +143,7 @@ class Panel(QWidget):
         self.show_review(self._context.editor.shown())  # what was refused must not stay on show
 
 
-def _with(span: Span | None, end: int, value: float) -> Span:
+def _with_end(span: Span | None, end: int, value: float) -> Span:
     low, high = span or (value, value)
     return Span(low, value) if end else Span(value, high)
 

@@ -71,7 +71,7 @@ class ReviewPlot(Canvas):
     @classmethod
     def for_print(cls, shown: Shown, waves: Collection[Wave], title: str) -> "ReviewPlot":
         plot = cls(LIGHT)
-        plot.entitle(plot.main, title + " (simulated)" * bool(shown.waveform.trace.simulation))
+        plot.entitle(plot.main, f"{title} (simulated)" if shown.waveform.trace.simulation else title)
         plot.show_waveform(shown.waveform)
         plot.show_review(shown, waves)
         plot.frame(shown.waveform)

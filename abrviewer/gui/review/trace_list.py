@@ -60,11 +60,12 @@ class _Traces(QAbstractListModel):
         if visit := visit_shown(project, position):
             name = f"{name} · {visit}"
         if role == _Role.DisplayRole:
-            return f"{_SIGNS[state]} {name}{'  ?' * doubtful}"
+            return f"{_SIGNS[state]} {name}  ?" if doubtful else f"{_SIGNS[state]} {name}"
         conditions = "\n".join(
             [conditions_of(project.traces[position].fields), *lineage_notes(project, position)]
         )
-        return as_tip(f"{name}\n{conditions}\n{_WORDS[state]}{', doubtful' * doubtful}")
+        standing = f"{_WORDS[state]}, doubtful" if doubtful else _WORDS[state]
+        return as_tip(f"{name}\n{conditions}\n{standing}")
 
 
 class TraceList(QWidget):
@@ -98,7 +99,7 @@ class TraceList(QWidget):
 
         pause = QTimer(self, singleShot=True, interval=200)
         pause.timeout.connect(self._relist)
-        self.search.textChanged.connect(lambda: pause.start())
+        self.search.textChanged.connect(lambda _text: pause.start())
         self.search.returnPressed.connect(self.view.setFocus)
         self.filter.on_change(self._relist)
         self.doubtful_first.toggled.connect(self._relist)
@@ -137,9 +138,7 @@ class TraceList(QWidget):
         self._model.beginResetModel()
         self._model.order = self._session.cursor.order
         self._model.endResetModel()
-        self._session.cursor.selection = [self._session.cursor.position] * (
-            self._session.cursor.position >= 0
-        )  # as the list now shows
+        self._session.cursor.select_only_current()  # as the list now shows
         self._repaint()
         self._follow()
 

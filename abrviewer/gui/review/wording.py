@@ -10,13 +10,16 @@ from abrviewer.model.response import Detection, Response, clinic_criterion, evid
 from abrviewer.model.review import Mark
 from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Origin, Status, Wave
 
+_LARGE = 10  # a number of this size has no room for a third decimal
+_LEAST_P = 0.001
 
-def figure(value: float | None, decimals: int = 2) -> str:
-    return (
-        "–"
-        if value is None
-        else f"{value:.{decimals if abs(value) < 10 else min(decimals, 2)}f}".replace("-", "−")
-    )
+
+def number_text(value: float | None, decimals: int = 2) -> str:
+    if value is None:
+        return "–"
+    if abs(value) >= _LARGE:
+        decimals = min(decimals, 2)
+    return f"{value:.{decimals}f}".replace("-", "−")
 
 
 def mark_cells(shown: Shown, wave: Wave, asked: bool) -> Sequence[str]:
@@ -30,7 +33,13 @@ def mark_cells(shown: Shown, wave: Wave, asked: bool) -> Sequence[str]:
         return (f"{word} (proposed)" if mark.origin is Origin.PROPOSED else word,)
     high, low = reading.peak_uv, reading.trough_uv
     fall = None if high is None or low is None else high - low
-    return figure(mark.peak_ms), figure(high, 3), figure(mark.trough_ms), figure(fall, 3), _chance(mark)
+    return (
+        number_text(mark.peak_ms),
+        number_text(high, 3),
+        number_text(mark.trough_ms),
+        number_text(fall, 3),
+        _chance(mark),
+    )
 
 
 def _chance(mark: Mark) -> str:
@@ -46,11 +55,11 @@ def fit_cells(shown: Shown, wave: Wave) -> Sequence[str]:
     if part is None:
         return ("no height",) if reading.flags & Flag.NO_HEIGHT else ("not fitted",)
     return (
-        figure(part.latency_ms),
-        figure(part.amplitude_uv, 3),
-        figure(part.width_ms),
-        figure(part.area_uv_ms, 3),
-        figure(part.onset_ms),
+        number_text(part.latency_ms),
+        number_text(part.amplitude_uv, 3),
+        number_text(part.width_ms),
+        number_text(part.area_uv_ms, 3),
+        number_text(part.onset_ms),
     )
 
 
@@ -59,7 +68,9 @@ def errors(shown: Shown, wave: Wave) -> str:
     if part is None:
         return ""
     kind = "SE with priors" if shown.result.group_of(wave) is Complex.WHOLE else "standard errors"
-    return f"{wave.name} {kind}: {figure(part.latency_se_ms)} ms, {figure(part.amplitude_se_uv, 3)} µV"
+    return (
+        f"{wave.name} {kind}: {number_text(part.latency_se_ms)} ms, {number_text(part.amplitude_se_uv, 3)} µV"
+    )
 
 
 def qualities(shown: Shown) -> list[str]:
@@ -76,9 +87,8 @@ def qualities(shown: Shown) -> list[str]:
         name = f"Complex {group.name}"
         if group is Complex.WHOLE:
             name = "Fit" if len(groups) == 1 else "The rest"
-        lines.append(
-            f"{name}: {fit_verdict(fit.icc or 0, flags)}, ICC {figure(fit.icc, 3)}, NRMSE {figure(fit.nrmse)}"
-        )
+        verdict = fit_verdict(fit.icc or 0, flags)
+        lines.append(f"{name}: {verdict}, ICC {number_text(fit.icc, 3)}, NRMSE {number_text(fit.nrmse)}")
     if len(groups) == 1 and faulty:
         lines.append(f"Gaussians to check: {', '.join(faulty)}")
     return lines or ["Not fitted"]
@@ -94,7 +104,7 @@ def response_headline(detection: Detection) -> str:
     p = detection.response_p
     if p is None:
         return answer
-    chance = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+    chance = f"p < {_LEAST_P}" if p < _LEAST_P else f"p = {p:.2g}"
     return f"{answer}, {chance}"
 
 
@@ -107,13 +117,13 @@ def response_details(detection: Detection, species: Species) -> str:
         lines[0] += f" From {evidence_words(detection.response_evidence)}."
     size_uv, gap_uv = detection.response_size_uv, detection.replicate_gap_uv
     if size_uv is not None and gap_uv:
-        figures = f"Size {_nanovolts(size_uv)}, gap {_nanovolts(gap_uv)}, ratio {size_uv / gap_uv:.1f}"
+        sizes = f"Size {_nanovolts(size_uv)}, gap {_nanovolts(gap_uv)}, ratio {size_uv / gap_uv:.1f}"
         if species is Species.HUMAN:
             criterion = clinic_criterion(size_uv, gap_uv, detection.response)
-            figures += (
+            sizes += (
                 ": meets neither clinical criterion" if criterion == "neither" else f": meets “{criterion}”"
             )
-        lines.append(f"{figures}.")
+        lines.append(f"{sizes}.")
     return "\n".join(lines)
 
 
@@ -126,10 +136,11 @@ def doubts(shown: Shown, waves: Collection[Wave]) -> str:
     for wave in sorted(waves):
         for reason in reasons(shown.reading(wave).flags):
             by_reason.setdefault(reason, []).append(wave.name)
-    return "\n".join(
-        f"? {'All waves' if len(names) == len(waves) > 2 else ', '.join(names)}: {reason}"
-        for reason, names in by_reason.items()
-    )
+    lines = []
+    for reason, names in by_reason.items():
+        of_all = len(names) == len(waves) and len(waves) > 2
+        lines.append(f"? {'All waves' if of_all else ', '.join(names)}: {reason}")
+    return "\n".join(lines)
 
 
 def mode_name(protocol: Protocol, built_in: bool) -> str:

@@ -19,6 +19,8 @@ from abrviewer.gui.session.listing import lineage_notes, trace_name
 from abrviewer.model.review import State
 from abrviewer.model.trace import conditions_of
 
+_LEAST_HEIGHT_UV, _MOST_HEIGHT_UV = 1e-3, 1e6  # of the plot, however far it is scaled
+
 
 class ReviewWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
@@ -63,9 +65,9 @@ class ReviewWorkspace(Workspace):
         fields = waveform.trace.fields
         notes = (
             conditions_of(fields),
-            "simulated" * bool(waveform.trace.simulation),
-            "turned over" * bool(project.signs[position] < 0),
-            "excluded" * fields.excluded,
+            "simulated" if waveform.trace.simulation else "",
+            "turned over" if project.signs[position] < 0 else "",
+            "excluded" if fields.excluded else "",
             f"delay {delay_ms:g} ms" if (delay_ms := project.delays_ms[position]) else "",
         )
         self._facts.setText(" · ".join(filter(None, notes)))
@@ -130,8 +132,8 @@ class ReviewWorkspace(Workspace):
         if not self.isVisible() or self.session.cursor.position < 0:
             return
         session, shown = self.session, self.editor.shown()
-        done = shown.annotation.state is State.REVIEWED
-        self.title.setText(trace_name(session.project, session.cursor.position) + "  ✓ reviewed" * done)
+        name = trace_name(session.project, session.cursor.position)
+        self.title.setText(f"{name}  ✓ reviewed" if shown.annotation.state is State.REVIEWED else name)
         self.plot.show_review(
             shown, session.project.settings.options.waves, (session.cursor.wave, session.cursor.landmark)
         )
@@ -168,12 +170,12 @@ class ReviewWorkspace(Workspace):
         self._zoomed = True
 
     def _scale(self, factor: float) -> None:
-        low, high = self.plot.main.viewRange()[1]
-        self._height_uv = min(max((high - low) * factor, 1e-3), 1e6)
+        _, (low, high) = self.plot.main.viewRange()
+        self._height_uv = min(max((high - low) * factor, _LEAST_HEIGHT_UV), _MOST_HEIGHT_UV)
         self._frame()
 
     def _normalise(self) -> None:
-        low, high = self.plot.main.viewRange()[1]
+        _, (low, high) = self.plot.main.viewRange()
         self._height_uv = None if self._height_uv else high - low
         self._frame()
         self.session.events.hinted.emit(

@@ -70,7 +70,7 @@ def give_verdict(editor: Editor, kind: Threshold) -> None:
 
 def _series(editor: Editor) -> list[int]:
     series = editor.session.project.series(editor.session.cursor.position)
-    if len(series) < 2:
+    if len(series) <= 1:
         raise EditRefused(NO_SERIES)
     editor.session.sign_in.require()
     return series

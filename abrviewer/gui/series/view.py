@@ -96,12 +96,14 @@ class SeriesView:
 
     def evidence(self) -> Figure | None:
         """Each answer has a shape of its own, and the captions of the waterfall name them."""
-        tested = {at: found for at, found in self.detections.items() if found.response_p is not None}
+        tested = {
+            at: detection for at, detection in self.detections.items() if detection.response_p is not None
+        }
         if not tested:
             return None
-        at, answers = np.array(list(tested)), np.array([found.response for found in tested.values()])
+        at, answers = np.array(list(tested)), np.array([detection.response for detection in tested.values()])
         levels = np.array([level_of(self.session.project, position) for position in tested])
-        p_values = np.array([found.response_p for found in tested.values()], float)
+        p_values = np.array([detection.response_p for detection in tested.values()], float)
         strength = -np.log10(np.maximum(p_values, _SMALLEST_P))
         layers = [
             Layer(Kind.GUIDE, levels[[0, -1]], np.zeros(2), colour=None),
@@ -124,8 +126,8 @@ class SeriesView:
         return captions
 
     def _expected_v_ms(self, position: int) -> float | None:
-        found = self.detections.get(position)
-        return found.expected_v_ms if found and found.response is Response.INCONCLUSIVE else None
+        detection = self.detections.get(position)
+        return detection.expected_v_ms if detection and detection.response is Response.INCONCLUSIVE else None
 
     def latencies(self) -> Figure:
         project, layers = self.session.project, []
@@ -157,7 +159,8 @@ class SeriesView:
             plot.show_marks(index, project.settings.options.waves, None, self.session.cursor.wave)
         plot.show_threshold(self.verdict()[0])
         name = series_name(project, self.members)
-        plot.entitle(plot.plot, name + " (simulated)" * bool(project.traces[self.members[0]].simulation))
+        simulated = project.traces[self.members[0]].simulation
+        plot.entitle(plot.plot, f"{name} (simulated)" if simulated else name)
         return plot, name
 
 

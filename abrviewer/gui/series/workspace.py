@@ -26,7 +26,7 @@ class SeriesWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.editor = editor = context.editor
-        self.grid, self.waterfall = TableView("Level series"), Waterfall(self.theme)
+        self.table, self.waterfall = TableView("Level series"), Waterfall(self.theme)
         self.chart = Chart(self.theme, "Latency against level")
         self.evidence = Chart(self.theme, "Evidence of a response against level")
         self.flags = label(wrap=True, colour=self.theme.warning)
@@ -38,7 +38,7 @@ class SeriesWorkspace(Workspace):
         self._normalised, self._zoom = False, 1.0
         self.waterfall.wire = self._wire
         self._lay_out()
-        self.grid.chosen.connect(lambda index: self.session.cursor.go_to(self._series[index][0]))
+        self.table.chosen.connect(lambda index: self.session.cursor.go_to(self._series[index][0]))
         for chart in (self.chart, self.evidence):
             chart.opened.connect(self.session.cursor.go_to)
         self.waterfall.scene().sigMouseClicked.connect(self._clicked)
@@ -48,8 +48,8 @@ class SeriesWorkspace(Workspace):
         own: Commands = {
             "previous": partial(self._step, -1),
             "next": partial(self._step, 1),
-            "previous_series": partial(self.grid.step, -1),
-            "next_series": partial(self.grid.step, 1),
+            "previous_series": partial(self.table.step, -1),
+            "next_series": partial(self.table.step, 1),
             "normalise": lambda: self._rescale(not self._normalised, 1),
             "enlarge": lambda: self._rescale(self._normalised, min(1.25 * self._zoom, 100)),
             "shrink": lambda: self._rescale(self._normalised, max(0.8 * self._zoom, 0.1)),
@@ -65,12 +65,12 @@ class SeriesWorkspace(Workspace):
             if project.settings.options.hide_identity:
                 self._series.sort(key=lambda members: project.traces[members[0]].id)
             self._rows = {members[0]: index for index, members in enumerate(self._series)}
-            self.grid.fill(("Series",), [(series_name(project, members),) for members in self._series])
+            self.table.fill(("Series",), [(series_name(project, members),) for members in self._series])
         index = self._rows.get(project.series(session.cursor.position)[0], -1)
         members = self._series[index] if index >= 0 else []
         reframe, self._members = reframe or members != self._members, members
         view = SeriesView.of(session, members)
-        self.grid.choose(index)
+        self.table.choose(index)
         self.waterfall.show_rungs(
             view.rungs(), session.cursor.position, self._normalised, self._zoom, reframe
         )
@@ -89,7 +89,7 @@ class SeriesWorkspace(Workspace):
             f"{series_name(project, members)}: {done} of {len(members)} reviewed" if members else ""
         )
         self.threshold.setText(
-            words if members else NO_SERIES + " Or choose a series on the left." * bool(self._series)
+            words if members else NO_SERIES + (" Or choose a series on the left." if self._series else "")
         )
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -124,7 +124,7 @@ class SeriesWorkspace(Workspace):
             action("carry", "Carry down"),
             None,
         )
-        verdicts = row(
+        verdict_buttons = row(
             action("threshold", "Threshold here"),
             action("no_response", "No response"),
             action("all_respond", "All respond"),
@@ -138,11 +138,17 @@ class SeriesWorkspace(Workspace):
         centre = holding(column(self.title, (self.waterfall, 1), buttons, margin=6))
         right = holding(
             column(
-                self.threshold, self.flags, verdicts, doubts, (self.evidence, 2), (self.chart, 3), margin=6
+                self.threshold,
+                self.flags,
+                verdict_buttons,
+                doubts,
+                (self.evidence, 2),
+                (self.chart, 3),
+                margin=6,
             )
         )
         self.setLayout(
-            row(splitter("series", (holding(column(self.grid, margin=6)), 250), (centre, 750), (right, 360)))
+            row(splitter("series", (holding(column(self.table, margin=6)), 250), (centre, 750), (right, 360)))
         )
 
     def _verdict_button(self, text: str, tip: str, kind: Threshold) -> QPushButton:
@@ -201,14 +207,14 @@ class SeriesWorkspace(Workspace):
 
     def _step(self, by: int) -> None:
         if not self._members:
-            self.grid.step(by)
+            self.table.step(by)
         elif 0 <= (index := self._members.index(self.session.cursor.position) + by) < len(self._members):
             self.session.cursor.go_to(self._members[index])
 
     def _accept(self) -> None:
         self.editor.accept()
         if self.session.cursor.position == self._members[-1]:
-            self.grid.step(1)
+            self.table.step(1)
         else:
             self._step(1)
 

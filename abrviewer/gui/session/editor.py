@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from msgspec.structs import replace
 from PySide6.QtCore import QObject, Signal
@@ -22,6 +23,7 @@ from abrviewer.model.review import Annotation, Reading, Result, State
 from abrviewer.model.waves import Complex, Landmark, Status, Wave
 
 Gesture = Callable[[Annotation], Annotation]
+_SEARCH_FROM_MS = 0.3  # for a first mark with no earlier one to follow
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,19 @@ class Shown:
         return Reading() if stand_in else self.result.readings[wave]
 
 
+class _Preview(NamedTuple):
+    action: str
+    gesture: Gesture
+    shown: Shown
+
+
+class _Tools(NamedTuple):
+    """What is worked out once for the trace on show."""
+
+    live_fit: LiveFit
+    landmarks: Landmarks
+
+
 class Editor(QObject):
     """A drag is previewed from the review as it stood before, and becomes one edit on release."""
 
@@ -49,33 +64,26 @@ class Editor(QObject):
     def __init__(self, session: ReviewSession) -> None:
         super().__init__(session)
         self.session = session
-        self._tools: tuple[LiveFit, Landmarks] | None = None
+        self._tools: _Tools | None = None
         self._before: Annotation | None = None
         self._detection: Detection | None = None
-        self._preview: tuple[str, Gesture, Shown] | None = None
+        self._preview: _Preview | None = None
         for signal in (session.events.moved, session.events.edited, session.events.rearranged):
             signal.connect(self._forget_drag)
 
     @property
     def landmarks(self) -> Landmarks:
-        return self._current_tools()[1]
+        return self._current_tools().landmarks
 
     @property
     def waveform(self) -> Waveform:
         return self.landmarks.waveform
 
     def shown(self) -> Shown:
-        at = self.session.cursor.position
-        return (
-            self._preview[2]
-            if self._preview
-            else Shown(
-                self.waveform,
-                self.session.reviews.annotation(at),
-                self.session.reviews.result(at),
-                self.detection(),
-            )
-        )
+        if self._preview:
+            return self._preview.shown
+        reviews, position = self.session.reviews, self.session.cursor.position
+        return Shown(self.waveform, reviews.annotation(position), reviews.result(position), self.detection())
 
     def detection(self) -> Detection | None:
         """The program's answer on the trace on show, unless the study withholds it with the proposals."""
@@ -103,9 +111,11 @@ class Editor(QObject):
         except EditRefused as refusal:  # the drag rests at its last good place
             self.session.events.hinted.emit(str(refusal))
             return
-        if not self._preview or annotation != self._preview[2].annotation:
-            result = self._current_tools()[0].evaluate(annotation)
-            self._preview = action, gesture, Shown(self.waveform, annotation, result, self._detection)
+        if not self._preview or annotation != self._preview.shown.annotation:
+            result = self._current_tools().live_fit.evaluate(annotation)
+            self._preview = _Preview(
+                action, gesture, Shown(self.waveform, annotation, result, self._detection)
+            )
             self.previewed.emit()
 
     def finish(self) -> None:
@@ -113,7 +123,7 @@ class Editor(QObject):
         self._forget_drag()
         try:
             if preview:
-                self.edit(preview[0], preview[1])
+                self.edit(preview.action, preview.gesture)
         finally:
             self.previewed.emit()
 
@@ -129,11 +139,11 @@ class Editor(QObject):
         self.session.sign_in.require()
 
         def changes(progress: Progress) -> list[SetAnnotation]:
-            found = []
+            made = []
             for count, position in enumerate(at):
-                found += self._change(position, gesture(self.session.reviews.annotation(position)))
+                made += self._change(position, gesture(self.session.reviews.annotation(position)))
                 progress(count, len(at))
-            return found
+            return made
 
         self.session.history.do(
             action, self.session.jobs.run(action, changes) if len(at) > AT_ONCE else changes(silent)
@@ -158,22 +168,19 @@ class Editor(QObject):
 
     def nudge(self, direction: int, one_sample: bool) -> None:
         """A wave that has no mark yet gets one: by its neighbour's side, or at the first candidate."""
-        session = self.session
-        session.sign_in.require()
-        marks = session.reviews.annotation(session.cursor.position).marks
-        now = marks[session.cursor.wave].time_ms(session.cursor.landmark)
-        if now is None:
-            before = [
-                mark.peak_ms
-                for mark in marks[: session.cursor.wave + session.cursor.landmark]
-                if mark.peak_ms is not None
-            ]
-            time_ms = self.landmarks.following(max(before, default=0.3), session.cursor.landmark, 1)
+        self.session.sign_in.require()
+        position, wave, landmark = self.session.cursor.place
+        marks = self.session.reviews.annotation(position).marks
+        now_ms = marks[wave].time_ms(landmark)
+        if now_ms is None:
+            earlier = marks[: wave + 1] if landmark is Landmark.TROUGH else marks[:wave]
+            peaks_ms = [mark.peak_ms for mark in earlier if mark.peak_ms is not None]
+            time_ms = self.landmarks.following(max(peaks_ms, default=_SEARCH_FROM_MS), landmark, 1)
         elif one_sample:
-            time_ms = now + direction * self.waveform.step_ms
+            time_ms = now_ms + direction * self.waveform.step_ms
         else:
-            time_ms = self.landmarks.following(now, session.cursor.landmark, direction)
-        self.edit(*self.placing(session.cursor.wave, session.cursor.landmark, time_ms, snap=False))
+            time_ms = self.landmarks.following(now_ms, landmark, direction)
+        self.edit(*self.placing(wave, landmark, time_ms, snap=False))
 
     def strike(self, status: Status) -> None:
         wave = self.session.cursor.wave
@@ -222,10 +229,10 @@ class Editor(QObject):
 
     def commands(self) -> dict[str, Callable[[], object]]:
         return {
-            "earlier": lambda: self.nudge(-1, False),
-            "later": lambda: self.nudge(1, False),
-            "sample_earlier": lambda: self.nudge(-1, True),
-            "sample_later": lambda: self.nudge(1, True),
+            "earlier": lambda: self.nudge(-1, one_sample=False),
+            "later": lambda: self.nudge(1, one_sample=False),
+            "sample_earlier": lambda: self.nudge(-1, one_sample=True),
+            "sample_later": lambda: self.nudge(1, one_sample=True),
             "absent": lambda: self.strike(Status.ABSENT),
             "unscorable": lambda: self.strike(Status.UNSCORABLE),
             "propose": self.propose,
@@ -244,11 +251,12 @@ class Editor(QObject):
     def _forget_drag(self) -> None:
         self._before = self._preview = None
 
-    def _current_tools(self) -> tuple[LiveFit, Landmarks]:
+    def _current_tools(self) -> _Tools:
         project = self.session.project
         trace = project.traces[self.session.cursor.position]
-        live = self._tools and self._tools[0]
-        if not (self._tools and live and live.waveform.trace is trace and live.settings is project.settings):
-            live = LiveFit(trace, project.settings)
-            self._tools = live, Landmarks(live.waveform)
+        tools = self._tools
+        if tools and tools.live_fit.waveform.trace is trace and tools.live_fit.settings is project.settings:
+            return tools
+        live_fit = LiveFit(trace, project.settings)
+        self._tools = _Tools(live_fit, Landmarks(live_fit.waveform))
         return self._tools

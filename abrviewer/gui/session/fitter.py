@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import chain
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
@@ -12,6 +13,11 @@ from abrviewer.gui.session.examiner import Examiner
 from abrviewer.model.project import Project
 
 _BATCH_TRACES = 150
+
+
+class _Computing(NamedTuple):
+    batch: Batch
+    outcome: Future[Outcome]
 
 
 class Fitter(QObject):
@@ -28,7 +34,7 @@ class Fitter(QObject):
         self._project, self._epoch = project, project.epoch
         self._pool = ThreadPoolExecutor(1)
         self._waiting: Iterator[Batch] = iter(())
-        self._computing: tuple[Batch, Future[Outcome]] | None = None
+        self._computing: _Computing | None = None
         self._timer = QTimer(self, interval=10)
         self._timer.timeout.connect(self._advance)
 
@@ -59,7 +65,7 @@ class Fitter(QObject):
         self._pool.shutdown()
 
     def _advance(self) -> None:
-        if self.paused or (self._computing and not self._computing[1].done()):
+        if self.paused or (self._computing and not self._computing.outcome.done()):
             return
         if self._computing:
             (batch, future), self._computing = self._computing, None
@@ -71,7 +77,7 @@ class Fitter(QObject):
         if QGuiApplication.mouseButtons() != Qt.MouseButton.NoButton:
             return  # a drag gets the processor to itself
         if following := next(self._waiting, None):
-            self._computing = following, self._pool.submit(following.compute)
+            self._computing = _Computing(following, self._pool.submit(following.compute))
         else:
             self.cancel()
             if self._epoch != self._project.epoch:  # a batch may have been dropped as out of date

@@ -14,7 +14,7 @@ from abrviewer.model.project import Project
 from abrviewer.model.review import State
 from abrviewer.model.source import Source
 from abrviewer.model.trace import CONDITION, Fields, conditions_of
-from abrviewer.model.waves import Floats, Ints, Origin, Status
+from abrviewer.model.waves import WAVES, Floats, Ints, Origin, Status
 
 
 class Show(Enum):
@@ -30,6 +30,7 @@ class Show(Enum):
 
 
 _SEARCHED = ("ear", *CONDITION)
+_SCATTER = np.uint64(0x9E3779B97F4A7C15)  # Fibonacci hashing: 2**64 over the golden ratio
 DOUBTFUL = 1.0  # less than this is a remark on a minor wave
 # The doubt from flags that ranks with an even chance of a wrong peak. An inconclusive trace has about this,
 # and the least that earns a question mark then ranks with a proposal that has only just earned one.
@@ -48,7 +49,7 @@ class Listing:
         if project.settings.options.shuffle:
             seed = zlib.crc32(f"{project.study_id} {examiner}".encode())
             ids = np.array([int(project.traces[p].id[:15], 16) for p in order.tolist()], np.uint64)
-            order = order[np.argsort((ids ^ np.uint64(seed)) * np.uint64(0x9E3779B97F4A7C15))]
+            order = order[np.argsort((ids ^ np.uint64(seed)) * _SCATTER)]
         if self.doubtful_first:
             order = order[np.argsort(_trust(project, examiner, order), kind="stable")]
         return order
@@ -114,15 +115,17 @@ def flags_of(project: Project, examiner: str, positions: Ints) -> np.ndarray:
 
     def flags(source: Source) -> np.ndarray:
         results = source.results
-        return np.asarray(results["flags"][positions] * results["current"][positions, None])
+        return np.where(results["current"][positions, None], results["flags"][positions], 0)
 
     options = project.settings.options
-    found = flags(project.proposals_for(examiner)) * (not options.withhold_proposals)
+    shown = flags(project.proposals_for(examiner))
+    if options.withhold_proposals:
+        shown = np.zeros_like(shown)
     if examiner in project.sources:
-        found = np.where(
-            states_of(project, examiner, positions)[:, None] > 0, flags(project.sources[examiner]), found
-        )
-    return np.asarray(found * np.array([wave in options.waves for wave in range(found.shape[1])]))
+        has_own_marks = states_of(project, examiner, positions) > 0
+        shown = np.where(has_own_marks[:, None], flags(project.sources[examiner]), shown)
+    to_be_marked = [wave in options.waves for wave in WAVES]
+    return np.where(to_be_marked, shown, 0)
 
 
 def _trust(project: Project, examiner: str, positions: Ints) -> Floats:
@@ -142,15 +145,15 @@ def _lowest_probability(project: Project, examiner: str, positions: Ints) -> Flo
         chances = np.where(as_proposed, marks["probability"], np.nan)[:, list(options.waves)]
         return np.asarray(np.fmin.reduce(chances, axis=1, initial=1.0)[positions])
 
-    found = np.ones(len(positions))
+    probability = np.ones(len(positions))
     if not options.withhold_proposals:
         proposals = project.proposals_for(examiner)
-        found = np.where(proposals.results["current"][positions], lowest(proposals), found)
+        probability = np.where(proposals.results["current"][positions], lowest(proposals), probability)
     if examiner in project.sources:
-        found = np.where(
-            states_of(project, examiner, positions) > 0, lowest(project.sources[examiner]), found
+        probability = np.where(
+            states_of(project, examiner, positions) > 0, lowest(project.sources[examiner]), probability
         )
-    return found
+    return probability
 
 
 def trace_name(project: Project, position: int) -> str:

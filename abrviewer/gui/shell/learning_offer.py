@@ -1,6 +1,7 @@
 """Noticing when an examiner's corrections would improve their other proposals."""
 
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -16,6 +17,16 @@ _MOST_TRIED = 1000  # traces, so that a large study does not keep the processor 
 _PAUSE_MS = 400
 
 
+class _Running(NamedTuple):
+    trial: Trial
+    changed: Future[Ints]
+
+
+class _Finished(NamedTuple):
+    trial: Trial
+    changed: Ints  # the positions whose proposals would change
+
+
 class LearningOffer(QObject):
     """The trial runs on another thread, in a pause between edits, and changes nothing."""
 
@@ -25,8 +36,8 @@ class LearningOffer(QObject):
         super().__init__(session)
         self._session = session
         self._tried: object = None
-        self._running: tuple[Trial, Future[Ints]] | None = None
-        self._found: tuple[Trial, Ints] | None = None
+        self._running: _Running | None = None
+        self._finished: _Finished | None = None
         self._timer = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._timer.timeout.connect(self._advance)
         for signal in (session.events.edited, session.events.rearranged):
@@ -39,13 +50,13 @@ class LearningOffer(QObject):
 
     @property
     def teaching(self) -> Teaching | None:
-        return self._found[0].teaching if self._found else None
+        return self._finished.trial.teaching if self._finished else None
 
     def words(self) -> str:
         """Empty while there is nothing to offer."""
-        if not self._found:
+        if not self._finished:
             return ""
-        trial, changed = self._found
+        trial, changed = self._finished
         waiting = untouched(self._session.project, self._session.examiner.name)
         count, tried = (len(np.intersect1d(each, waiting)) for each in (changed, trial.positions))
         if not count:
@@ -74,13 +85,13 @@ class LearningOffer(QObject):
 
     def _reconsider(self) -> None:
         if self._situation() != self._tried:
-            self._found = None
+            self._finished = None
         self._timer.start()
         self.changed.emit()
 
     def _advance(self) -> None:
         session = self._session
-        if session.fitter.paused or (self._running and not self._running[1].done()):
+        if session.fitter.paused or (self._running and not self._running.changed.done()):
             self._timer.start()
             return
         running, self._running = self._running, None
@@ -89,7 +100,7 @@ class LearningOffer(QObject):
             if self._is_due():
                 self._start()
         elif running:
-            self._found = running[0], running[1].result()
+            self._finished = _Finished(running.trial, running.changed.result())
             self.changed.emit()
 
     def _start(self) -> None:
@@ -98,6 +109,6 @@ class LearningOffer(QObject):
         except EditRefused:  # the corrections are spread over too many stimuli, or are of other waves
             return
         pool = ThreadPoolExecutor(1)
-        self._running = trial, pool.submit(trial.changed)
+        self._running = _Running(trial, pool.submit(trial.changed))
         pool.shutdown(wait=False)
         self._timer.start()

@@ -17,9 +17,14 @@ from abrviewer.io.export.files import TABLE_KINDS
 from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import default_settings
 from abrviewer.model.errors import AbrError
+from abrviewer.model.waves import WAVES, Span, Wave
 from abrviewer.simulation.example import example_study
 
 _EXAMINER = "Simulated self-test"
+_LEAST_FIT_ICC = 0.9
+_GROWTH_RATIO = Span(-0.14, -0.12)  # of the cochlear model's normal ear
+_LEAST_WAVEFORM_PIXELS = 20
+_LEAST_FIGURE_BYTES = 5000
 
 
 def run_self_test(application: QApplication) -> int:
@@ -32,15 +37,14 @@ def run_self_test(application: QApplication) -> int:
         Store.create(path, example_study(default_settings())).close()
         _use_the_window(application, path)
         rows = api.table(path, source=_EXAMINER)
-        _require(len(rows) == 7 and rows[5]["fit_icc"] > 0.9, "the accepted trace was not saved with its fit")
+        fitted = any(row["wave"] == Wave.V.name and row["fit_icc"] > _LEAST_FIT_ICC for row in rows)
+        _require(len(rows) == len(WAVES) and fitted, "the accepted trace was not saved with its fit")
         for suffix in TABLE_KINDS:
             api.export(path, folder / f"traces{suffix}", "growth")
         _require(bool(api.agreement(path, report=folder / "report.html")["pairs"]), "there is no agreement")
         if importlib.util.find_spec("numba"):
-            _require(
-                -0.14 < api.simulate_verhulst(folder / "model.h5")["growth_ratio"] < -0.12,
-                "the model is wrong",
-            )
+            growth_ratio = api.simulate_verhulst(folder / "model.h5")["growth_ratio"]
+            _require(_GROWTH_RATIO.low < growth_ratio < _GROWTH_RATIO.high, "the model is wrong")
             _require(
                 len(api.simulate_ronne(folder / "model.h5", levels=[60])["levels"]) == 1,
                 "the model gave nothing",
@@ -60,11 +64,14 @@ def _use_the_window(application: QApplication, path: Path) -> None:
     drawn = sum(
         image.pixelColor(x, y) == red for x in range(0, image.width(), 3) for y in range(image.height())
     )
-    _require(drawn > 20, "the waveform was not drawn")
+    _require(drawn > _LEAST_WAVEFORM_PIXELS, "the waveform was not drawn")
     _require(not application.windowIcon().pixmap(32).isNull(), "the icon is missing")
     for suffix in FIGURE_KINDS:
-        review.figure()[0].save(path.with_suffix(suffix))
-        _require(path.with_suffix(suffix).stat().st_size > 5000, f"the {suffix} figure is empty")
+        figure, _ = review.figure()
+        figure.save(path.with_suffix(suffix))
+        _require(
+            path.with_suffix(suffix).stat().st_size > _LEAST_FIGURE_BYTES, f"the {suffix} figure is empty"
+        )
     review.commands["accept"]()
     window.documents.close()
     window.close()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from abrviewer.gui.commands import exporting, importing, learning, project_commands, study
 from abrviewer.gui.common import preferences, prompts
+from abrviewer.gui.common.banner import Banner
 from abrviewer.gui.common.theme import apply_theme
 from abrviewer.gui.common.widgets import column, holding
 from abrviewer.gui.common.workspace import Commands, Context
@@ -18,7 +19,7 @@ from abrviewer.gui.session.editor import Editor
 from abrviewer.gui.shell.documents import PROJECTS, Documents
 from abrviewer.gui.shell.keyboard import Keyboard
 from abrviewer.gui.shell.learning_offer import LearningOffer
-from abrviewer.gui.shell.notices import Banner, StatusBar
+from abrviewer.gui.shell.status_bar import StatusBar
 from abrviewer.gui.shell.tabs import Tabs
 from abrviewer.gui.shell.welcome import Welcome
 from abrviewer.io.project.store import SUFFIX
@@ -26,6 +27,7 @@ from abrviewer.model.errors import AbrError, Cancelled, EditRefused
 from abrviewer.model.waves import Landmark, Wave
 
 _FIRST_SIZE = QSize(1366, 768)
+_WIDTH_TO_SPARE, _HEIGHT_TO_SPARE = 1.05, 1.1  # for the frame; with less, the window is maximised
 _THEMES = ("system", "light", "dark")
 
 
@@ -52,7 +54,10 @@ class MainWindow(QMainWindow):
         if not self.restoreGeometry(preferences.layout("window")):
             self.resize(_FIRST_SIZE)
             room = self.screen().availableSize()
-            if room.width() < 1.05 * _FIRST_SIZE.width() or room.height() < 1.1 * _FIRST_SIZE.height():
+            if (
+                room.width() < _WIDTH_TO_SPARE * _FIRST_SIZE.width()
+                or room.height() < _HEIGHT_TO_SPARE * _FIRST_SIZE.height()
+            ):
                 self.setWindowState(Qt.WindowState.WindowMaximized)
         self._build()
 
@@ -184,26 +189,31 @@ class MainWindow(QMainWindow):
             action.setEnabled(name in available)
         for name in _THEMES:
             actions[f"theme_{name}"].setChecked(preferences.text("theme", "system") == name)
-        steps = (
-            (session.history.undo_stack.next_undo, session.history.undo_stack.next_redo)
-            if session
-            else (None, None)
-        )
-        for name, step in zip(("undo", "redo"), steps, strict=True):
-            actions[name].setEnabled(step is not None)
-            actions[name].setText(
-                f"&{name.title()}" + (f": {step.action.replace('&', '&&')}" if step else "")
-            )
+        self._name_undo_and_redo()
+        self._entitle()
         self.status.protocol.setText(session.project.settings.protocol.summary() if session else "")
-        name = (
-            f"{session.store.path.stem}{' (read-only)' * bool(session.store.refusal)}[*] – "
-            if session
-            else "[*]"
-        )
-        self.setWindowTitle(f"{name}abrviewer")
-        self.setWindowModified(bool(session and session.store.unsaved and not session.store.refusal))
         while session and session.store.notices:
             self._warn(session.store.notices.pop(0))
+
+    def _name_undo_and_redo(self) -> None:
+        session = self.documents.session
+        stack = session.history.undo_stack if session else None
+        steps = {"undo": stack.next_undo if stack else None, "redo": stack.next_redo if stack else None}
+        for name, step in steps.items():
+            action, what = self.keyboard.actions[name], f": {step.action}" if step else ""
+            action.setEnabled(step is not None)
+            action.setText(f"&{name.title()}{what.replace('&', '&&')}")
+
+    def _entitle(self) -> None:
+        """Qt shows `[*]` as a star while there is something to save."""
+        if session := self.documents.session:
+            store = session.store
+            read_only = " (read-only)" if store.refusal else ""
+            self.setWindowTitle(f"{store.path.stem}{read_only}[*] – abrviewer")
+            self.setWindowModified(bool(store.unsaved and not store.refusal))
+        else:
+            self.setWindowTitle("[*]abrviewer")
+            self.setWindowModified(False)
 
     def _warn(self, text: str) -> None:
         self.banner.announce(text)

@@ -155,8 +155,8 @@ def test_removed_traces_come_back_with_their_marks(user):
     assert not user.project.included.any()
 
     def choose(dialog):
-        dialog.grid.clearSelection()
-        dialog.grid.selectRow(1)
+        dialog.table.clearSelection()
+        dialog.table.selectRow(1)
 
     user.menu("restore", choose)
     assert (user.session.cursor.order.tolist(), user.project.annotation("Examiner A", 1)) == ([1], marks)

@@ -189,7 +189,7 @@ def test_window_baseline_and_bar_drag_and_reset(user):
     assert user.result.readings[Wave.V].peak_uv == pytest.approx(
         before.readings[Wave.V].peak_uv - 0.08, abs=0.006
     )
-    user.drag(plot, plot.lanes.bars[Wave.V], 0.4)
+    user.drag(plot, plot.lanes.bounds[Wave.V], 0.4)
     assert user.result.readings[Wave.V].bounds_ms == pytest.approx(
         before.readings[Wave.V].bounds_ms.shifted(0.4), abs=0.03
     )

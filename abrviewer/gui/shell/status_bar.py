@@ -1,50 +1,14 @@
-"""The strips above and below the workspaces: lasting notices, passing hints, and the progress of the fits."""
+"""The strip below the workspaces: passing hints, and the progress of the fits."""
 
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QFrame, QProgressBar, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from abrviewer.gui.common.theme import Theme
-from abrviewer.gui.common.widgets import as_tip, button, label, row, yielding
+from abrviewer.gui.common.widgets import as_tip, button, label, yielding
 from abrviewer.gui.session.fitter import Fitter
 
 _HINT_MS = 10_000
-
-
-class Banner(QFrame):
-    def __init__(self, theme: Theme) -> None:
-        super().__init__()
-        self.text = label(wrap=True, colour=theme.ink)
-        self.setStyleSheet(f"Banner {{ background: {theme.notice} }}")
-        self._accepted: Callable[[], object] = lambda: None
-        self.accept = button("", "Take up this offer", self._take_up)
-        self.accept.hide()
-        self.setLayout(
-            row((self.text, 1), self.accept, button("Dismiss", "Hide this notice", self._dismiss), margin=6)
-        )
-        self.hide()
-
-    def announce(self, text: str) -> None:
-        lines = dict.fromkeys([*self.text.text().splitlines(), *text.splitlines()])
-        self.text.setText("\n".join(list(lines)[-6:]))
-        self.show()
-
-    def offer(self, text: str, verb: str, accepted: Callable[[], object]) -> None:
-        self.announce(text)
-        self._accepted = accepted
-        self.accept.setText(verb)
-        self.accept.setAccessibleName(verb)
-        self.accept.show()
-
-    def _take_up(self) -> None:
-        self._dismiss()
-        self._accepted()
-
-    def _dismiss(self) -> None:
-        self.accept.hide()
-        self.text.clear()
-        self.hide()
 
 
 class StatusBar(QStatusBar):
