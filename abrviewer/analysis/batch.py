@@ -121,8 +121,8 @@ def _batches(
 
 def outdated(project: Project) -> dict[str, Ints]:
     renew_study_lessons(project)
-    found = {name: project.outdated(name) for name in project.sources if name != TRUTH}
-    return {name: positions for name, positions in found.items() if len(positions)}
+    by_source = {name: project.outdated(name) for name in project.sources if name != TRUTH}
+    return {name: positions for name, positions in by_source.items() if len(positions)}
 
 
 def refresh(project: Project, progress: Progress = silent) -> int:

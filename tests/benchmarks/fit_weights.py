@@ -16,7 +16,8 @@ from scipy.special import logsumexp
 from abrviewer.analysis.picking import weights as source
 from abrviewer.analysis.picking.human import human_candidates, pick_human
 from abrviewer.analysis.picking.propose import task_for
-from abrviewer.analysis.picking.rodent import first_wave_terms, pick_rodent, rodent_candidates
+from abrviewer.analysis.picking.rodent import pick_rodent, rodent_candidates
+from abrviewer.analysis.picking.rodent_scores import first_wave_terms
 from abrviewer.analysis.picking.scoring import IMPOSSIBLE, calibration_terms
 from abrviewer.analysis.picking.triples import MAIN_WAVES, Triples
 from abrviewer.analysis.picking.weights import FITTED, Calibration, HumanWeights, LessonWeights, RodentWeights

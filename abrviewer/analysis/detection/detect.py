@@ -38,8 +38,8 @@ def detect(
     usable = prepared.usable & [not each.trace.fields.is_difference for each in prepared.waveforms]
     levels = levels_of(prepared, [[row for row in members if usable[row]] for members in series])
     own, of_trace = own_tests(levels, protocol, lessons), levels.of_trace
-    found = blank(RESULT, len(of_trace))[list(DETECTION_COLUMNS)]
-    sweeps_z = _test_sweeps(prepared, levels, own, search, found)
+    detected = blank(RESULT, len(of_trace))[list(DETECTION_COLUMNS)]
+    sweeps_z = _test_sweeps(prepared, levels, own, search, detected)
 
     repeated_z = np.where(np.isnan(sweeps_z), own.halves_z, sweeps_z)
     p = p_of(any_of(all_of(own.shape_z, own.quiet_z), repeated_z))
@@ -63,9 +63,9 @@ def detect(
             search,
         )
     noise_uv = np.where(
-        np.isnan(found["residual_noise_uv"]),
+        np.isnan(detected["residual_noise_uv"]),
         _noise_uv(prepared, single, responds[of_trace], search),
-        found["residual_noise_uv"],
+        detected["residual_noise_uv"],
     )
     repeats = np.bincount(of_trace)
     level_noise_uv = np.where(
@@ -76,26 +76,30 @@ def detect(
 
     quiet = _quiet_enough(levels, level_noise_uv, pooled.peak_to_trough_uv * responds, search)
     answers = np.where(quiet & (p > _HINT_RATES * rate), Response.ABSENT, Response.INCONCLUSIVE)
-    found["response"] = np.where(responds, Response.CLEAR, answers)[of_trace]
+    detected["response"] = np.where(responds, Response.CLEAR, answers)[of_trace]
     buried = _buried(levels, noise_uv, pooled.peak_to_trough_uv) & responds[of_trace]
-    found["response"][buried | ~usable] = Response.INCONCLUSIVE
-    found["response_p"] = np.where(usable, p[of_trace], np.nan)
-    found["response_evidence"] = evidence[of_trace] * usable
-    found["residual_noise_uv"] = np.where(usable, noise_uv, np.nan)
-    found["replicate_gap_uv"] = pooled.gap_uv[of_trace]
-    found["response_size_uv"] = np.where(np.isnan(pooled.gap_uv), np.nan, pooled.peak_to_trough_uv)[of_trace]
-    found["response"][[bool(each.trace.hump) and each.usable for each in prepared.waveforms]] = Response.CLEAR
-    return found
+    detected["response"][buried | ~usable] = Response.INCONCLUSIVE
+    detected["response_p"] = np.where(usable, p[of_trace], np.nan)
+    detected["response_evidence"] = evidence[of_trace] * usable
+    detected["residual_noise_uv"] = np.where(usable, noise_uv, np.nan)
+    detected["replicate_gap_uv"] = pooled.gap_uv[of_trace]
+    detected["response_size_uv"] = np.where(np.isnan(pooled.gap_uv), np.nan, pooled.peak_to_trough_uv)[
+        of_trace
+    ]
+    detected["response"][[bool(each.trace.hump) and each.usable for each in prepared.waveforms]] = (
+        Response.CLEAR
+    )
+    return detected
 
 
-def _test_sweeps(prepared: Prepared, levels: Levels, own: OwnTests, search: Search, found: Rows) -> Floats:
-    """Each level's z from single sweeps, or NaN. Fmp and the noise go into `found`."""
-    z = np.full(len(found), np.nan)
+def _test_sweeps(prepared: Prepared, levels: Levels, own: OwnTests, search: Search, detected: Rows) -> Floats:
+    """Each level's z from single sweeps, or NaN. Fmp and the noise go into `detected`."""
+    z = np.full(len(detected), np.nan)
     for row, (waveform, level) in enumerate(zip(prepared.waveforms, levels.of_trace.tolist(), strict=True)):
         if waveform.halves_uv is not None and (
             test := sweep_test(waveform, Span(own.main_start_ms[level], own.end_ms[level]), search.band_hz)
         ):
-            found["fmp"][row], z[row], found["residual_noise_uv"][row] = test
+            detected["fmp"][row], z[row], detected["residual_noise_uv"][row] = test
     tested = np.bincount(levels.of_trace, ~np.isnan(z))
     summed = np.bincount(levels.of_trace, np.nan_to_num(z))
     return np.where(tested == np.bincount(levels.of_trace), summed / np.sqrt(np.maximum(tested, 1)), np.nan)

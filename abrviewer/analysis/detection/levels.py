@@ -14,6 +14,9 @@ from abrviewer.model.waves import Bools, Floats, Ints
 
 _SHARED_NOISE = 0.6  # repeats whose finest ripples correlate this well are made of the same sweeps
 _SHORTEST_SHARE = 0.85  # of the level's usual length; a shorter repeat would cut the others' average
+_AFTER_ARTEFACT_MS = 1
+_RIPPLE_ORDER = 3  # differences of this order leave only the finest ripples
+_LEAST_SHARED_POINTS = 3  # for their differences to have a variance
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,8 @@ def _pooled(repeats: Gridded, halved: Bools) -> tuple[tuple[Floats, Bools, Float
     kept = np.flatnonzero(lengths >= _SHORTEST_SHARE * np.median(lengths))
     repeats, halved = repeats.rows(kept), halved[kept]
     recorded = np.asarray(repeats.recorded.all(axis=0))
-    during = recorded & (TIME_MS > 1)
-    if during.sum() < 3:
+    during = recorded & (TIME_MS > _AFTER_ARTEFACT_MS)
+    if during.sum() < _LEAST_SHARED_POINTS:
         return (repeats.samples_uv[0], repeats.recorded[0], np.zeros(len(TIME_MS))), 0
     # The response is the same in all, so what makes one repeat livelier than another is noise.
     weights = 1 / (np.diff(repeats.samples_uv[:, during]).var(axis=1) + 1e-300)
@@ -72,10 +75,10 @@ def _pooled(repeats: Gridded, halved: Bools) -> tuple[tuple[Floats, Bools, Float
     if halved.all():  # these halves stay apart even if one repeat is a longer average of the others
         difference_uv = np.average(repeats.difference_uv, axis=0, weights=weights)
         return (mean_uv, recorded, difference_uv), int(Evidence.REPLICATES | Evidence.REPEATS)
-    if len(kept) < 2:
+    if len(kept) <= 1:
         return (mean_uv, recorded, np.zeros(len(TIME_MS))), 0
     first, second = (np.average(repeats.samples_uv[k::2], axis=0, weights=weights[k::2]) for k in (0, 1))
-    ripples = np.diff([first[during], second[during]], n=3)
+    ripples = np.diff([first[during], second[during]], n=_RIPPLE_ORDER)
     if ripples[0] @ ripples[1] >= _SHARED_NOISE * np.prod(np.linalg.norm(ripples, axis=1)):
         return (mean_uv, recorded, np.zeros(len(TIME_MS))), 0
     return (mean_uv, recorded, (first - second) / 2), int(Evidence.REPEATS)

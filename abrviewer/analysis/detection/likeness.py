@@ -19,12 +19,10 @@ _COPIES, _MOST_FREQUENCIES = 128, 64
 # The same phases for every trace, so that an answer never depends on what else is in the batch.
 _RANDOM_TURNS = np.exp(2j * np.pi * np.random.default_rng(0).random((_COPIES, _MOST_FREQUENCIES)))
 _MOST_CORRELATION = 0.9999
-WHITENING = (
-    0.8  # amplitudes are weighted by frequency to this power: 0.5 whitens 1/f noise, and 1 whitens 1/f²
-)
-_BLUR = (
-    0.2  # of the band: noise has a smooth spectrum, so the copies do not inherit every ripple of the trace's
-)
+# Amplitudes are weighted by frequency to this power: 0.5 whitens 1/f noise, and 1 whitens 1/f².
+WHITENING = 0.8
+# Of the band: noise has a smooth spectrum, so the copies do not inherit every ripple of the trace's.
+_BLUR = 0.2
 _TRACES_AT_ONCE = 16
 _TAIL = 1.2  # the best of many matches has a longer upper tail than a normal distribution of its SD
 
@@ -39,11 +37,12 @@ class Window:
 
     @property
     def frequency_hz(self) -> Floats:
-        return _transform(self.stop - self.first, self.band_hz)[0]
+        frequency_hz, _ = _transform(self.stop - self.first, self.band_hz)
+        return frequency_hz
 
     def spectra(self, samples_uv: Floats) -> Spectra:
         """Weighted towards the quick frequencies, where the EEG is weak."""
-        matrix = _transform(self.stop - self.first, self.band_hz)[1]
+        _, matrix = _transform(self.stop - self.first, self.band_hz)
         return np.ascontiguousarray(samples_uv[..., self.first : self.stop] @ matrix).view(complex)
 
 

@@ -11,7 +11,7 @@ from abrviewer.analysis.detection.likeness import Window, best_likeness, pair_li
 from abrviewer.analysis.detection.quiet import against_quiet
 from abrviewer.analysis.detection.shapes import bank_for, with_lesson
 from abrviewer.analysis.detection.species import SEARCHES
-from abrviewer.analysis.picking.expectations import wave_v_expected
+from abrviewer.analysis.picking.expectations import Expected, wave_v_expected
 from abrviewer.analysis.picking.taught import Taught
 from abrviewer.analysis.signal import time_grid
 from abrviewer.analysis.signal.artefact import burst_end_ms, ringing_end_ms, without_recovery
@@ -26,6 +26,7 @@ _AFTER_V_MS = 5.0  # the slow trough after wave V is over by then
 _QUICK_AFTER_V_MS = 2.4
 _MAIN_LENGTH_MS = 4.0  # a record that would leave less for the main window is an electrocochleogram
 _ROUNDED_MS = 0.25  # so that few different windows arise
+_NO_EXPECTATION = Expected(0.0, 0.0, 0.0)  # a rodent's templates do not depend on the stimulus
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class OwnTests:
 def own_tests(levels: Levels, protocol: Protocol, lessons: Sequence[Lesson]) -> OwnTests:
     species, population = protocol.species, protocol.expected_population
     search, human = SEARCHES[species], species is Species.HUMAN
-    expected = [wave_v_expected(fields, population) if human else (0.0, 0.0, 0.0) for fields in levels.fields]
+    expected = [wave_v_expected(fields, population) if human else _NO_EXPECTATION for fields in levels.fields]
     usual_v_ms, _, late_ms = np.array(expected).T
     # A rodent's waves come while a low tone is still sounding, so there only what is seen to ring is skipped.
     burst_ms = np.zeros(len(expected))

@@ -23,6 +23,7 @@ _ABOVE_RESPONSE_HZ = Span(3500, 6000)
 _WHITENING = 0.5  # amplitudes are weighted by frequency to this power, which makes 1/f noise white
 _ABOVE_BAND = 1.6  # a whistle above this many times the band would leak into it through a stretch's edges
 _NOISELESS = 1e-4  # of the power, left above the response's band
+_CONSTANT_UV = 1e-9  # a smaller step between samples is none
 
 
 def against_quiet(
@@ -33,17 +34,17 @@ def against_quiet(
     A response is looked for from `start_ms` to `end_ms`.
     """
     during = recorded & (start_ms[:, None] <= TIME_MS) & (end_ms[:, None] >= TIME_MS)
-    slow_uv = band_pass(samples_uv, STEP_MS, Filter(None, _ABOVE_BAND * search.quick_band_hz.high, 4))
+    slow_uv = band_pass(samples_uv, STEP_MS, Filter(None, _ABOVE_BAND * search.quick_band_hz.high, order=4))
     power, count = _quick_power(slow_uv, during, search.quick_band_hz)
     # Instruments pad records with a constant. Only where there is no noise at all is such silence real.
     above, _ = _quick_power(samples_uv, during, _ABOVE_RESPONSE_HZ)
-    changing = np.abs(np.gradient(samples_uv, axis=1)) > 1e-9
+    changing = np.abs(np.gradient(samples_uv, axis=1)) > _CONSTANT_UV
     measured = recorded & (changing | (above < _NOISELESS * power)[:, None])
     late = measured & (end_ms[:, None] + _LATE_GAP_MS < TIME_MS) & (TIME_MS < _LATE_ENDS_MS)
     before = measured & (np.where(ringing, -_SPREAD_BACK_MS, 0)[:, None] > TIME_MS)
-    around_tube = (
-        before & (_TUBE_ARTEFACT_MS.low > TIME_MS),
-        measured & (_TUBE_ARTEFACT_MS.high < TIME_MS) & (TIME_MS < _EARLIEST_RESPONSE_MS) & ~ringing[:, None],
+    before_tube = before & (_TUBE_ARTEFACT_MS.low > TIME_MS)
+    after_tube = (
+        measured & (_TUBE_ARTEFACT_MS.high < TIME_MS) & (TIME_MS < _EARLIEST_RESPONSE_MS) & ~ringing[:, None]
     )
 
     def z_against(*stretches: Bools) -> Floats:
@@ -56,8 +57,8 @@ def against_quiet(
 
     plain_z = z_against(before, late)
     # Where an earphone's delay was taken off, its electrical artefact lies before the sound.
-    either_z = np.fmax(plain_z, z_against(*around_tube, late)) - _SECOND_TRY_Z
-    return np.where(around_tube[0].any(axis=1), either_z, plain_z)
+    either_z = np.fmax(plain_z, z_against(before_tube, after_tube, late)) - _SECOND_TRY_Z
+    return np.where(before_tube.any(axis=1), either_z, plain_z)
 
 
 def _quick_power(samples_uv: Floats, stretch: Bools, band_hz: Span) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.analysis.detection.likeness import Spectra, Window, unit
-from abrviewer.analysis.picking.expectations import Prior
+from abrviewer.analysis.picking.expectations import Expected, Prior
 from abrviewer.analysis.picking.shapes import WARPED
 from abrviewer.analysis.picking.textbook import LOUD_HUMAN, RODENT, Bumps
 from abrviewer.analysis.signal.time_grid import TIME_MS
@@ -36,22 +36,24 @@ class Bank(NamedTuple):
 
 
 @lru_cache(maxsize=128)
-def bank_for(population: Population, window: Window, expected_v: tuple[float, float, float]) -> Bank:
-    """`expected_v` is the usual latency of a human wave V, and how much earlier and later it may well be.
-
-    The templates are those of adults and of mice, moved and stretched to suit the population.
-    """
-    pace = population.pace
+def bank_for(population: Population, window: Window, expected_v: Expected) -> Bank:
+    """The templates of adults or of mice, moved and stretched to suit the population."""
     if population.species is Species.RODENT:
-        first_ms, interval_ms = (
-            each.ravel() for each in np.meshgrid(_RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS)
-        )
-        log_odds = _RODENT_FIRST.score(first_ms) + _RODENT_INTERVAL.score(interval_ms)
-        first_ms = first_ms + (population.first_ms.centre - population.reference.first_ms.centre)
-        interval_ms = pace * interval_ms
-        curves = _curves(RODENT, first_ms, interval_ms, interval_ms / _RODENT_INTERVAL.centre_ms)
-        return Bank(unit(window.spectra(curves)), -PER_LOG_ODDS * log_odds, first_ms + interval_ms)
+        return _rodent_bank(population, window)
+    return _human_bank(population.pace, window, expected_v)
 
+
+def _rodent_bank(population: Population, window: Window) -> Bank:
+    first_ms, interval_ms = (each.ravel() for each in np.meshgrid(_RODENT_FIRSTS_MS, _RODENT_INTERVALS_MS))
+    log_odds = _RODENT_FIRST.score(first_ms) + _RODENT_INTERVAL.score(interval_ms)
+    first_ms = first_ms + (population.first_ms.centre - population.reference.first_ms.centre)
+    interval_ms = population.pace * interval_ms
+    curves = _curves(RODENT, first_ms, interval_ms, interval_ms / _RODENT_INTERVAL.centre_ms)
+    return Bank(unit(window.spectra(curves)), -PER_LOG_ODDS * log_odds, first_ms + interval_ms)
+
+
+def _human_bank(pace: float, window: Window, expected_v: Expected) -> Bank:
+    """Three families: a loud response with all its waves, a soft one, and an electrocochleogram."""
     usual_ms, early_ms, late_ms = expected_v
     timing = Prior(usual_ms, early_ms, late_ms)
     latencies_ms = np.arange(

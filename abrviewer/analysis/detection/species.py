@@ -19,7 +19,23 @@ class Search:
 
 SEARCHES = {
     # 40 nV is where clinical instruments commonly stop averaging.
-    Species.HUMAN: Search(Span(100, 1500), Span(60, 1500), Span(350, 1500), Span(0.6, 16), 3.0, 8.0, 0.04),
+    Species.HUMAN: Search(
+        band_hz=Span(100, 1500),
+        likeness_band_hz=Span(60, 1500),
+        quick_band_hz=Span(350, 1500),
+        window_ms=Span(0.6, 16),
+        main_start_ms=3.0,
+        early_end_ms=8.0,
+        quiet_noise_uv=0.04,
+    ),
     # Needle electrodes give a response, and noise, about five times as large.
-    Species.RODENT: Search(Span(300, 3000), Span(300, 3000), Span(500, 2500), Span(0.9, 8.5), 1.0, 6.0, 0.2),
+    Species.RODENT: Search(
+        band_hz=Span(300, 3000),
+        likeness_band_hz=Span(300, 3000),
+        quick_band_hz=Span(500, 2500),
+        window_ms=Span(0.9, 8.5),
+        main_start_ms=1.0,
+        early_end_ms=6.0,
+        quiet_noise_uv=0.2,
+    ),
 }

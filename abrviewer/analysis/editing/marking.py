@@ -63,24 +63,33 @@ def place_peak(
     if abs(moved_ms) > _SAME_WAVE_MS:  # the valleys beside another bump are other valleys
         mark = replace(mark, knots=(None, None))
     annotation = _carry_bounds(annotation.with_mark(wave, mark), wave, moved_ms, settings)
-    shifted = [wave]
+    annotation = _without_overtaken(annotation, wave, time_ms)
+    far, shifted = abs(moved_ms) > _SAME_WAVE_MS, [wave]
+    if far and settings.protocol.species is Species.HUMAN:
+        for other in _COMPANIONS.get(wave, ()):
+            theirs = annotation.marks[other]
+            if theirs.origin is not Origin.PROPOSED or theirs.status is Status.UNMARKED:
+                continue
+            peak_ms = landmarks.beside(other, _peaks(annotation))
+            if peak_ms is None:
+                annotation = annotation.with_mark(other, Mark(Status.ABSENT))
+            else:
+                annotation = annotation.with_mark(other, Mark(Status.PRESENT, peak_ms))
+                shifted.append(other)
+    for each in shifted:
+        annotation = _follow_trough(annotation, each, far, landmarks, settings)
+    return annotation
+
+
+def _without_overtaken(annotation: Annotation, wave: Wave, time_ms: float) -> Annotation:
+    """A proposal that would now lie on this wave's bump, or on the wrong side of it, becomes absent."""
     for other in WAVES:
         theirs = annotation.marks[other]
         if other is wave or theirs.origin is not Origin.PROPOSED or theirs.peak_ms is None:
             continue
-        if (theirs.peak_ms - time_ms) * (1 if other > wave else -1) < 0.5 * _SAME_WAVE_MS:
+        gap_ms = theirs.peak_ms - time_ms if other > wave else time_ms - theirs.peak_ms
+        if gap_ms < _SAME_WAVE_MS / 2:
             annotation = annotation.with_mark(other, Mark(Status.ABSENT))
-    if abs(moved_ms) > _SAME_WAVE_MS and settings.protocol.species is Species.HUMAN:
-        for other in _COMPANIONS.get(wave, ()):
-            theirs = annotation.marks[other]
-            if theirs.origin is Origin.PROPOSED and theirs.status is not Status.UNMARKED:
-                found = landmarks.beside(other, _peaks(annotation))
-                annotation = annotation.with_mark(
-                    other, Mark(Status.ABSENT if found is None else Status.PRESENT, found)
-                )
-                shifted += [other] if found is not None else []
-    for each in shifted:
-        annotation = _follow_trough(annotation, each, abs(moved_ms) > _SAME_WAVE_MS, landmarks, settings)
     return annotation
 
 

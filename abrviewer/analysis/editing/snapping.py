@@ -6,6 +6,7 @@ import numpy as np
 
 from abrviewer.analysis.picking.candidates import Candidates, find_candidates
 from abrviewer.analysis.picking.landmarks import (
+    TROUGH_BEFORE_NEXT_MS,
     fall_reach_ms,
     falls_to,
     settle,
@@ -20,6 +21,8 @@ from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.model.waves import Floats, Landmark, Wave
 
 _SNAP_MS = 0.3
+_PEAK_SMOOTHING_MS, _SHOULDER_SMOOTHING_MS = 0.04, 0.09  # a second derivative is noisier
+_SHOULDER_FROM_PEAK_MS = 0.2  # a bend that is nearer belongs to the peak
 
 
 class Landmarks:
@@ -55,7 +58,8 @@ class Landmarks:
     def trough_after(self, wave: Wave, peak_ms: float, next_peak_ms: float) -> float | None:
         peak = np.array([peak_ms])
         until = np.minimum(
-            peak + fall_reach_ms(wave, peak), min(next_peak_ms - 0.1, self.waveform.span_ms.high)
+            peak + fall_reach_ms(wave, peak),
+            min(next_peak_ms - TROUGH_BEFORE_NEXT_MS, self.waveform.span_ms.high),
         )
         found = troughs_after(self.candidates.smoothed_uv, peak, until, np.zeros(1))
         trough_ms = settle(self._stack, found[None], -1)
@@ -85,11 +89,11 @@ class Landmarks:
         def maxima(values: Floats) -> np.ndarray:
             return np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
 
-        peaks = waveform.time_ms[maxima(smooth(samples, waveform.step_ms, 0.04))]
-        bending = -np.diff(smooth(samples, waveform.step_ms, 0.09), 2)
+        peaks = waveform.time_ms[maxima(smooth(samples, waveform.step_ms, _PEAK_SMOOTHING_MS))]
+        bending = -np.diff(smooth(samples, waveform.step_ms, _SHOULDER_SMOOTHING_MS), 2)
         bends = maxima(bending)
         shoulders = waveform.time_ms[bends[bending[bends] > 0] + 1]
         fences = np.concatenate([[-np.inf], peaks, [np.inf]])
         after = np.searchsorted(fences, shoulders)
-        apart = np.minimum(fences[after] - shoulders, shoulders - fences[after - 1]) > 0.2
+        apart = np.minimum(fences[after] - shoulders, shoulders - fences[after - 1]) > _SHOULDER_FROM_PEAK_MS
         return np.unique(settle(self._stack, np.concatenate([peaks, shoulders[apart]])[None], sign))

@@ -7,8 +7,10 @@ import numpy as np
 from abrviewer.analysis.fitting.constraints import Problem, constrain
 from abrviewer.analysis.fitting.faults import near_bound
 from abrviewer.analysis.fitting.fit import Solution, solve
+from abrviewer.analysis.fitting.solver import Box
 from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.flags import Flag
+from abrviewer.model.protocol import Parameter
 from abrviewer.model.review import Component
 from abrviewer.model.rows import Rows, unpack_annotations
 from abrviewer.model.settings import Settings
@@ -57,16 +59,16 @@ def _write(results: Rows, posed: list[tuple[int, Complex, Problem]], solutions: 
     for name in Component.__struct_fields__:
         results[f"fit_{name}"][rows, waves] = np.array([getattr(each, name) for each in components], float)
 
-    # Components × (amplitude, latency, width) × (start, lower bound, upper bound)
-    limits = np.array(
-        [
-            problem.parameters[k : -1 : len(problem.waves)]
-            for _, _, problem in posed
-            for k in range(len(problem.waves))
-        ]
+    amplitude, latency, width = (
+        _box([parameter for _, _, problem in posed for parameter in getattr(problem, name)])
+        for name in ("amplitudes_uv", "latencies_ms", "widths_ms")
     )
-    _, low, high = limits.transpose(2, 1, 0)
-    held = results["fit_amplitude_uv"][rows, waves] >= high[0]
-    held |= near_bound(results["fit_latency_ms"][rows, waves], low[1], high[1])
-    held |= near_bound(np.log(results["fit_width_ms"][rows, waves]), np.log(low[2]), np.log(high[2]))
+    held = results["fit_amplitude_uv"][rows, waves] >= amplitude.high
+    held |= near_bound(results["fit_latency_ms"][rows, waves], latency.low, latency.high)
+    held |= near_bound(np.log(results["fit_width_ms"][rows, waves]), np.log(width.low), np.log(width.high))
     results["flags"][rows[held], waves[held]] |= np.uint32(Flag.AT_BOUND)
+
+
+def _box(parameters: list[Parameter]) -> Box:
+    _, low, high = np.array(parameters).T
+    return Box(low, high)

@@ -4,6 +4,7 @@ import math
 
 from msgspec import Struct
 
+from abrviewer.analysis.fitting.gaussians import PER_WAVE
 from abrviewer.analysis.fitting.modes import complex_rule
 from abrviewer.analysis.signal.waveform import Waveform, baseline_span
 from abrviewer.model.flags import Flag
@@ -12,17 +13,35 @@ from abrviewer.model.review import Annotation, Mark
 from abrviewer.model.settings import Settings
 from abrviewer.model.waves import Complex, Span, Status, Wave
 
+CUT_MS = 0.1  # a window that the record cuts by less is whole enough
 LEAST_WIDTH_MS = 0.01  # what a published lower bound of 0 stands for
 _NOWHERE = Span(math.nan, math.nan)
+_SPARE_SAMPLES = 2  # beyond one for each parameter of the Gaussians
+_FLOOR_FREEDOM = 0.15  # of the window's range: how far a fitted floor may lie from the lowest sample
+_TROUGH_WITHIN_MS = 1.2  # of the main wave's top, for Kamerer 2020's floor
+
+# For a window that follows the marks, which no paper lays down
+_LEAD_IN_MS = Span(0.2, 0.5)  # before the SP: back to the stimulus, within these limits
+_PAST_CREST_MS, _NEAREST_TROUGH_MS = 0.15, 0.2  # from a peak
+_REACH_OF_I_MS, _REACH_OF_V_MS = 0.9, Span(1.3, 2.2)  # how far from a peak its valleys can lie
+_SLOW_V_AFTER_MS, _REACH_PER_MS = 6, 0.4  # a later wave V is a broader one
 
 
 class Problem(Struct, frozen=True, gc=False):
-    """`parameters` are the amplitudes, the latencies, the widths and the floor, as the solver has them."""
+    """The start and the bounds of each wave's Gaussian, and of the floor."""
 
     waves: tuple[Wave, ...]
     window_ms: Span
-    parameters: tuple[tuple[float, float, float], ...]
+    amplitudes_uv: tuple[Parameter, ...]
+    latencies_ms: tuple[Parameter, ...]
+    widths_ms: tuple[Parameter, ...]
+    floor_uv: Parameter
     floor_from_ms: Span = _NOWHERE
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """In the order of `gaussians.Columns`."""
+        return (*self.amplitudes_uv, *self.latencies_ms, *self.widths_ms, self.floor_uv)
 
 
 class Setup(Struct, frozen=True, gc=False):
@@ -52,7 +71,7 @@ def constrain(waveform: Waveform, annotation: Annotation, group: Complex, settin
             flags[wave] = int(Flag.NO_ROOM)
         else:
             bounds[wave] = Span(low, high)
-            parts.append((part, (min(max(start, low), high), low, high)))
+            parts.append((part, Parameter(min(max(start, low), high), low, high)))
     if not bounds:
         return Setup(flags=flags)
 
@@ -61,20 +80,23 @@ def constrain(waveform: Waveform, annotation: Annotation, group: Complex, settin
     window = Span(record.clip(wanted.low), record.clip(wanted.high))
     inside = waveform.within(window)
     count = inside.stop - inside.start - (0 if waveform.missing is None else waveform.missing[inside].sum())
-    if count < 3 * len(bounds) + 2:
+    if count < PER_WAVE * len(bounds) + _SPARE_SAMPLES:
         return Setup(bounds, window, None, flags | dict.fromkeys(bounds, int(Flag.NO_WINDOW)))
-    if (wanted.high - wanted.low) - (window.high - window.low) > max(2 * waveform.step_ms, 0.1):
+    if (wanted.high - wanted.low) - (window.high - window.low) > max(2 * waveform.step_ms, CUT_MS):
         flags[group.main] = int(Flag.CUT_WINDOW)
     floor, floor_from = _floor(
         waveform, annotation, group, rule, window, bounds.get(group.main, window), settings
     )
-    parameters = (
-        *(part.amplitude_uv for part, _ in parts),
-        *(latency for _, latency in parts),
-        *(_width(part) for part, _ in parts),
-        floor,
+    problem = Problem(
+        waves=tuple(bounds),
+        window_ms=window,
+        amplitudes_uv=tuple(part.amplitude_uv for part, _ in parts),
+        latencies_ms=tuple(latency for _, latency in parts),
+        widths_ms=tuple(_width(part) for part, _ in parts),
+        floor_uv=floor,
+        floor_from_ms=floor_from,
     )
-    return Setup(bounds, window, Problem(tuple(bounds), window, parameters, floor_from), flags)
+    return Setup(bounds, window, problem, flags)
 
 
 def _origin_ms(annotation: Annotation, wave: Wave, rule: ComplexRule) -> float | None:
@@ -101,21 +123,25 @@ def _window(
     peaks = {wave: peak for wave in Wave if (peak := annotation.marks[wave].peak_ms) is not None}
     first, last = min(waves, key=peaks.__getitem__), max(waves, key=peaks.__getitem__)
     if first is Wave.SP:
-        start = max(peaks[first] - 0.5, min(peaks[first] - 0.2, 0))
+        start = max(peaks[first] - _LEAD_IN_MS.high, min(peaks[first] - _LEAD_IN_MS.low, 0))
     else:  # from the valley before the complex
         earlier = [peak for wave, peak in peaks.items() if wave < first and peak < peaks[first]]
         reach = _reach_ms(peaks[first], group)
-        start = _lowest_ms(waveform, Span(max([peaks[first] - reach, *earlier]), peaks[first] - 0.15))
+        start = _lowest_ms(
+            waveform, Span(max([peaks[first] - reach, *earlier]), peaks[first] - _PAST_CREST_MS)
+        )
     trough = annotation.marks[last].trough_ms
     if trough is None or trough <= peaks[last]:
-        trough = _lowest_ms(waveform, Span(peaks[last] + 0.2, peaks[last] + _reach_ms(peaks[last], group)))
+        trough = _lowest_ms(
+            waveform, Span(peaks[last] + _NEAREST_TROUGH_MS, peaks[last] + _reach_ms(peaks[last], group))
+        )
     if (
         group is Complex.I
         and annotation.baseline_uv is not None
         and annotation.frames[group].floor_uv is None
     ):
         # Components cannot reach below their floor, so stop where the wave has come back down to it.
-        fall = waveform.within(Span(peaks[last] + 0.15, trough))
+        fall = waveform.within(Span(peaks[last] + _PAST_CREST_MS, trough))
         below = waveform.samples_uv[fall] <= annotation.baseline_uv
         if below.any():
             trough = float(waveform.time_ms[fall][below.argmax()])
@@ -123,7 +149,9 @@ def _window(
 
 
 def _reach_ms(peak_ms: float, group: Complex) -> float:
-    return 0.9 if group is Complex.I else min(max(1.3 + 0.4 * (peak_ms - 6), 1.3), 2.2)
+    if group is Complex.I:
+        return _REACH_OF_I_MS
+    return _REACH_OF_V_MS.clip(_REACH_OF_V_MS.low + _REACH_PER_MS * (peak_ms - _SLOW_V_AFTER_MS))
 
 
 def _lowest_ms(waveform: Waveform, span: Span) -> float:
@@ -141,20 +169,20 @@ def _floor(
     window: Span,
     main_ms: Span,
     settings: Settings,
-) -> tuple[tuple[float, float, float], Span]:
+) -> tuple[Parameter, Span]:
     """The floor as a parameter, and the stretch of record that it was read from."""
     level = annotation.frames[group].floor_uv
     if level is None and (group is Complex.I or rule.floor is Floor.BASELINE):
         level = annotation.baseline_uv
     if level is not None:
-        return (level, level, level), _NOWHERE
+        return _held(level), _NOWHERE
     if rule.floor is Floor.BASELINE:
-        return (waveform.baseline_uv,) * 3, baseline_span(waveform.start_ms, settings.protocol.baseline)
+        return _held(waveform.baseline_uv), baseline_span(waveform.start_ms, settings.protocol.baseline)
     if rule.floor is Floor.FITTED:
         inside = waveform.samples_uv[waveform.within(window)]
         lowest, highest = float(inside.min()), float(inside.max())
-        margin = 0.15 * (highest - lowest)
-        return (lowest, lowest - margin, lowest + margin), _NOWHERE
+        margin = _FLOOR_FREEDOM * (highest - lowest)
+        return Parameter(lowest, lowest - margin, lowest + margin), _NOWHERE
     time_ms = (
         window.low
         if rule.floor is Floor.WINDOW_START
@@ -162,7 +190,11 @@ def _floor(
     )
     level = waveform.at(time_ms)
     level = float(waveform.samples_uv[waveform.index(time_ms)]) if level is None else level
-    return (level, level, level), Span(time_ms, time_ms)
+    return _held(level), Span(time_ms, time_ms)
+
+
+def _held(level_uv: float) -> Parameter:
+    return Parameter(start=level_uv, low=level_uv, high=level_uv)
 
 
 def _trough_ms(waveform: Waveform, mark: Mark, bounds_ms: Span) -> float:
@@ -175,4 +207,4 @@ def _trough_ms(waveform: Waveform, mark: Mark, bounds_ms: Span) -> float:
         if inside.stop > inside.start
         else bounds_ms.high
     )
-    return _lowest_ms(waveform, Span(top_ms, top_ms + 1.2))
+    return _lowest_ms(waveform, Span(top_ms, top_ms + _TROUGH_WITHIN_MS))

@@ -1,14 +1,22 @@
 """Bounded Levenberg–Marquardt for sums of Gaussians, many fits at a time.
 
-Rows never influence one another, so a fit is the same alone or in a batch. For a complex, a row of
-parameters holds the amplitudes, the latencies, the widths, and last the floor.
+Rows never influence one another, so a fit is the same alone or in a batch.
 """
 
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
+from abrviewer.analysis.fitting.gaussians import FLOOR, columns_of, unit_gaussian
 from abrviewer.model.waves import Floats, Ints
+
+# The last place of a linearisation and of its products belongs to the residual, and the others to parameters.
+RESIDUAL, PARAMETERS = -1, slice(None, -1)
+# Marquardt's damping falls after a step that gains, and rises after one that does not.
+_AFTER_GAIN, _AFTER_LOSS, _LEAST_DAMPING = 0.25, 6, 1e-9
+_SETTLED_DAMPING = 0.2  # with more, a small gain means a timid step and not a minimum
+_HOPELESS_DAMPING = 1e4
+_RIDGE = 1e-13  # of the largest curvature, so that a parameter without effect leaves the system solvable
 
 
 class Objective(Protocol):
@@ -45,6 +53,14 @@ class Samples(NamedTuple):
         return Samples(time / held, value / held, np.sqrt(count))
 
 
+class Effort(NamedTuple):
+    """How long a descent goes on. The steps and the damping may have a value per row."""
+
+    steps: Ints | int
+    tolerance: float  # it ends when a step gains less than this share of the error
+    damping: Floats | float  # at the start
+
+
 class Box(NamedTuple):
     low: Floats
     high: Floats
@@ -58,57 +74,55 @@ class Box(NamedTuple):
 
 def linearise(samples: Samples, parameters: Floats) -> Floats:
     """Rows × (parameters + 1) × samples: the weighted Jacobian, and last the weighted residual."""
-    size = parameters.shape[1] // 3
-    amplitude, latency, width = (parameters[:, k * size : (k + 1) * size, None] for k in range(3))
-    out = np.empty((len(parameters), 3 * size + 2, samples.time_ms.shape[1]))
-    shape, slope = out[:, :size], out[:, size : 2 * size]
+    columns = columns_of(parameters)
+    amplitude = parameters[:, columns.amplitudes, None]
+    latency, width = parameters[:, columns.latencies, None], parameters[:, columns.widths, None]
+    out = np.empty((len(parameters), parameters.shape[1] + 1, samples.time_ms.shape[1]))
+    jacobian = out[:, PARAMETERS]
+    by_amplitude, by_latency = jacobian[:, columns.amplitudes], jacobian[:, columns.latencies]
     z = (samples.time_ms[:, None] - latency) / width
-    # Far tails are cut off: they would underflow, which is many times slower.
-    np.multiply(np.exp(np.maximum(-0.5 * z * z, -60)), samples.weight[:, None], out=shape)
-    scaled = shape * amplitude
-    np.multiply(scaled, z / width, out=slope)
-    np.multiply(slope, z, out=out[:, 2 * size : 3 * size])
-    out[:, -2] = samples.weight
-    out[:, -1] = (samples.value_uv - parameters[:, -1:]) * samples.weight - scaled.sum(axis=1)
+    np.multiply(unit_gaussian(z), samples.weight[:, None], out=by_amplitude)
+    gaussians = by_amplitude * amplitude
+    np.multiply(gaussians, z / width, out=by_latency)
+    np.multiply(by_latency, z, out=jacobian[:, columns.widths])
+    jacobian[:, FLOOR] = samples.weight[:, None]
+    out[:, RESIDUAL] = (samples.value_uv - parameters[:, FLOOR]) * samples.weight - gaussians.sum(axis=1)
     return out
 
 
-def descend(
-    objective: Objective,
-    start: Floats,
-    box: Box,
-    steps: Ints | int,
-    tolerance: float,
-    damping: Floats | float,
-) -> tuple[Floats, Floats]:
-    """The parameters and squared errors reached when a step gains less than `tolerance` of the error."""
+def descend(objective: Objective, start: Floats, box: Box, effort: Effort) -> tuple[Floats, Floats]:
+    """The parameters that are reached, and their squared errors."""
     at = box.clip(start)
     products = objective.products(at)
-    found, errors = at.copy(), products[:, -1, -1].copy()
-    rows, caution = np.arange(len(at)), np.full(len(at), damping)
-    limits = np.broadcast_to(steps, len(at))
+    fitted, errors = at.copy(), _squared_error(products).copy()
+    rows, damping = np.arange(len(at)), np.full(len(at), effort.damping)
+    limits = np.broadcast_to(effort.steps, len(at))
     for step in range(1, limits.max() + 1):
-        trial = _step(products, at, box, caution)
+        trial = _step(products, at, box, damping)
         tried = objective.products(trial)
-        gain = products[:, -1, -1] - tried[:, -1, -1]
+        gain = _squared_error(products) - _squared_error(tried)
         better = gain > 0
         at[better], products[better] = trial[better], tried[better]
-        found[rows], errors[rows] = at, products[:, -1, -1]
-        settled = (np.abs(gain) <= tolerance * products[:, -1, -1]) & (caution < 0.2)
-        caution = np.maximum(caution * np.where(better, 0.25, 6), 1e-9)
-        going = ~settled & (caution < 1e4) & (step < limits[rows])
+        fitted[rows], errors[rows] = at, _squared_error(products)
+        settled = (np.abs(gain) <= effort.tolerance * _squared_error(products)) & (damping < _SETTLED_DAMPING)
+        damping = np.maximum(damping * np.where(better, _AFTER_GAIN, _AFTER_LOSS), _LEAST_DAMPING)
+        going = ~settled & (damping < _HOPELESS_DAMPING) & (step < limits[rows])
         if not going.all():
             if not going.any():
                 break
-            rows, at, products, caution = rows[going], at[going], products[going], caution[going]
+            rows, at, products, damping = rows[going], at[going], products[going], damping[going]
             objective, box = objective.rows(going), box.rows(going)
-    return found, errors
+    return fitted, errors
 
 
-def _step(products: Floats, at: Floats, box: Box, caution: Floats) -> Floats:
-    normal, gradient = products[:, :-1, :-1], products[:, :-1, -1]
+def _squared_error(products: Floats) -> Floats:
+    return products[:, RESIDUAL, RESIDUAL]
+
+
+def _step(products: Floats, at: Floats, box: Box, damping: Floats) -> Floats:
+    normal, gradient = products[:, PARAMETERS, PARAMETERS], products[:, PARAMETERS, RESIDUAL]
     diagonal = normal.diagonal(axis1=1, axis2=2)
-    added = caution[:, None] * diagonal + 1e-13 * diagonal.max(axis=1, keepdims=True) + 1e-300
+    added = damping[:, None] * diagonal + _RIDGE * diagonal.max(axis=1, keepdims=True) + 1e-300
     free = ((at > box.low) | (gradient > 0)) & ((at < box.high) | (gradient < 0))
     wanted = at + _solve(normal, added, gradient, free)
     reached = box.clip(wanted)

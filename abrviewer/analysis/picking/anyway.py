@@ -28,7 +28,10 @@ def expected_v_ms(
     """Where wave V would be: after that of the nearest louder level, or else where it usually is."""
     species, population = protocol.species, protocol.expected_population
     expected_ms = np.array(
-        [wave_v_expected(each, population)[0] if species is Species.HUMAN else np.nan for each in fields]
+        [
+            wave_v_expected(each, population).usual_ms if species is Species.HUMAN else np.nan
+            for each in fields
+        ]
     )
     for members in series:
         above = None

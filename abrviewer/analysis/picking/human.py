@@ -30,44 +30,49 @@ _FIRST_SWING, _STANDS_OUT, _TURNED_MARGIN = 0.4, 4.5, 0.3
 
 def human_candidates(task: Task) -> Candidates:
     pool = task.pool
-    broad = np.array([wave_v_expected(fields)[0] > BROAD_AFTER_MS for fields in pool.fields])
+    broad = np.array([wave_v_expected(fields).usual_ms > BROAD_AFTER_MS for fields in pool.fields])
     smoothing_ms = np.where(broad, BROAD_SMOOTHING_MS, SMOOTHING_MS)
     return find_candidates(pool.samples_uv, pool.recorded & task.after_artefact, smoothing_ms)
 
 
 def pick_human(task: Task) -> tuple[Picks, Candidates]:
-    pool, found = task.pool, human_candidates(task)
-    triples = Triples(found, pool.fields, task.population, task.taught, task.weights)
+    pool, candidates = task.pool, human_candidates(task)
+    triples = Triples(candidates, pool.fields, task.population, task.taught, task.weights)
     noise_uv = np.maximum(pool.noise_uv, _LEAST_NOISE_UV)
-    v_sizes = np.maximum(found.descent, (found.climb + found.fall) / 2) / noise_uv[:, None]
+    v_sizes = np.maximum(candidates.descent, (candidates.climb + candidates.fall) / 2) / noise_uv[:, None]
     _follow_series(triples, task, v_sizes)
     choice = {wave: chosen(triples.choices[wave], option) for wave, option in triples.best().items()}
 
     picks, demand = Picks.none(len(noise_uv)), demands(pool)
-    heights = np.maximum(found.fall, (found.rise + found.fall) / 2) / noise_uv[:, None]
+    heights = np.maximum(candidates.fall, (candidates.rise + candidates.fall) / 2) / noise_uv[:, None]
     sizes = {wave: chosen(v_sizes if wave is Wave.V else heights, each) for wave, each in choice.items()}
     surely = noise_uv / np.maximum(pool.most_noise_uv, noise_uv)
     # The response may be all cochlear, as in an electrocochleogram or when the nerve is blocked.
     only_early = (sizes[Wave.I] * surely >= CLEAR) & (sizes[Wave.V] < EXPECTED_WAVE)
-    picks.place(Wave.V, found, choice[Wave.V], ~only_early)
+    picks.place(Wave.V, candidates, choice[Wave.V], ~only_early)
     for wave in (Wave.I, Wave.III):
         expected = picks.present(Wave.V) & (sizes[wave] >= EXPECTED_WAVE * demand)
         picks.place(
-            wave, found, choice[wave], (expected & ~faded(pool, expected)) | (sizes[wave] * surely >= CLEAR)
+            wave,
+            candidates,
+            choice[wave],
+            (expected & ~faded(pool, expected)) | (sizes[wave] * surely >= CLEAR),
         )
     for wave, odds in triples.odds().items():
         picks.share[:, wave] = share_of_odds(odds, triples.times_ms[wave], picks.peak_ms[:, wave])
-        picks.size[:, wave] = chosen(found.bend, choice[wave]) / noise_uv
-    for wave, minor in minor_waves(found, {wave: picks.peak_ms[:, wave] for wave in choice}).items():
-        size_uv = np.maximum(2 * found.bend, found.climb / 2) if wave is Wave.IV else 2 * found.bend
-        picks.place(wave, found, minor, chosen(size_uv, minor) / noise_uv >= MINOR_WAVE * demand**2)
+        picks.size[:, wave] = chosen(candidates.bend, choice[wave]) / noise_uv
+    for wave, minor in minor_waves(candidates, {wave: picks.peak_ms[:, wave] for wave in choice}).items():
+        size_uv = (
+            np.maximum(2 * candidates.bend, candidates.climb / 2) if wave is Wave.IV else 2 * candidates.bend
+        )
+        picks.place(wave, candidates, minor, chosen(size_uv, minor) / noise_uv >= MINOR_WAVE * demand**2)
     picks.sp_shows[:] = shows_sp(pool, sizes[Wave.I])
 
     _doubt_gaps(picks, task, (sizes[Wave.V] > CLEAR) & (demand == 1))
-    inverted = _looks_inverted(task, found, noise_uv)
+    inverted = _seems_inverted(task, candidates, noise_uv)
     for wave in (Wave.I, Wave.V):
         picks.doubt(wave, Flag.INVERTED, inverted)
-    return picks, found
+    return picks, candidates
 
 
 def _follow_series(triples: Triples, task: Task, v_sizes: Floats) -> None:
@@ -82,7 +87,7 @@ def _follow_series(triples: Triples, task: Task, v_sizes: Floats) -> None:
     trust = np.clip((chosen(v_sizes, best) - _NO_TRUST_SIZE) / CLEAR, _LEAST_TRUST, 1)[:, None]
     support = np.zeros(triples.times_ms[Wave.V].shape)
     for chain in pool.chains:
-        steps_ms = np.diff([wave_v_expected(pool.fields[row])[0] for row in chain])
+        steps_ms = np.diff([wave_v_expected(pool.fields[row]).usual_ms for row in chain])
         own = series_support(times_ms[chain], (scores * trust)[chain], steps_ms)
         support[chain, :-1] = own - own.max(axis=1, keepdims=True)
     triples.add(Wave.V, support)
@@ -105,7 +110,7 @@ def _expect(triples: Triples, wave: Wave, time_ms: Floats, spread_ms: float) -> 
 
 def _doubt_gaps(picks: Picks, task: Task, loud_and_strong: Bools) -> None:
     """Worth a look: a record that ends too early, and an absence beside a strong response."""
-    usual_ms = np.array([wave_v_expected(fields, task.population)[0] for fields in task.pool.fields])
+    usual_ms = np.array([wave_v_expected(fields, task.population).usual_ms for fields in task.pool.fields])
     end_ms = np.where(task.pool.recorded, TIME_MS, 0).max(axis=1)
     has_i, has_v = picks.present(Wave.I), picks.present(Wave.V)
     short = end_ms < np.where(
@@ -116,11 +121,11 @@ def _doubt_gaps(picks: Picks, task: Task, loud_and_strong: Bools) -> None:
     picks.doubt(Wave.I, Flag.MISSING, ~has_i & has_v & loud_and_strong & (usual_ms < BROAD_AFTER_MS))
 
 
-def _looks_inverted(task: Task, found: Candidates, noise_uv: Floats) -> Bools:
+def _seems_inverted(task: Task, candidates: Candidates, noise_uv: Floats) -> Bools:
     """A response starts upwards. Suspect one that starts downwards and makes more sense turned over."""
     pool = task.pool
-    early_uv = found.smoothed_uv[:, (_EARLY_MS.low <= TIME_MS) & (_EARLY_MS.high >= TIME_MS)]
-    early_uv = early_uv - found.smoothed_uv[:, time_grid.index(_ONSET_MS)].mean(axis=1, keepdims=True)
+    early_uv = candidates.smoothed_uv[:, (_EARLY_MS.low <= TIME_MS) & (_EARLY_MS.high >= TIME_MS)]
+    early_uv = early_uv - candidates.smoothed_uv[:, time_grid.index(_ONSET_MS)].mean(axis=1, keepdims=True)
     largest_uv = np.abs(early_uv).max(axis=1)
     first = (np.abs(early_uv) >= _FIRST_SWING * largest_uv[:, None]).argmax(axis=1)
     suspect = (chosen(early_uv, first) < 0) & (largest_uv > _STANDS_OUT * noise_uv)

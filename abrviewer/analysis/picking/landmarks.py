@@ -11,6 +11,7 @@ from abrviewer.model.waves import Bools, Floats, Span, Wave, or_zero
 
 _USUAL_FALL_MS, _LONGEST_FALL_MS, _LEAST_FALL_UV = 1.6, 3.0, 0.005
 _SLOW_V_AFTER_MS, _FALL_PER_LATENCY = 6.0, 0.5
+TROUGH_BEFORE_NEXT_MS = 0.1  # a trough lies at least this far before the next peak
 _MOST_OF_FALL = 0.75
 _TURN_OF_FALL, _TURN_OF_NOISE = 0.1, 0.5  # a smaller rise does not end a fall
 _SETTLING_MS = 0.12
@@ -47,7 +48,7 @@ def troughs_after(smoothed_uv: Floats, peak_ms: Floats, until_ms: Floats, noise_
 
 
 def summating_potentials(samples_uv: Floats, ap_ms: Floats) -> Floats:
-    """The last inflection before the AP's rise: a small peak, a shoulder, or else the rise's foot."""
+    """The last inflection before the AP's rise (Hancock 2021): a small peak, a shoulder, or its foot."""
     slope = np.gradient(smooth(samples_uv, STEP_MS, _SP_SMOOTHING_MS), axis=1)
     at = time_grid.index(or_zero(ap_ms))[:, None]
     back = stretch(slope, at, -_SP_LEAD_MS.high - STEP_MS)[:, 0]

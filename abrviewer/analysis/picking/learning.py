@@ -91,8 +91,8 @@ def _lesson(prepared: Prepared, peak_ms: Floats, species: Species, from_marks: b
 
 def _nudges_ms(prepared: Prepared, peak_ms: Floats) -> tuple[float, ...]:
     """Some examiners put wave V where its fall begins, and not on its crest."""
-    found = find_candidates(prepared.gridded.samples_uv, prepared.gridded.recorded)
-    places_ms = np.where(found.real, settle(prepared.stack, found.time_ms, 1), np.inf)
+    candidates = find_candidates(prepared.gridded.samples_uv, prepared.gridded.recorded)
+    places_ms = np.where(candidates.real, settle(prepared.stack, candidates.time_ms, 1), np.inf)
     apart_ms = peak_ms[..., None] - places_ms[:, None]
     nearest = np.abs(np.nan_to_num(apart_ms, nan=np.inf)).argmin(axis=2)[..., None]
     return tuple(

@@ -15,7 +15,7 @@ _SHOULDER_WORTH = 0.6  # of a peak that bends as much
 _PACES = Span(0.75, 1.35)
 
 
-def minor_waves(found: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, Ints]:
+def minor_waves(candidates: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, Ints]:
     """The candidate for each of II, IV and VI, or −1."""
     first, third, fifth = (time_ms[wave][:, None] for wave in (Wave.I, Wave.III, Wave.V))
     usual_ms = ADULT.interval_ms.centre
@@ -41,8 +41,8 @@ def minor_waves(found: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, In
     }
     chosen = {}
     for wave, (earliest, latest, usual, spread) in places.items():
-        allowed = found.real & (found.time_ms > earliest) & (found.time_ms < latest)
-        worth = (found.bend + 1e-9) * np.where(found.shoulder, _SHOULDER_WORTH, 1)
-        worth = np.where(allowed, worth * np.exp(-0.5 * ((found.time_ms - usual) / spread) ** 2), -1)
+        allowed = candidates.real & (candidates.time_ms > earliest) & (candidates.time_ms < latest)
+        worth = (candidates.bend + 1e-9) * np.where(candidates.shoulder, _SHOULDER_WORTH, 1)
+        worth = np.where(allowed, worth * np.exp(-0.5 * ((candidates.time_ms - usual) / spread) ** 2), -1)
         chosen[wave] = np.where(allowed.any(axis=1), worth.argmax(axis=1), -1)
     return chosen

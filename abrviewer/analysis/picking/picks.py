@@ -41,8 +41,8 @@ class Picks:
     def present(self, wave: Wave) -> Bools:
         return np.asarray(~np.isnan(self.peak_ms[:, wave]))
 
-    def place(self, wave: Wave, found: Candidates, choice: Ints, present: Bools) -> None:
-        self.peak_ms[:, wave] = np.where(present & (choice >= 0), chosen(found.time_ms, choice), np.nan)
+    def place(self, wave: Wave, candidates: Candidates, choice: Ints, present: Bools) -> None:
+        self.peak_ms[:, wave] = np.where(present & (choice >= 0), chosen(candidates.time_ms, choice), np.nan)
 
     def doubt(self, wave: Wave, flag: Flag, where: Bools) -> None:
         self.doubts[where, wave] |= np.uint32(flag)

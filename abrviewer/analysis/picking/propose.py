@@ -8,6 +8,7 @@ from abrviewer.analysis.picking.candidates import SMOOTHING_MS
 from abrviewer.analysis.picking.doubts import doubt_choices, doubt_repeats, doubt_unlike
 from abrviewer.analysis.picking.human import pick_human
 from abrviewer.analysis.picking.landmarks import (
+    TROUGH_BEFORE_NEXT_MS,
     fall_reach_ms,
     falls_to,
     settle,
@@ -31,7 +32,6 @@ from abrviewer.model.review import Annotation, Mark, State
 from abrviewer.model.rows import ANNOTATION, Rows, blank, pack_annotations
 from abrviewer.model.waves import COMPLEXES, WAVES, Floats, Span, Status, Wave
 
-_TROUGH_BEFORE_NEXT_MS = 0.1
 _EXPLANATIONS = np.uint32(Flag.INVERTED | Flag.TOO_SHORT)  # of why a response may have been missed
 
 
@@ -65,7 +65,7 @@ def propose(
     """
     waveforms, task = prepared.waveforms, task_for(prepared, series, response, protocol, lessons, weights)
     pool, human = task.pool, protocol.species is Species.HUMAN
-    picks, found = pick_human(task) if human else pick_rodent(task)
+    picks, candidates = pick_human(task) if human else pick_rodent(task)
     peak_ms = picks.peak_ms
     if protocol.ap_search_ms:
         peak_ms[: len(waveforms), Wave.I] = [_maximum_ms(w, protocol.ap_search_ms) for w in waveforms]
@@ -78,7 +78,7 @@ def propose(
     doubt_repeats(picks, pool, prepared.gridded)
     doubt_unlike(picks, task)
     chances = doubt_choices(picks, weights, protocol.species)
-    trough_ms = _troughs(found.smoothed_uv, peak_ms, pool)
+    trough_ms = _troughs(candidates.smoothed_uv, peak_ms, pool)
     own = slice(len(waveforms))
     marks = _on_samples(prepared, peak_ms[own], trough_ms[own], picks.doubts[own], protocol)
     marks["probability"] = chances[own]
@@ -111,7 +111,7 @@ def _troughs(smoothed_uv: Floats, peak_ms: Floats, pool: Pool) -> Floats:
         trough_ms[:, wave] = troughs_after(
             smoothed_uv, peak, np.fmin(limit_ms, peak + fall_reach_ms(wave, peak)), pool.noise_uv
         )
-        limit_ms = np.fmin(limit_ms, peak - _TROUGH_BEFORE_NEXT_MS)
+        limit_ms = np.fmin(limit_ms, peak - TROUGH_BEFORE_NEXT_MS)
     return trough_ms
 
 

@@ -55,12 +55,13 @@ class Taught:
     @classmethod
     def of(cls, traces: Sequence[Fields], lessons: Sequence[Lesson], species: Species) -> "Taught":
         conditions = [condition_of(each) for each in traces]
-        found = {}
-        for condition in set(conditions):
-            lesson = lesson_for(condition, lessons)
-            found[condition] = lesson, later_by_ms(lesson.condition, condition, species) if lesson else 0.0
+        lesson_of = {condition: lesson_for(condition, lessons) for condition in set(conditions)}
+        moved_ms = {
+            condition: later_by_ms(lesson.condition, condition, species) if lesson else 0.0
+            for condition, lesson in lesson_of.items()
+        }
         return cls(
-            [found[each][0] for each in conditions], np.array([[found[each][1]] for each in conditions])
+            [lesson_of[each] for each in conditions], np.array([[moved_ms[each]] for each in conditions])
         )
 
     @property

@@ -102,15 +102,17 @@ class Trial:
 
     def changed(self, progress: Progress = silent) -> Ints:
         """The traces on which a wave that the study marks would move, appear or go."""
-        found = [np.zeros(0, np.intp)]
+        changed = [np.zeros(0, np.intp)]
         for done, (batch, standing) in enumerate(zip(self.batches, self.standing, strict=True)):
             progress(done, len(self.batches))
             prepared = Prepared.of(batch.traces, batch.settings.protocol)
             response = standing.response if standing else batch.detect(prepared)["response"]
             before = standing.marks if standing else batch.propose(prepared, response)
             after = replace(batch, taught=self.lessons).propose(prepared, response)
-            found.append(batch.positions[_differ(before, after)[:, batch.settings.options.waves].any(axis=1)])
-        return np.intersect1d(np.concatenate(found), self.positions)
+            changed.append(
+                batch.positions[_differ(before, after)[:, batch.settings.options.waves].any(axis=1)]
+            )
+        return np.intersect1d(np.concatenate(changed), self.positions)
 
 
 def _differ(before: Rows, after: Rows) -> Bools:

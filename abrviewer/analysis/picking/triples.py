@@ -24,6 +24,7 @@ _HARMLESS_FORERUNNER, _DEEPEST_SHADOW, _LOWEST_STEP = 0.25, 0.3, -0.3
 _THIRD_SHARE_SPREAD = 0.06
 _SHORTEST_GAP_MS, _SHORTEST_INTERVAL_MS = 0.9, 2.3
 _FAIR_LIKENESS = 0.5
+_LEAST_LOG_ODDS = -50  # lower ones would underflow, which is slow
 _USUAL_SHAPE = shapes.normalised(curve_of(LOUD_HUMAN, shapes.WARPED))
 
 
@@ -32,7 +33,7 @@ class Triples:
 
     def __init__(
         self,
-        found: Candidates,
+        candidates: Candidates,
         fields: Sequence[Fields],
         population: Population,
         taught: Taught,
@@ -47,16 +48,16 @@ class Triples:
         prior_iii = Prior(
             prior_v.centre_ms - (1 - THIRD_SHARE) * interval.centre_ms, prior_v.early_ms, prior_v.late_ms
         )
-        looks = _looks(found, prior_v)
+        appearance = _appearance_terms(candidates, prior_v)
         for wave, name, prior in (
             (Wave.I, "first", prior_i),
             (Wave.III, "third", prior_iii),
             (Wave.V, "fifth", prior_v),
         ):
-            own = {term: values for term, values in looks.items() if term.startswith(name)}
-            self._shortlist(wave, name, own, prior.score(found.time_ms), found)
+            own = {term: values for term, values in appearance.items() if term.startswith(name)}
+            self._shortlist(wave, name, own, prior.score(candidates.time_ms), candidates)
         self._add_intervals(interval)
-        self._add_shapes(found)
+        self._add_shapes(candidates)
         self.scores = self.terms.total(weights.human, weights, taught)
 
     def add(self, wave: Wave, scores: Floats) -> None:
@@ -68,7 +69,9 @@ class Triples:
         return np.asarray(self.scores.max(axis=_other_axes(wave)))
 
     def odds(self) -> dict[Wave, Floats]:
-        joint = np.exp(np.maximum(self.scores - self.scores.max(axis=(1, 2, 3), keepdims=True), -50))
+        joint = np.exp(
+            np.maximum(self.scores - self.scores.max(axis=(1, 2, 3), keepdims=True), _LEAST_LOG_ODDS)
+        )
         return {wave: joint.sum(axis=_other_axes(wave)) for wave in MAIN_WAVES}
 
     def best(self) -> dict[Wave, Ints]:
@@ -78,29 +81,33 @@ class Triples:
         return dict(zip(MAIN_WAVES, options, strict=True))
 
     def _shortlist(
-        self, wave: Wave, name: str, looks: dict[str, Floats], timing: Floats, found: Candidates
+        self, wave: Wave, name: str, appearance: dict[str, Floats], timing: Floats, candidates: Candidates
     ) -> None:
-        rank = timing + sum(getattr(self._weights.human, term) * values for term, values in looks.items())
+        rank = timing + sum(
+            getattr(self._weights.human, term) * values for term, values in appearance.items()
+        )
         if wave is not Wave.III and self._taught.any:  # what a lesson favours must get onto the list
-            taught_rank = rank - timing + self._taught.timing(name, found.time_ms)
+            taught_rank = rank - timing + self._taught.timing(name, candidates.time_ms)
             rank = np.where(np.isnan(self._taught.prior(name).centre_ms), rank, np.maximum(rank, taught_rank))
-        best = np.argsort(np.where(found.real, -rank, np.inf), axis=1, kind="stable")[:, : _SHORTLIST[wave]]
+        best = np.argsort(np.where(candidates.real, -rank, np.inf), axis=1, kind="stable")[
+            :, : _SHORTLIST[wave]
+        ]
 
         def options(values: Floats, missing: float = 0) -> Floats:
             return np.hstack([np.take_along_axis(values, best, axis=1), np.full((len(best), 1), missing)])
 
         self.choices[wave] = np.hstack([best, np.full((len(best), 1), -1)])
-        self.times_ms[wave] = options(found.time_ms, np.nan)
-        self.terms.own |= {term: _along(wave, options(values)) for term, values in looks.items()}
+        self.times_ms[wave] = options(candidates.time_ms, np.nan)
+        self.terms.own |= {term: _along(wave, options(values)) for term, values in appearance.items()}
         self.terms.own[f"{name}_missing"] = _along(wave, options(np.zeros(rank.shape), 1))
-        self.terms.fixed.append(_along(wave, options(np.where(found.real, 0, IMPOSSIBLE))))
+        self.terms.fixed.append(_along(wave, options(np.where(candidates.real, 0, IMPOSSIBLE))))
         if wave is Wave.III:
             return
         self.terms.own[f"{name}_timing"] = textbook = _along(wave, options(timing))
         if self._taught.any:
             time_ms = self.times_ms[wave]
             nearby = self._taught.likeness(
-                f"around_{name}", shapes.around(found.smoothed_uv, time_ms, shapes.AROUND_MS)
+                f"around_{name}", shapes.around(candidates.smoothed_uv, time_ms, shapes.AROUND_MS)
             )
             self.terms.of_lessons += [
                 ("textbook", getattr(self._weights.human, f"{name}_timing") * textbook),
@@ -133,9 +140,9 @@ class Triples:
                 ("interval", self._taught.timing("interval", whole_ms)),
             ]
 
-    def _add_shapes(self, found: Candidates) -> None:
+    def _add_shapes(self, candidates: Candidates) -> None:
         first, fifth = np.broadcast_arrays(*(_along(wave, self.times_ms[wave]) for wave in (Wave.I, Wave.V)))
-        warped, both = shapes.warped(found.smoothed_uv, first, fifth), ~np.isnan(first + fifth)
+        warped, both = shapes.warped(candidates.smoothed_uv, first, fifth), ~np.isnan(first + fifth)
         self.terms.own["usual_shape"] = (warped @ _USUAL_SHAPE - _FAIR_LIKENESS) * both
         if self._taught.any:
             likeness = self._taught.likeness("shape", warped)
@@ -151,29 +158,33 @@ def _other_axes(wave: Wave) -> tuple[int, ...]:
     return tuple(axis for axis, other in enumerate(MAIN_WAVES, 1) if other is not wave)
 
 
-def _looks(found: Candidates, prior_v: Prior) -> dict[str, Floats]:
+def _appearance_terms(candidates: Candidates, prior_v: Prior) -> dict[str, Floats]:
     """What each candidate looks like, whatever its latency and the trace's scale."""
-    time_ms = found.time_ms
-    in_response = found.real & (time_ms > _RESPONSE_MS) & (time_ms < prior_v.centre_ms + _RESPONSE_AFTER_V_MS)
-    scale = np.where(in_response, (found.climb + found.fall) / 2, 0).max(axis=1, keepdims=True) + 1e-12
+    time_ms = candidates.time_ms
+    in_response = (
+        candidates.real & (time_ms > _RESPONSE_MS) & (time_ms < prior_v.centre_ms + _RESPONSE_AFTER_V_MS)
+    )
+    scale = (
+        np.where(in_response, (candidates.climb + candidates.fall) / 2, 0).max(axis=1, keepdims=True) + 1e-12
+    )
 
     ahead_ms = time_ms[:, :, None] - time_ms[:, None]  # of each candidate, every other one
     earlier = (ahead_ms > _FORERUNNER_MS.low) & (ahead_ms < _FORERUNNER_MS.high)
-    counted_uv = np.minimum(found.drop, found.rise) * (found.real & (time_ms > _ARTEFACT_MS))
+    counted_uv = np.minimum(candidates.drop, candidates.rise) * (candidates.real & (time_ms > _ARTEFACT_MS))
     forerunner = (earlier * counted_uv[:, None]).max(axis=2)
 
     return {
-        "first_fall": log_size(found.fall, scale, _SMALL),
-        "first_drop": log_size(found.drop, scale, _SOME),
-        "first_rise": log_size(found.rise, scale, _SOME),
+        "first_fall": log_size(candidates.fall, scale, _SMALL),
+        "first_drop": log_size(candidates.drop, scale, _SOME),
+        "first_rise": log_size(candidates.rise, scale, _SOME),
         "first_forerunner": np.clip(forerunner / scale, _HARMLESS_FORERUNNER, 1) - _HARMLESS_FORERUNNER,
-        "first_shadow": np.minimum(found.shadow / scale, _DEEPEST_SHADOW),
-        "third_fall": log_size(found.fall, scale, _SMALL),
-        "third_climb": log_size(found.climb, scale, _SOME),
-        "third_shoulder": found.shoulder.astype(float),
-        "fifth_drop": log_size(found.drop, scale, _SMALL),
-        "fifth_descent": log_size(found.descent, scale, _SMALL),
-        "fifth_climb": log_size(found.climb, scale, _MUCH),
-        "fifth_step": np.clip(found.step / scale, _LOWEST_STEP, 1),
-        "fifth_shoulder": found.shoulder.astype(float),
+        "first_shadow": np.minimum(candidates.shadow / scale, _DEEPEST_SHADOW),
+        "third_fall": log_size(candidates.fall, scale, _SMALL),
+        "third_climb": log_size(candidates.climb, scale, _SOME),
+        "third_shoulder": candidates.shoulder.astype(float),
+        "fifth_drop": log_size(candidates.drop, scale, _SMALL),
+        "fifth_descent": log_size(candidates.descent, scale, _SMALL),
+        "fifth_climb": log_size(candidates.climb, scale, _MUCH),
+        "fifth_step": np.clip(candidates.step / scale, _LOWEST_STEP, 1),
+        "fifth_shoulder": candidates.shoulder.astype(float),
     }

@@ -9,6 +9,13 @@ import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.analysis.signal.aligning import Aligned, align
+from abrviewer.analysis.signal.combinable import (
+    require_alike,
+    require_uncombined,
+    require_usable,
+    spelt,
+    unknowns,
+)
 from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.model.edits import AddTrace, SetFields
 from abrviewer.model.errors import EditRefused
@@ -16,13 +23,8 @@ from abrviewer.model.project import Project
 from abrviewer.model.trace import CONDITION, DIFFERENCE, Buffers, Trace, new_trace
 from abrviewer.model.waves import Floats
 
-_FIELD_WORDS = {
-    "frequency_hz": "frequency",
-    "level_db": "level",
-    "level_reference": "dB reference",
-    "rate_hz": "rate",
-}
 _RAREFACTION, _CONDENSATION = ("rar", "neg", "-"), ("con", "pos", "+")  # how their names begin
+_POLARITY_WEIGHTS = (0.5, 0.5)
 _ROUNDING = 0.02  # of a trace's range: instruments round an average and its buffers separately
 
 
@@ -47,13 +49,13 @@ class Combination:
 
 def add_repeats(project: Project, positions: Sequence[int], weighting: Weighting) -> Combination:
     """The weighted mean of recordings of one condition, with two independent halves as its buffers."""
-    if len(set(positions)) < 2:
+    if len(set(positions)) <= 1:
         raise EditRefused("Select two or more repeats in the list, with Ctrl or Shift held down.")
     positions = sorted(set(positions), key=lambda position: project.traces[position].id)
     parents = [project.traces[position] for position in positions]
-    _require_alike(parents, CONDITION)
-    _require_usable(project, positions)
-    _require_uncombined(project, positions)
+    require_alike(parents, CONDITION)
+    require_usable(project, positions)
+    require_uncombined(project, positions)
     parts = align(parents, project.settings.protocol)
     weights, basis = _weights(project, positions, weighting)
     halves_uv = (
@@ -70,7 +72,7 @@ def add_repeats(project: Project, positions: Sequence[int], weighting: Weighting
         polarity=parents[0].fields.polarity,
         buffers=(Buffers.REPLICATES, halves_uv),
     )
-    notes = [*parts.notes, *_unknowns(parents[0])]
+    notes = [*parts.notes, *unknowns(parents[0])]
     if weighting is Weighting.SWEEPS and trace.fields.sweep_count is None:
         notes.append("Not every number of sweeps is known, so the recordings weigh the same.")
     return Combination(trace, parts, weights, tuple(notes))
@@ -90,10 +92,10 @@ def repeats_among(project: Project, positions: Sequence[int]) -> list[list[int]]
 def polarity_sum(project: Project, positions: Sequence[int]) -> Combination:
     """The polarities weigh the same whatever their sweeps, or the microphonic would not cancel."""
     parents, parts = _polarities(project, positions)
-    _require_uncombined(project, positions)
+    require_uncombined(project, positions)
     if len(parents) == 1 and _is_mean_of_buffers(parents[0]):
         raise EditRefused("This trace already is the sum of its two polarities.")
-    weights = np.array([0.5, 0.5])
+    weights = np.array(_POLARITY_WEIGHTS)
     buffers = (Buffers.POLARITIES, parts.samples_uv)
     if parts.halves_uv is not None:
         buffers = (Buffers.REPLICATES, np.tensordot(weights, parts.halves_uv, 1))
@@ -101,7 +103,7 @@ def polarity_sum(project: Project, positions: Sequence[int]) -> Combination:
     trace = _derived(
         parents, parts, weights, title="sum", method=method, polarity="alternating", buffers=buffers
     )
-    return Combination(trace, parts, weights, (*parts.notes, *_unknowns(parents[0])))
+    return Combination(trace, parts, weights, (*parts.notes, *unknowns(parents[0])))
 
 
 def polarity_difference(project: Project, positions: Sequence[int]) -> Combination:
@@ -111,7 +113,7 @@ def polarity_difference(project: Project, positions: Sequence[int]) -> Combinati
     buffers = None
     if parts.halves_uv is not None:
         buffers = (Buffers.REPLICATES, np.tensordot(weights, parts.halves_uv, 1))
-    order = "rarefaction less condensation" if len(parents) == 2 else "first polarity less second"
+    order = "first polarity less second" if len(parents) == 1 else "rarefaction less condensation"
     trace = _derived(
         parents,
         parts,
@@ -123,7 +125,7 @@ def polarity_difference(project: Project, positions: Sequence[int]) -> Combinati
     )
     if trace.id in project.positions and not project.traces[project.positions[trace.id]].fields.removed:
         raise EditRefused("The difference has been made already.")
-    return Combination(trace, parts, weights, (*parts.notes, *_unknowns(parents[0])))
+    return Combination(trace, parts, weights, (*parts.notes, *unknowns(parents[0])))
 
 
 def take_apart(project: Project, positions: Sequence[int]) -> list[SetFields]:
@@ -142,46 +144,6 @@ def marked_parents(project: Project, combinations: Sequence[Combination]) -> int
     sums = (each.trace for each in combinations if not each.trace.fields.is_difference)
     parents = [project.positions[parent] for trace in sums for parent in trace.parents]
     return int(project.marked()[parents].sum())
-
-
-def _require_alike(traces: Sequence[Trace], condition: Sequence[str]) -> None:
-    for name in ("subject", "visit", "ear", *condition):
-        values = dict.fromkeys(getattr(trace.fields, name) for trace in traces)
-        if len(values) > 1:
-            # Subjects go unnamed, since a study may hide them from its examiners.
-            listed = "" if name == "subject" else f" ({', '.join(map(_spelt, values))})"
-            raise EditRefused(f"These traces differ in {_FIELD_WORDS.get(name, name)}{listed}.")
-    if len({bool(trace.simulation) for trace in traces}) > 1:
-        raise EditRefused("Simulated traces cannot be combined with recorded ones.")
-
-
-def _spelt(value: str | float | None) -> str:
-    return f"{value:g}" if isinstance(value, int | float) else value or "unknown"
-
-
-def _require_usable(project: Project, positions: Sequence[int]) -> None:
-    traces = [project.traces[position] for position in positions]
-    if any(trace.fields.excluded or trace.fields.removed for trace in traces):
-        raise EditRefused("An excluded trace cannot be combined.")
-    if any(trace.fields.is_difference for trace in traces):
-        raise EditRefused("A difference of polarities cannot be combined further.")
-    if any(trace.hump for trace in traces):
-        raise EditRefused("A model's separate humps are no recordings, and cannot be combined.")
-    lineages = [project.lineage(position) for position in positions]
-    shared = sum(map(len, lineages)) > len(set().union(*lineages))
-    if shared or len({trace.samples_uv.tobytes() for trace in traces}) < len(traces):
-        raise EditRefused("These traces hold the same recording twice.")
-
-
-def _require_uncombined(project: Project, positions: Sequence[int]) -> None:
-    if any(position in project.displaced for position in positions):
-        raise EditRefused("One of these traces is already part of a sum. Use that sum, or take it apart.")
-
-
-def _unknowns(trace: Trace) -> list[str]:
-    fields = {"subject": trace.fields.subject, "ear": trace.fields.ear, "level": trace.fields.level_db}
-    unknown = [name for name, value in fields.items() if value in (None, "")]
-    return [f"Not known, and taken to be the same: {', '.join(unknown)}."] if unknown else []
 
 
 def _weights(project: Project, positions: Sequence[int], weighting: Weighting) -> tuple[Floats, str]:
@@ -211,22 +173,22 @@ def _split_in_two(samples_uv: Floats, weights: Floats) -> Floats:
 def _polarities(project: Project, positions: Sequence[int]) -> tuple[list[Trace], Aligned]:
     """The parents, and the two polarities on one time axis. Of two traces, rarefaction comes first."""
     parents, protocol = [project.traces[position] for position in positions], project.settings.protocol
-    _require_usable(project, positions)
+    require_usable(project, positions)
     if len(parents) == 1 and parents[0].buffers is Buffers.POLARITIES and parents[0].buffers_uv is not None:
         pair = [
             replace(parents[0], samples_uv=row, buffers=Buffers.NONE, buffers_uv=None)
             for row in parents[0].buffers_uv
         ]
         return parents, align(pair, protocol)
-    if len(parents) != 2:
+    if len(parents) != len(_POLARITY_WEIGHTS):
         raise EditRefused(
             "Select a rarefaction and a condensation trace, or one trace that holds both polarities apart."
         )
-    _require_alike(parents, [name for name in CONDITION if name != "polarity"])
+    require_alike(parents, [name for name in CONDITION if name != "polarity"])
     rarefaction = [each for each in parents if each.fields.polarity.casefold().startswith(_RAREFACTION)]
     condensation = [each for each in parents if each.fields.polarity.casefold().startswith(_CONDENSATION)]
     if not (rarefaction and condensation):
-        said = " and ".join(_spelt(parent.fields.polarity) for parent in parents)
+        said = " and ".join(spelt(parent.fields.polarity) for parent in parents)
         raise EditRefused(
             f"One polarity must be rarefaction and the other condensation, but they are {said}. "
             "Edit > Edit the fields sets them."

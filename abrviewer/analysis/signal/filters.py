@@ -12,12 +12,17 @@ import numpy as np
 from abrviewer.model.protocol import Filter
 from abrviewer.model.waves import Floats
 
+_HIGHEST_CUT_OFF = 0.99  # of half the sampling rate
+_LEAST_MIRRORED_SAMPLES = 3  # two ends, and something between them
+
 
 def band_pass(samples: Floats, step_ms: float, band: Filter) -> Floats:
     """Filter along the last axis. A low-pass cut-off above half the sampling rate has nothing to remove."""
     nyquist_hz = 500 / step_ms
-    high_pass = band.high_pass_hz and min(band.high_pass_hz, 0.99 * nyquist_hz)
-    low_pass = band.low_pass_hz if band.low_pass_hz and band.low_pass_hz < 0.99 * nyquist_hz else None
+    high_pass = band.high_pass_hz and min(band.high_pass_hz, _HIGHEST_CUT_OFF * nyquist_hz)
+    low_pass = (
+        band.low_pass_hz if band.low_pass_hz and band.low_pass_hz < _HIGHEST_CUT_OFF * nyquist_hz else None
+    )
     if not (high_pass or low_pass):
         return samples
 
@@ -25,6 +30,7 @@ def band_pass(samples: Floats, step_ms: float, band: Filter) -> Floats:
         return np.asarray(np.tan(np.clip(np.pi / 2 * frequency_hz / nyquist_hz, 1e-12, np.pi / 2 - 1e-12)))
 
     def gain(frequency_hz: Floats) -> Floats:
+        """Butterworth's, squared by the two passes: 1 / (1 + ratio^2n), after the bilinear transform."""
         at = warp(frequency_hz)
         if high_pass and low_pass:
             low, high = warp(high_pass), warp(low_pass)
@@ -46,7 +52,7 @@ def smoothing_gain(frequency_hz: Floats, sigma_ms: float) -> Floats:
 
 def _through_spectrum(samples: Floats, step_ms: float, gain: Callable[[Floats], Floats]) -> Floats:
     count = samples.shape[-1]
-    if count < 3:
+    if count < _LEAST_MIRRORED_SAMPLES:
         return samples
     mirrored = np.concatenate([samples, samples[..., -2:0:-1]], axis=-1)
     period = mirrored.shape[-1]

@@ -15,9 +15,10 @@ from abrviewer.model.waves import Bools, Floats
 _FFT = 640
 _BINS_PER_BAND = 4
 BAND_HZ = (np.arange(40) + 0.5) * _BINS_PER_BAND * 1000 / (_FFT * STEP_MS)  # 125 Hz wide, to 5 kHz
-_FASTEST_WAVE_HZ = 1500
-_ABOVE_RESPONSE = (BAND_HZ > _FASTEST_WAVE_HZ) & (BAND_HZ < 2500)
-_SPREAD = np.exp(-0.5 * ((BAND_HZ[:, None] - BAND_HZ) / 200) ** 2)
+_FASTEST_WAVE_HZ, _FLOOR_BELOW_HZ = 1500, 2500  # between them lies noise alone
+_ABOVE_RESPONSE = (BAND_HZ > _FASTEST_WAVE_HZ) & (BAND_HZ < _FLOOR_BELOW_HZ)
+_SPREAD_HZ = 200  # the SD over which neighbouring bands are averaged
+_SPREAD = np.exp(-0.5 * ((BAND_HZ[:, None] - BAND_HZ) / _SPREAD_HZ) ** 2)
 _SPREAD /= _SPREAD.sum(axis=0)
 _SLOW_HZ = 450  # a stretch of a few ms says little about lower frequencies
 _STEEPEST_SLOPE = 2.0  # of the EEG, whose power falls as 1/f to 1/f²
@@ -25,6 +26,14 @@ _STEEPEST_SLOPE = 2.0  # of the EEG, whose power falls as 1/f to 1/f²
 # With no quiet stretch to measure, slow noise cannot be told from a response. Assume an ordinary average's.
 _USUAL_NOISE_UV = 0.04
 _DRIFT_HZ, _MOST_FLOORS = 200, 3
+_SHORT_STRETCH_MS = 1.2  # a short stretch can be lucky: one of this length has its power doubled
+
+# Which parts of a record count as noise
+_PRESTIMULUS_ENDS_MS = -0.15  # filters spread the stimulus artefact back this far
+_REPLICATES_CLEAN_MS, _POLARITIES_CLEAN_MS = 0.5, 3.5  # from when two halves differ by noise alone
+_LATE_MS, _LATE_RESPONSE_SD_MS = 10, 0.6  # what is left of a response by then is slow, and is taken out
+_FLOOR_FROM_MS, _LATEST_MS = 2, 15
+_SHORTEST_STRETCH_MS = 1.0
 
 
 @dataclass(frozen=True)
@@ -57,9 +66,8 @@ class Noise:
         )
         slope = np.log(np.maximum(fall, 1)) / np.log(BAND_HZ[_ABOVE_RESPONSE].mean() / BAND_HZ[edge + 1])
         # Amplifiers cut off near 100 Hz, so the lowest band holds no more than the next.
-        rise = (BAND_HZ[edge] / np.maximum(BAND_HZ, BAND_HZ[1])) ** np.minimum(slope, _STEEPEST_SLOPE)[
-            :, None
-        ]
+        slope = np.minimum(slope, _STEEPEST_SLOPE)[:, None]
+        rise = (BAND_HZ[edge] / np.maximum(BAND_HZ, BAND_HZ[1])) ** slope
         carried_uv2 = self.power_uv2[:, [edge]] * rise * (slow & ~self.replicated[:, None])
         return np.maximum(self.power_uv2, carried_uv2)
 
@@ -76,9 +84,7 @@ class Noise:
         low = np.minimum(
             self.power_uv2 @ (gain * (BAND_HZ > _DRIFT_HZ)), _MOST_FLOORS**2 * self.floor_uv2 @ gain
         )
-        high = (
-            self.power_uv2 @ gain * (1 + 1.2 / np.maximum(self.measured_ms, 1))
-        )  # a short stretch can be lucky
+        high = self.power_uv2 @ gain * (1 + _SHORT_STRETCH_MS / np.maximum(self.measured_ms, 1))
         return np.sqrt([low, np.maximum(high, self.guessed * _USUAL_NOISE_UV**2)]).T
 
 
@@ -87,30 +93,32 @@ def estimate_noise(waveforms: Sequence[Waveform], gridded: Gridded) -> Noise:
     samples, recorded = gridded.samples_uv, gridded.recorded
     halved = np.ptp(gridded.difference_uv, axis=1) > 0
     # Opposite polarities differ by the stimulus artefact and the cochlear microphonic too.
-    clean_ms = np.array([3.5 if w.trace.buffers is Buffers.POLARITIES else 0.5 for w in waveforms])
-    quiet = recorded & (TIME_MS < -0.15) & (np.diff(samples, prepend=np.inf) != 0)
-    early = ~halved & (quiet.sum(axis=1) >= time_grid.points(1.0))
+    opposite = np.array([waveform.trace.buffers is Buffers.POLARITIES for waveform in waveforms])
+    clean_ms = np.where(opposite, _POLARITIES_CLEAN_MS, _REPLICATES_CLEAN_MS)
+    quiet = recorded & (TIME_MS < _PRESTIMULUS_ENDS_MS) & (np.diff(samples, prepend=np.inf) != 0)
+    early = ~halved & (quiet.sum(axis=1) >= time_grid.points(_SHORTEST_STRETCH_MS))
     late = ~halved & ~early
     stretch = np.where(halved[:, None], gridded.difference_uv, samples)
-    quiet[halved] = recorded[halved] & (clean_ms[halved, None] < TIME_MS) & (TIME_MS < 15)
-    quiet[late] = recorded[late] & (TIME_MS > 10)
-    stretch[late] -= smooth(samples[late], STEP_MS, 0.6)  # late responses are slow
-    quiet[quiet.sum(axis=1) < time_grid.points(1.0)] = False
+    quiet[halved] = recorded[halved] & (clean_ms[halved, None] < TIME_MS) & (TIME_MS < _LATEST_MS)
+    quiet[late] = recorded[late] & (TIME_MS > _LATE_MS)
+    stretch[late] -= smooth(samples[late], STEP_MS, _LATE_RESPONSE_SD_MS)
+    quiet[quiet.sum(axis=1) < time_grid.points(_SHORTEST_STRETCH_MS)] = False
 
     power = np.einsum("nf,fb->nb", _band_power(stretch, quiet), _SPREAD)
     slow = BAND_HZ < _SLOW_HZ
     power[np.ix_(~halved, slow)] = np.maximum(power[:, slow], power[:, [slow.sum()]])[~halved]
     # The response has next to no power above 1.5 kHz, and noise is at least as strong below as there.
     rough = np.diff(samples, prepend=samples[:, :1])
-    whole = _band_power(rough, recorded & (TIME_MS > 2) & (TIME_MS < 15), taper=0.5)
+    whole = _band_power(rough, recorded & (TIME_MS > _FLOOR_FROM_MS) & (TIME_MS < _LATEST_MS), taper=0.5)
+    # Undo the gain of taking differences.
     whole /= (2 * np.sin(1e-3 * np.pi * BAND_HZ * STEP_MS)) ** 2
     floor = np.where(BAND_HZ < _FASTEST_WAVE_HZ, whole[:, _ABOVE_RESPONSE].mean(axis=1, keepdims=True), whole)
     return Noise(
-        np.maximum(power, floor),
-        np.where(halved[:, None], power, floor),
-        quiet.sum(axis=1) * STEP_MS,
-        late,
-        halved,
+        power_uv2=np.maximum(power, floor),
+        floor_uv2=np.where(halved[:, None], power, floor),
+        measured_ms=quiet.sum(axis=1) * STEP_MS,
+        guessed=late,
+        replicated=halved,
     )
 
 

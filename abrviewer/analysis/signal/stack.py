@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from abrviewer.analysis.signal.waveform import Waveform
+from abrviewer.analysis.signal.waveform import EDGE_SAMPLES, Waveform
 from abrviewer.model.waves import Bools, Floats, Ints
-
-_EDGE_SAMPLES = 1e-3  # a time that was rounded may lie this far outside the record
 
 
 @dataclass(frozen=True)
@@ -64,8 +62,8 @@ class Stack:
 
     def within(self, low_ms: Floats, high_ms: Floats) -> tuple[Ints, Ints]:
         """The first sample of each span, and how many it holds."""
-        first = np.ceil(self._place(low_ms) - _EDGE_SAMPLES).astype(np.intp)
-        final = np.floor(self._place(high_ms) + _EDGE_SAMPLES).astype(np.intp)
+        first = np.ceil(self._place(low_ms) - EDGE_SAMPLES).astype(np.intp)
+        final = np.floor(self._place(high_ms) + EDGE_SAMPLES).astype(np.intp)
         return first, np.maximum(final - first + 1, 0)
 
     def near(self, time_ms: Floats) -> Floats:
@@ -78,7 +76,7 @@ class Stack:
     def at(self, time_ms: Floats) -> Floats:
         """Interpolated, and NaN where nothing was recorded."""
         place = (time_ms - self.start_ms) / self.step_ms
-        inside = (place >= -_EDGE_SAMPLES) & (place <= self.last + _EDGE_SAMPLES)
+        inside = (place >= -EDGE_SAMPLES) & (place <= self.last + EDGE_SAMPLES)
         return np.where(inside & self.is_recorded(self.index_of(time_ms)), self.near(time_ms), np.nan)
 
     def _place(self, time_ms: Floats) -> Floats:

@@ -13,6 +13,7 @@ from abrviewer.model.waves import Bools, Floats, Ints
 STEP_MS = 0.05
 # 513 points mirror into a period of 1,024, which keeps the FFTs quick.
 TIME_MS = -4.0 + STEP_MS * np.arange(513, dtype=float)
+_ALIASING_STEP_MS, _ANTI_ALIAS_SD_MS = 0.8 * STEP_MS, 0.4 * STEP_MS  # finer sampling is smoothed first
 
 
 def points(duration_ms: float) -> int:
@@ -42,24 +43,26 @@ class Gridded:
 
 def on_grid(waveforms: Sequence[Waveform]) -> Gridded:
     shape = (len(waveforms), len(TIME_MS))
-    grid = Gridded(np.zeros(shape), np.zeros(shape, bool), np.zeros(shape))
+    gridded = Gridded(np.zeros(shape), np.zeros(shape, bool), np.zeros(shape))
     axes = defaultdict(list)
     for row, waveform in enumerate(waveforms):
         axes[waveform.start_ms, waveform.step_ms, len(waveform.samples_uv)].append(row)
         if waveform.halves_uv is not None:
             half_difference = (waveform.halves_uv[:1] - waveform.halves_uv[1:]) / 2
-            grid.difference_uv[row] = _resample(half_difference, waveform)[0]
+            gridded.difference_uv[row] = _resample(half_difference, waveform)[0]
     for rows in axes.values():
         first = waveforms[rows[0]]
-        grid.samples_uv[rows] = _resample(np.array([waveforms[row].samples_uv for row in rows]), first)
-        grid.recorded[rows] = (first.span_ms.low - 1e-6 <= TIME_MS) & (first.span_ms.high + 1e-6 >= TIME_MS)
-    return grid
+        gridded.samples_uv[rows] = _resample(np.array([waveforms[row].samples_uv for row in rows]), first)
+        gridded.recorded[rows] = (first.span_ms.low - 1e-6 <= TIME_MS) & (
+            first.span_ms.high + 1e-6 >= TIME_MS
+        )
+    return gridded
 
 
 def _resample(samples: Floats, like: Waveform) -> Floats:
-    """Cubic interpolation, after taking out what would alias."""
-    if like.step_ms < 0.8 * STEP_MS:
-        samples = smooth(samples, like.step_ms, 0.4 * STEP_MS)
+    """Cubic (Catmull–Rom) interpolation, after taking out what would alias."""
+    if like.step_ms < _ALIASING_STEP_MS:
+        samples = smooth(samples, like.step_ms, _ANTI_ALIAS_SD_MS)
     last = samples.shape[1] - 1
     place = np.clip((TIME_MS - like.start_ms) / like.step_ms, 0, last)
     left = place.astype(np.intp)

@@ -17,6 +17,15 @@ from abrviewer.model.waves import Bools, Floats, Span
 MIN_SAMPLES = 8
 CLIPPED_MS = 0.3
 LEAST_PRESTIMULUS_MS = 0.2
+EDGE_SAMPLES = 1e-3  # a time that was rounded may lie this far outside the record
+_EARLIEST_END_MS = 1.5  # a record that ends sooner cannot hold a wave I
+_ONSET_BASELINE_MS = Span(-0.25, 0.25)  # Kamerer 2024
+_PRESTIMULUS_MS, _HANCOCK_SDS = 2, 2  # Hancock 2021: the first sample 2 SD above the mean of −2 to 0 ms
+_HANCOCK_SEARCH_MS = Span(1e-6, 2)  # from just after the stimulus
+_FLAT_SHARE = 1e-9  # of a trace's level: a smaller range is rounding error
+_LEAST_CLIPPED_SAMPLES = 3
+_LEAVES_RAIL_STEPS = 2.5  # times the trace's smallest step
+_LEAST_PAIRED_SWEEPS = 4  # a pair for each half
 
 
 class Waveform(Struct, frozen=True, eq=False, gc=False):
@@ -58,7 +67,7 @@ class Waveform(Struct, frozen=True, eq=False, gc=False):
         if time_ms is None:
             return None
         place, last = (time_ms - self.start_ms) / self.step_ms, len(self.samples_uv) - 1
-        if not -1e-3 <= place <= last + 1e-3 or (
+        if not -EDGE_SAMPLES <= place <= last + EDGE_SAMPLES or (
             self.missing is not None and self.missing[self.index(time_ms)]
         ):
             return None
@@ -87,11 +96,13 @@ def prepare(traces: Sequence[Trace], protocol: Protocol) -> list[Waveform]:
 def baseline_span(start_ms: float, rule: Baseline) -> Span:
     """What the baseline is the mean of. With no samples before the stimulus, the first 0.25 ms stand in."""
     if start_ms > -LEAST_PRESTIMULUS_MS:
-        return Span(start_ms, max(start_ms, 0) + 0.25)
-    return Span(-0.25, 0.25) if rule is Baseline.ONSET else Span(max(start_ms, -2), 0)
+        return Span(start_ms, max(start_ms, 0) + _ONSET_BASELINE_MS.high)
+    return _ONSET_BASELINE_MS if rule is Baseline.ONSET else Span(max(start_ms, -_PRESTIMULUS_MS), 0)
 
 
 def baselines(samples: Floats, start_ms: float, step_ms: float, rule: Baseline) -> Floats:
+    """A mean, or by Hancock 2021 the first sample after the stimulus that is well above that mean."""
+
     def part(low: float, high: float) -> Floats:
         return samples[:, _within(start_ms, step_ms, samples.shape[1], Span(low, high))]
 
@@ -99,10 +110,10 @@ def baselines(samples: Floats, start_ms: float, step_ms: float, rule: Baseline) 
     if not before.size:
         before = samples[:, :1]
     mean = before.mean(axis=1)
-    after = part(1e-6, 2)
-    if rule is not Baseline.HANCOCK or before.shape[1] < 2 or not after.size:
+    after = part(*_HANCOCK_SEARCH_MS)
+    if rule is not Baseline.HANCOCK or before.shape[1] <= 1 or not after.size:
         return np.asarray(mean)
-    above = after > (mean + 2 * before.std(axis=1, ddof=1))[:, None]
+    above = after > (mean + _HANCOCK_SDS * before.std(axis=1, ddof=1))[:, None]
     return np.where(above.any(axis=1), after[np.arange(len(after)), above.argmax(axis=1)], mean)
 
 
@@ -154,17 +165,18 @@ def _bridged(samples: Floats) -> Floats:
 
 def _halves(trace: Trace) -> Floats | None:
     rows = trace.buffers_uv
-    if rows is None or len(rows) < 2 or trace.buffers is Buffers.NONE or not np.isfinite(rows).all():
+    if rows is None or len(rows) <= 1 or trace.buffers is Buffers.NONE or not np.isfinite(rows).all():
         return None
     # Sweeps often alternate in polarity. Taking them in pairs leaves both polarities in each half.
-    turn = np.arange(len(rows)) // (2 if len(rows) >= 4 and trace.buffers is Buffers.SWEEPS else 1) % 2
+    paired = len(rows) >= _LEAST_PAIRED_SWEEPS and trace.buffers is Buffers.SWEEPS
+    turn = np.arange(len(rows)) // (2 if paired else 1) % 2
     return np.array([rows[turn == 0].mean(axis=0), rows[turn == 1].mean(axis=0)])
 
 
 def _faults(raw: Floats, time_ms: Floats, step_ms: float) -> np.ndarray:
     top, bottom = raw.max(axis=1, keepdims=True), raw.min(axis=1, keepdims=True)
-    flat = (top - bottom)[:, 0] <= 1e-9 * np.maximum(np.abs(top[:, 0]), 1)
-    run = max(round(CLIPPED_MS / step_ms), 3)
+    flat = (top - bottom)[:, 0] <= _FLAT_SHARE * np.maximum(np.abs(top[:, 0]), 1)
+    run = max(round(CLIPPED_MS / step_ms), _LEAST_CLIPPED_SAMPLES)
     clipped = np.zeros(len(raw), bool)
     for rail in (top, bottom):
         on_rail = raw == rail
@@ -172,6 +184,6 @@ def _faults(raw: Floats, time_ms: Floats, step_ms: float) -> np.ndarray:
             # Coarse rounding also flattens a peak, but it then leaves the rail one step at a time.
             steps = np.abs(np.diff(raw[row]))
             leaving = steps[on_rail[row, :-1] != on_rail[row, 1:]]
-            clipped[row] |= leaving.max() > 2.5 * steps[steps > 0].min()
-    short = raw.shape[1] < MIN_SAMPLES or time_ms[-1] < 1.5
+            clipped[row] |= leaving.max() > _LEAVES_RAIL_STEPS * steps[steps > 0].min()
+    short = raw.shape[1] < MIN_SAMPLES or time_ms[-1] < _EARLIEST_END_MS
     return np.asarray(flat * int(Flag.FLAT) | clipped * int(Flag.CLIPPED) | short * int(Flag.TOO_SHORT))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abrviewer.analysis.fitting.solver import PARAMETERS
 from abrviewer.analysis.fitting.uncertainty import noise_variance
 from abrviewer.analysis.fitting.whole.objective import HEIGHTS, KNOTS, LATENCIES, LOG_WIDTHS, Posterior
 from abrviewer.analysis.signal.noise import Noise
@@ -28,13 +29,13 @@ class Errors(NamedTuple):
 
 
 def errors_of(
-    posterior: Posterior, found: Floats, free: Bools, readings: Readings, noise: Noise, size_uv: Floats
+    posterior: Posterior, fitted: Floats, free: Bools, readings: Readings, noise: Noise, size_uv: Floats
 ) -> Errors:
     """The scatter that noise causes, and to that the doubt that the priors of latency and width leave."""
-    jacobian = posterior.linearise(found)[:, :-1] * free[..., None]
+    jacobian = posterior.linearise(fitted)[:, PARAMETERS] * free[..., None]
     precision = posterior.prior_precision
     curvature = jacobian @ jacobian.transpose(0, 2, 1)
-    diagonal = np.arange(found.shape[1])
+    diagonal = np.arange(fitted.shape[1])
     curvature[:, diagonal, diagonal] += precision
     covariance = np.linalg.inv(curvature)[:, _GAUSSIANS] * free[:, None]
 

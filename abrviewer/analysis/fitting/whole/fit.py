@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from abrviewer.analysis.fitting.constraints import CUT_MS
+from abrviewer.analysis.fitting.gaussians import PER_WAVE
 from abrviewer.analysis.fitting.solver import Samples
 from abrviewer.analysis.fitting.whole.parameters import Layout, lay_out
 from abrviewer.analysis.fitting.whole.peaks import peaks_to_fit
@@ -13,8 +15,6 @@ from abrviewer.model.flags import Flag, raise_flag
 from abrviewer.model.rows import KNOT_LEVELS, KNOT_TIMES, Rows
 from abrviewer.model.waves import Bools, Complex, Ints, Side
 
-_PARAMETERS_PER_WAVE = 3
-_CUT_MS = 0.1  # a window that the record cuts by less is whole enough
 _SHORT_WINDOW_SAMPLES = 256
 
 
@@ -27,20 +27,21 @@ def fit_whole(prepared: Prepared, marks: Rows, constants: WaveConstants, results
     stack = prepared.stack.rows(rows)
     layout = lay_out(peak_ms[rows], marks[rows], stack, prepared.smoothed_uv[rows], constants)
     window_ms = np.clip(layout.window_ms, stack.start_ms, stack.end_ms)
-    results["window_start_ms"][rows, Complex.WHOLE] = window_ms[:, 0]
-    results["window_end_ms"][rows, Complex.WHOLE] = window_ms[:, 1]
+    start_ms, end_ms = window_ms.T
+    results["window_start_ms"][rows, Complex.WHOLE] = start_ms
+    results["window_end_ms"][rows, Complex.WHOLE] = end_ms
     _put(results, "bound_low_ms", rows, layout.bound_low_ms, layout.present)
     _put(results, "bound_high_ms", rows, layout.bound_high_ms, layout.present)
-    cut = np.diff(layout.window_ms) - np.diff(window_ms) > np.maximum(2 * stack.step_ms, _CUT_MS)
+    cut = np.diff(layout.window_ms) - np.diff(window_ms) > np.maximum(2 * stack.step_ms, CUT_MS)
     _flag(results, rows, Flag.CUT_WINDOW, layout.present & cut)
 
     # Windows of very different lengths are fitted apart, or the short ones would be padded to the longest.
-    first, counts = stack.within(window_ms[:, :1], window_ms[:, 1:])
+    first, counts = stack.within(start_ms[:, None], end_ms[:, None])
     octaves = np.log2(np.maximum(counts[:, 0], _SHORT_WINDOW_SAMPLES)).astype(int)
     for octave in np.unique(octaves):
         alike = np.flatnonzero(octaves == octave)
         samples, present = _gather(stack.rows(alike), first[alike], counts[alike]), layout.present[alike]
-        enough = samples.weight.sum(axis=1) >= _PARAMETERS_PER_WAVE * present.sum(axis=1) + len(Side)
+        enough = samples.weight.sum(axis=1) >= PER_WAVE * present.sum(axis=1) + len(Side)
         enough &= ~np.isnan(layout.knot_ms[alike]).all(axis=(1, 2))
         _flag(results, rows[alike], Flag.NO_WINDOW, present & ~enough[:, None])
         if enough.any():

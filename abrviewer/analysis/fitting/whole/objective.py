@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abrviewer.analysis.fitting.gaussians import LEAST_EXPONENT, unit_gaussian
+from abrviewer.analysis.fitting.solver import PARAMETERS, RESIDUAL
 from abrviewer.model.waves import WAVES, Floats
 
 HEIGHTS = slice(0, len(WAVES))
@@ -16,7 +18,6 @@ LATENCIES = slice(len(WAVES), 2 * len(WAVES))
 LOG_WIDTHS = slice(2 * len(WAVES), 3 * len(WAVES))
 KNOTS = slice(3 * len(WAVES), None)
 _ROWS_AT_ONCE = 48  # so that their Jacobians stay in the processor's cache
-_LEAST_EXPONENT = -60  # far tails would underflow, which is many times slower
 
 
 class Posterior(NamedTuple):
@@ -37,14 +38,14 @@ class Posterior(NamedTuple):
         per_width = np.exp(-parameters[:, LOG_WIDTHS, None])
         z = (self.time_ms[:, None] - parameters[:, LATENCIES, None]) * per_width
         z_squared = z * z
-        shapes = np.exp(np.maximum(-0.5 * z_squared, _LEAST_EXPONENT))
+        shapes = np.exp(np.maximum(-0.5 * z_squared, LEAST_EXPONENT))
         np.multiply(shapes, self.weight[:, None], out=linear[:, HEIGHTS])
         gaussians = linear[:, HEIGHTS] * parameters[:, HEIGHTS, None]
         np.multiply(gaussians, z * per_width, out=linear[:, LATENCIES])
         np.multiply(gaussians, z_squared, out=linear[:, LOG_WIDTHS])
         linear[:, KNOTS.start : count] = self.weighted_shares
         floor = (parameters[:, None, KNOTS] @ self.weighted_shares)[:, 0]
-        linear[:, count] = self.value * self.weight - floor - gaussians.sum(axis=1)
+        linear[:, RESIDUAL] = self.value * self.weight - floor - gaussians.sum(axis=1)
         return linear
 
     def products(self, parameters: Floats) -> Floats:
@@ -58,12 +59,12 @@ class Posterior(NamedTuple):
         pull = self.prior_precision * off_centre
         diagonal = np.arange(parameters.shape[1])
         products[:, diagonal, diagonal] += self.prior_precision
-        products[:, :-1, -1] += pull
-        products[:, -1, -1] += (pull * off_centre).sum(axis=1)
+        products[:, PARAMETERS, RESIDUAL] += pull
+        products[:, RESIDUAL, RESIDUAL] += (pull * off_centre).sum(axis=1)
         return products
 
 
 def gaussians_at(parameters: Floats, time_ms: Floats) -> Floats:
     """Rows × waves × times."""
     z = (time_ms[:, None] - parameters[:, LATENCIES, None]) * np.exp(-parameters[:, LOG_WIDTHS, None])
-    return np.asarray(parameters[:, HEIGHTS, None] * np.exp(np.maximum(-0.5 * z * z, _LEAST_EXPONENT)))
+    return np.asarray(parameters[:, HEIGHTS, None] * unit_gaussian(z))

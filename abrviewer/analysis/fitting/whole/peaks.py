@@ -40,7 +40,7 @@ def _with_stand_ins(peak_ms: Floats, unplaced: Bools, gridded: Gridded, constant
     """
     sp_ms = summating_potentials(gridded.samples_uv, peak_ms[:, Wave.I])
     peak_ms[:, Wave.SP] = np.where(unplaced[:, Wave.SP] & (sp_ms > 0), sp_ms, peak_ms[:, Wave.SP])
-    found = find_candidates(gridded.samples_uv, gridded.recorded)
+    candidates = find_candidates(gridded.samples_uv, gridded.recorded)
     rows = np.arange(len(peak_ms))
     for wave in (Wave.III, Wave.II, Wave.IV, Wave.V, Wave.I):  # the clearest first, since it guides the rest
         placed = ~np.isnan(peak_ms)
@@ -52,10 +52,12 @@ def _with_stand_ins(peak_ms: Floats, unplaced: Bools, gridded: Gridded, constant
         along = (usual_ms[wave] - usual_ms[earlier]) / usual_span_ms
         expected_ms = from_ms + along[:, None] * (to_ms - from_ms)
         allowed = (
-            found.real & (found.time_ms > from_ms + _LEAST_GAP_MS) & (found.time_ms < to_ms - _LEAST_GAP_MS)
+            candidates.real
+            & (candidates.time_ms > from_ms + _LEAST_GAP_MS)
+            & (candidates.time_ms < to_ms - _LEAST_GAP_MS)
         )
-        nearness = np.exp(-0.5 * ((found.time_ms - expected_ms) / _SEARCH_SD_MS) ** 2)
-        best = np.where(allowed, found.bend * nearness, -1).argmax(axis=1)
+        nearness = np.exp(-0.5 * ((candidates.time_ms - expected_ms) / _SEARCH_SD_MS) ** 2)
+        best = np.where(allowed, candidates.bend * nearness, -1).argmax(axis=1)
         taken = unplaced[:, wave] & allowed.any(axis=1)
-        peak_ms[taken, wave] = found.time_ms[rows, best][taken]
+        peak_ms[taken, wave] = candidates.time_ms[rows, best][taken]
     return peak_ms

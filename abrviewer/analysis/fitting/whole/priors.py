@@ -55,36 +55,42 @@ def priors_of(
     everywhere = np.ones(present.shape)
     slowness = _slowness(layout, constants)
     least_height = np.where(present & constants.may_be_negative, -np.inf, 0)
-    heights = (
-        np.where(present, np.maximum(seen_height, least_height), 0),
-        _HEIGHT_SD * everywhere,
-        least_height,
-        np.where(present, np.inf, 0),
+    heights = Priors(
+        centre=np.where(present, np.maximum(seen_height, least_height), 0),
+        sd=_HEIGHT_SD * everywhere,
+        box=Box(low=least_height, high=np.where(present, np.inf, 0)),
     )
     range_sd_ms = np.where(
         layout.bounded_by_hand, (layout.bound_high_ms - layout.bound_low_ms) / _BOUNDS_SDS, 0
     )
-    latencies = (
-        or_zero(layout.centre_ms),
-        np.maximum(constants.latency_sd_ms * slowness, range_sd_ms),
-        or_zero(layout.bound_low_ms),
-        or_zero(layout.bound_high_ms),
+    latencies = Priors(
+        centre=or_zero(layout.centre_ms),
+        sd=np.maximum(constants.latency_sd_ms * slowness, range_sd_ms),
+        box=Box(low=or_zero(layout.bound_low_ms), high=or_zero(layout.bound_high_ms)),
     )
-    log_widths = (
-        np.log(np.where(present, constants.usual_width_ms * slowness, 1)),
-        constants.log_width_sd * everywhere,
-        np.log(np.where(present, constants.least_width_ms, 1)),
-        np.log(np.where(present, constants.most_width_ms, 1)),
+    log_widths = Priors(
+        centre=np.log(np.where(present, constants.usual_width_ms * slowness, 1)),
+        sd=constants.log_width_sd * everywhere,
+        box=Box(
+            low=np.log(np.where(present, constants.least_width_ms, 1)),
+            high=np.log(np.where(present, constants.most_width_ms, 1)),
+        ),
     )
     level, free = or_zero(knots.level), ~knots.held & ~np.isnan(knots.time_ms)
-    levels = (
-        level,
-        np.hypot(noise, _KNOT_SD) * np.ones(level.shape),
-        np.where(free, -np.inf, level),
-        np.where(free, np.inf, level),
+    levels = Priors(
+        centre=level,
+        sd=np.hypot(noise, _KNOT_SD) * np.ones(level.shape),
+        box=Box(low=np.where(free, -np.inf, level), high=np.where(free, np.inf, level)),
     )
-    centre, sd, low, high = map(np.hstack, zip(heights, latencies, log_widths, levels, strict=True))
-    return Priors(centre, sd, Box(low, high))
+    return _side_by_side(heights, latencies, log_widths, levels)
+
+
+def _side_by_side(*parts: Priors) -> Priors:
+    return Priors(
+        centre=np.hstack([part.centre for part in parts]),
+        sd=np.hstack([part.sd for part in parts]),
+        box=Box(np.hstack([part.box.low for part in parts]), np.hstack([part.box.high for part in parts])),
+    )
 
 
 def _slowness(layout: Layout, constants: WaveConstants) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from abrviewer.analysis.fitting.closeness import closeness
 from abrviewer.analysis.fitting.faults import LOOSE_WIDTH, near_bound
-from abrviewer.analysis.fitting.solver import Box, Samples, descend
+from abrviewer.analysis.fitting.solver import RESIDUAL, Box, Effort, Samples, descend
 from abrviewer.analysis.fitting.whole.errors import Readings, errors_of
 from abrviewer.analysis.fitting.whole.objective import (
     HEIGHTS,
@@ -25,6 +25,7 @@ from abrviewer.model.waves import Bools, Floats, Ints, or_zero
 
 _BINS = 80  # samples are averaged into this many, about 0.1 ms each, which widens a wave I by 1 %
 _LEAST_SIZE_UV = 1e-9
+_EFFORT = Effort(steps=25, tolerance=1e-4, damping=3e-3)
 
 
 class WholeSolution(NamedTuple):
@@ -70,39 +71,39 @@ def solve_whole(
 
     sd = sample_sd(noise)
     posterior = judged_by(sd)
-    found = _minimum(posterior, priors.centre, priors.box)
+    fitted = _minimum(posterior, priors.centre, priors.box)
     # Where Gaussians follow a trace far more closely than was allowed for, its samples earn more trust.
-    weighted_residual = posterior.linearise(found)[:, -1]
+    weighted_residual = posterior.linearise(fitted)[:, RESIDUAL]
     residual = np.sqrt((weighted_residual**2).sum(axis=1) / (posterior.weight**2).sum(axis=1))
     earned_sd = closest_sample_sd(residual[:, None], sd)
     closer = np.flatnonzero(earned_sd < sd)
     if len(closer):
         posterior = judged_by(earned_sd)
-        found[closer] = _minimum(posterior.rows(closer), found[closer], priors.box.rows(closer))
+        fitted[closer] = _minimum(posterior.rows(closer), fitted[closer], priors.box.rows(closer))
 
     low, high = priors.box
     on_baseline = np.asarray(layout.knot_on_baseline.any(axis=(1, 2)))[:, None]
     readings = Readings(centre_ms, knots.time_ms, np.where(on_baseline, prepared.baseline_ms, np.nan))
-    errors = errors_of(posterior, found, (found > low) & (found < high), readings, prepared.noise, size_uv)
+    errors = errors_of(posterior, fitted, (fitted > low) & (fitted < high), readings, prepared.noise, size_uv)
 
-    floor = floor_through(knots.time_ms, found[:, KNOTS], samples.time_ms)
-    curve_uv = size_uv * (floor + gaussians_at(found, samples.time_ms).sum(axis=1))
+    floor = floor_through(knots.time_ms, fitted[:, KNOTS], samples.time_ms)
+    curve_uv = size_uv * (floor + gaussians_at(fitted, samples.time_ms).sum(axis=1))
     height_uv = (samples.value_uv - baseline_uv[:, None]) * samples.weight
     icc, nrmse = closeness(height_uv, (samples.value_uv - curve_uv) * samples.weight, samples.weight)
 
     knot_uv = np.full(layout.knot_ms.shape, np.nan)
-    np.put_along_axis(knot_uv.reshape(len(found), -1), order, found[:, KNOTS] * size_uv, axis=1)
-    width_ms = np.exp(found[:, LOG_WIDTHS])
+    np.put_along_axis(knot_uv.reshape(len(fitted), -1), order, fitted[:, KNOTS] * size_uv, axis=1)
+    width_ms = np.exp(fitted[:, LOG_WIDTHS])
     return WholeSolution(
         columns={
-            "fit_amplitude_uv": found[:, HEIGHTS] * size_uv,
-            "fit_latency_ms": found[:, LATENCIES],
+            "fit_amplitude_uv": fitted[:, HEIGHTS] * size_uv,
+            "fit_latency_ms": fitted[:, LATENCIES],
             "fit_width_ms": width_ms,
             "fit_amplitude_se_uv": errors.standard[:, HEIGHTS] * size_uv,
             "fit_latency_se_ms": errors.standard[:, LATENCIES],
             "fit_width_se_ms": errors.standard[:, LOG_WIDTHS] * width_ms,
         },
-        width_at_bound=near_bound(found[:, LOG_WIDTHS], low[:, LOG_WIDTHS], high[:, LOG_WIDTHS]),
+        width_at_bound=near_bound(fitted[:, LOG_WIDTHS], low[:, LOG_WIDTHS], high[:, LOG_WIDTHS]),
         width_is_loose=errors.log_width_from_data > LOOSE_WIDTH,
         knot_uv=np.where(np.isnan(layout.knot_ms), np.nan, knot_uv),
         icc=icc,
@@ -111,7 +112,8 @@ def solve_whole(
 
 
 def _minimum(posterior: Posterior, start: Floats, box: Box) -> Floats:
-    return descend(posterior, start, box, steps=25, tolerance=1e-4, damping=3e-3)[0]
+    fitted, _ = descend(posterior, start, box, _EFFORT)
+    return fitted
 
 
 def _knots_in_order(layout: Layout, size_uv: Floats) -> tuple[Knots, Ints]:
