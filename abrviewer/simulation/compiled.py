@@ -1,6 +1,7 @@
 """What the two physiological models share. Importing this needs numba."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -24,12 +25,26 @@ def low_pass(signal: Floats, cut_off_hz: float, stages: int, fs: float) -> Float
     return out
 
 
+class Synapse(NamedTuple):
+    """The three stores of Westerman and Smith (1988), with their symbols."""
+
+    immediate_volume: float  # V_I
+    local_volume: float  # V_L
+    local_flow: float  # P_L, the permeability from the local store to the immediate one
+    global_flow: float  # P_G, from the global store to the local one
+    global_store: float  # C_G, a concentration that never changes
+    immediate_at_rest: float  # C_I
+    local_at_rest: float  # C_L
+
+
 @compiled
-def three_stores(
-    permeability: Floats, constants: tuple[float, float, float, float, float, float, float], fs: float
-) -> Floats:
-    """The firing rate from Westerman and Smith's synapse, by forward Euler."""
-    immediate_volume, local_volume, local_flow, global_flow, global_store, immediate, local = constants
+def three_stores(permeability: Floats, synapse: Synapse, fs: float) -> Floats:
+    """The firing rate P·C_I, by forward Euler.
+
+    V_I·dC_I/dt = P_L·(C_L − C_I) − P·C_I
+    V_L·dC_L/dt = P_G·(C_G − C_L) − P_L·(C_L − C_I)
+    """
+    immediate_volume, local_volume, local_flow, global_flow, global_store, immediate, local = synapse
     rate = np.empty(len(permeability))
     for i, p in enumerate(permeability):
         refill = local_flow * (local - immediate)

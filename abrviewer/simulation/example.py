@@ -1,102 +1,141 @@
 """The example study: simulated subjects, recordings and examiners, all from one seed."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from abrviewer.analysis.editing import marking
-from abrviewer.analysis.editing.snapping import Landmarks
-from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.model.project import Project
-from abrviewer.model.review import Annotation, Mark, Threshold
+from abrviewer.model.review import Annotation, Threshold
 from abrviewer.model.settings import Fact, Settings
-from abrviewer.model.trace import Buffers, Fields, Trace, new_trace
-from abrviewer.model.waves import WAVES, Floats, Landmark, Origin, Status, Wave
-from abrviewer.simulation.eeg import eeg_noise
-from abrviewer.simulation.template import Ear, response
+from abrviewer.model.trace import Fields, Trace
+from abrviewer.simulation.example_ears import FIRST_VISIT, Recording, Trouble, draw_ear, record
+from abrviewer.simulation.example_examiner import examine
+from abrviewer.simulation.template import FAST_RATE_HZ, LOUD_DB, SLOW_RATE_HZ, Ear
+
+
+class Click(NamedTuple):
+    level_db: float
+    rate_hz: float = SLOW_RATE_HZ
+    masker: str = ""
+
 
 SEED = 11
 EXAMINERS = ("Simulated examiner 1", "Simulated examiner 2")
 _SUBJECTS = 14
-_BASELINE, _FOLLOW_UP = "baseline", "month 6"
-_RETURNING = ("SIM01", "SIM04", "SIM09", "SIM12")
+_WITH_SWEEPS, _WITH_WHOLE_SERIES = 2, 6  # the first so many subjects; the series is the right ear's
+_SWEEP_COUNT = 2048.0
+_MARKED = Click(LOUD_DB)
+_LOUD_CLICKS = (_MARKED, Click(LOUD_DB, FAST_RATE_HZ), Click(LOUD_DB, masker="masked"), Click(90))
+_STEP_DB, _SHORT_SERIES_ENDS_DB = 10, 60
+_FOLLOW_UP, _RETURNING = "month 6", ("SIM01", "SIM04", "SIM09", "SIM12")
 _RAISED_EAR, _RAISED_BY_DB = ("SIM01", "right"), 40
-_START_MS, _STEP_MS = -2.0, 0.04
-_TIME_MS = _START_MS + _STEP_MS * np.arange(351, dtype=float)
-_SUB_AVERAGES = 32
-_RESTLESS_GAIN = 6.0
 _HARD_EARS = {
-    (3, "left"): "muscle",
-    (5, "right"): "inverted",
-    (6, "left"): "noisy",
-    (8, "right"): "artefact",
-    (10, "left"): "prolonged",
-    (11, "right"): "large IV",
-    (2, "left"): "deaf",
-    (7, "left"): "restless",
-    (7, "right"): "restless",
+    ("SIM02", "left"): Trouble.DEAF,
+    ("SIM03", "left"): Trouble.MUSCLE,
+    ("SIM05", "right"): Trouble.INVERTED,
+    ("SIM06", "left"): Trouble.NOISY,
+    ("SIM07", "left"): Trouble.RESTLESS,
+    ("SIM07", "right"): Trouble.RESTLESS,
+    ("SIM08", "right"): Trouble.ARTEFACT,
+    ("SIM10", "left"): Trouble.PROLONGED,
+    ("SIM11", "right"): Trouble.LARGE_IV,
 }
+# Each examiner judges three right ears, and the second is more cautious about one of them.
+_THRESHOLDS_DB = ({"SIM01": 20, "SIM02": 30, "SIM03": 20}, {"SIM01": 20, "SIM02": 40, "SIM03": 20})
 
 
 def example_study(settings: Settings, seed: int = SEED) -> Project:
     rng = np.random.default_rng(seed)
     facts: list[Fact] = []
-    made: list[tuple[Trace, dict[Wave, float]]] = []
+    recordings: list[Recording] = []
     ears: dict[tuple[str, str], Ear] = {}
     for number in range(1, _SUBJECTS + 1):
         subject, impaired = f"SIM{number:02d}", number % 2 == 0
-        age = rng.uniform(42, 68) if impaired else rng.uniform(20, 45)
-        nerve = float(np.clip(1.45 - age / 75 + rng.normal(0, 0.1), 0.45, 1.3))
-        said = {
-            "group": "high-frequency loss" if impaired else "normal hearing",
-            "age": f"{age:.0f}",
-            "word_score": f"{min(45 + 40 * nerve + rng.normal(0, 5), 100):.0f}",
-        }
-        facts += [Fact(subject, "", name, value) for name, value in said.items()]
+        nerve, of_subject = _draw_subject(rng, impaired)
+        facts += [Fact(subject, "", name, value) for name, value in of_subject.items()]
         for side in ("right", "left"):
-            loss_db = rng.uniform(25, 50) if impaired else rng.uniform(0, 10)
-            heard = {
-                "hl_1000": 5 * rng.integers(0, 3),
-                "hl_8000": 5 * round(loss_db / 5 + 1),
-                "dpoae_threshold_4000_db": round(22 + 0.6 * loss_db + rng.normal(0, 3)),
-            }
-            facts += [Fact(subject, side, name, str(value)) for name, value in heard.items()]
-            trouble = _HARD_EARS.get((number, side), "")
-            ear = ears[subject, side] = _draw_ear(rng, nerve, loss_db, trouble)
-            lowest_db = 0 if (side == "right" and number <= 6) or trouble in ("deaf", "restless") else 60
-            conditions = [(80, 9.1, ""), (80, 40.1, ""), (80, 9.1, "masked"), (90, 9.1, "")]
-            conditions += [(level, 9.1, "") for level in range(70, lowest_db - 1, -10)]
-            for level, rate, masker in conditions:
-                fields = Fields(
-                    subject,
-                    side,
-                    "click",
-                    None,
-                    float(level),
-                    "nHL",
-                    rate,
-                    masker,
-                    sweep_count=2048.0,
-                    visit=_BASELINE,
-                )
-                made.append(
-                    _record(
-                        rng, ear, fields, trouble, keep_sweeps=number <= 2 or trouble == "restless", seed=seed
-                    )
-                )
+            loss_db, of_ear = _draw_hearing(rng, impaired)
+            facts += [Fact(subject, side, name, value) for name, value in of_ear.items()]
+            trouble = _HARD_EARS.get((subject, side), Trouble.NONE)
+            ear = ears[subject, side] = draw_ear(rng, nerve, loss_db, trouble)
+            whole = side == "right" and number <= _WITH_WHOLE_SERIES
+            whole |= trouble in (Trouble.DEAF, Trouble.RESTLESS)
+            keep_sweeps = number <= _WITH_SWEEPS or trouble is Trouble.RESTLESS
+            for click in (*_LOUD_CLICKS, *_series(LOUD_DB - _STEP_DB, whole)):
+                fields = _fields(subject, side, click, FIRST_VISIT)
+                recordings.append(record(rng, ear, fields, trouble, keep_sweeps, seed))
     project = Project(Settings(settings.protocol, settings.library, settings.options, tuple(facts)))
-    project.add_traces(trace for trace, _ in made)
-    for name in EXAMINERS:
-        changes = [
-            project.annotate(name, position, _examine(rng, trace, latencies, project.settings))
-            for position, (trace, latencies) in enumerate(made)
-            if trace.fields.level_db == 80 and trace.fields.rate_hz == 9.1 and not trace.fields.masker
-            if _HARD_EARS.get((int(trace.fields.subject[3:]), trace.fields.ear)) != "inverted"
-        ]
-        project.apply(project.draft(name, "Simulated marking", changes))
+    project.add_traces(recording.trace for recording in recordings)
+    _mark(rng, project, recordings)
     _set_thresholds(project)
     project.add_traces(_follow_up(ears, seed))
     return project
+
+
+def _draw_subject(rng: np.random.Generator, impaired: bool) -> tuple[float, dict[str, str]]:
+    """The size of the nerve's response, and the subject's facts. The relations are made up."""
+    age = rng.uniform(42, 68) if impaired else rng.uniform(20, 45)
+    nerve = float(np.clip(1.45 - age / 75 + rng.normal(0, 0.1), 0.45, 1.3))
+    return nerve, {
+        "group": "high-frequency loss" if impaired else "normal hearing",
+        "age": f"{age:.0f}",
+        "word_score": f"{min(45 + 40 * nerve + rng.normal(0, 5), 100):.0f}",
+    }
+
+
+def _draw_hearing(rng: np.random.Generator, impaired: bool) -> tuple[float, dict[str, str]]:
+    """An ear's high-frequency loss, and its facts, with the audiogram in steps of 5 dB."""
+    loss_db = rng.uniform(25, 50) if impaired else rng.uniform(0, 10)
+    return loss_db, {
+        "hl_1000": str(5 * rng.integers(0, 3)),
+        "hl_8000": str(5 * round(loss_db / 5 + 1)),
+        "dpoae_threshold_4000_db": str(round(22 + 0.6 * loss_db + rng.normal(0, 3))),
+    }
+
+
+def _series(from_db: int, whole: bool) -> list[Click]:
+    lowest_db = 0 if whole else _SHORT_SERIES_ENDS_DB
+    return [Click(level_db) for level_db in range(from_db, lowest_db - 1, -_STEP_DB)]
+
+
+def _fields(subject: str, side: str, click: Click, visit: str) -> Fields:
+    return Fields(
+        subject=subject,
+        ear=side,
+        stimulus="click",
+        level_db=float(click.level_db),
+        level_reference="nHL",
+        rate_hz=click.rate_hz,
+        masker=click.masker,
+        sweep_count=_SWEEP_COUNT,
+        visit=visit,
+    )
+
+
+def _mark(rng: np.random.Generator, project: Project, recordings: list[Recording]) -> None:
+    for name in EXAMINERS:
+        changes = [
+            project.annotate(name, position, examine(rng, recording, project.settings.protocol))
+            for position, recording in enumerate(recordings)
+            if _is_marked(recording.trace.fields)
+        ]
+        project.apply(project.draft(name, "Simulated marking", changes))
+
+
+def _is_marked(fields: Fields) -> bool:
+    inverted = _HARD_EARS.get((fields.subject, fields.ear)) is Trouble.INVERTED
+    return (fields.level_db, fields.rate_hz, fields.masker) == _MARKED and not inverted
+
+
+def _set_thresholds(project: Project) -> None:
+    for name, levels_db in zip(EXAMINERS, _THRESHOLDS_DB, strict=True):
+        changes = [
+            project.annotate(name, position, Annotation(threshold=Threshold.HERE))
+            for position, trace in enumerate(project.traces)
+            if trace.fields.ear == "right" and levels_db.get(trace.fields.subject) == trace.fields.level_db
+        ]
+        project.apply(project.draft(name, "Simulated thresholds", changes))
 
 
 def _follow_up(ears: dict[tuple[str, str], Ear], seed: int) -> list[Trace]:
@@ -108,113 +147,7 @@ def _follow_up(ears: dict[tuple[str, str], Ear], seed: int) -> list[Trace]:
             continue
         raised = (subject, side) == _RAISED_EAR
         today = replace(ear, threshold_db=ear.threshold_db + _RAISED_BY_DB) if raised else ear
-        lowest_db = 0 if raised else 60
-        for level_db in range(80, lowest_db - 1, -10):
-            fields = Fields(
-                subject,
-                side,
-                "click",
-                None,
-                float(level_db),
-                "nHL",
-                9.1,
-                sweep_count=2048.0,
-                visit=_FOLLOW_UP,
-            )
-            traces.append(_record(rng, today, fields, "", keep_sweeps=False, seed=seed)[0])
+        for click in _series(LOUD_DB, whole=raised):
+            fields = _fields(subject, side, click, _FOLLOW_UP)
+            traces.append(record(rng, today, fields, Trouble.NONE, keep_sweeps=False, seed=seed).trace)
     return traces
-
-
-def _set_thresholds(project: Project) -> None:
-    """Each examiner judges three right ears, and the second is more cautious about one of them."""
-    for name, levels_db in zip(EXAMINERS, ((20, 30, 20), (20, 40, 20)), strict=True):
-        wanted = {f"SIM{number:02d}": level_db for number, level_db in enumerate(levels_db, 1)}
-        changes = [
-            project.annotate(name, position, Annotation(threshold=Threshold.HERE))
-            for position, trace in enumerate(project.traces)
-            if trace.fields.ear == "right" and wanted.get(trace.fields.subject) == trace.fields.level_db
-        ]
-        project.apply(project.draft(name, "Simulated thresholds", changes))
-
-
-def _draw_ear(rng: np.random.Generator, nerve: float, loss_db: float, trouble: str) -> Ear:
-    gains = np.exp(rng.normal(0, 0.2, len(WAVES))) * np.array([1, nerve, nerve, nerve**0.5, 1, 1, 1])
-    shifts = np.cumsum(rng.normal(0, 0.06, len(WAVES))) + loss_db / 250
-    shifts[Wave.IV] += rng.uniform(-0.1, 0.22)  # late enough, it fuses with V
-    if trouble == "prolonged":
-        shifts[Wave.III :] += np.array([0.7, 1.0, 1.1, 1.1])
-        gains[Wave.V] *= 0.6
-    if trouble == "large IV":
-        gains[[Wave.III, Wave.IV, Wave.V]] *= np.array([1.5, 2.6, 0.45])
-    if trouble == "deaf":
-        gains[:] = 0
-    return Ear(tuple(gains), tuple(shifts), 8 + 0.45 * loss_db, 1 + loss_db / 80 + rng.normal(0, 0.08))
-
-
-def _record(
-    rng: np.random.Generator, ear: Ear, fields: Fields, trouble: str, keep_sweeps: bool, seed: int
-) -> tuple[Trace, dict[Wave, float]]:
-    level, rate = fields.level_db or 0.0, fields.rate_hz or 0.0
-    today = replace(ear, shifts_ms=tuple(np.array(ear.shifts_ms) + rng.normal(0, 0.015, len(WAVES))))
-    clean, latencies = response(today, _TIME_MS, level, rate, bool(fields.masker))
-    clean = (clean + _interference(trouble, level)) * (-1 if trouble == "inverted" else 1)
-    count = _SUB_AVERAGES if keep_sweeps else 2
-    noise_uv = 0.085 if trouble == "noisy" else rng.uniform(0.014, 0.028)
-    noise = eeg_noise(rng, (count, len(_TIME_MS)), _STEP_MS, noise_uv * count**0.5, slope=1.6)
-    if trouble == "restless":  # lies still for the loud levels, which come first, and then less and less
-        noise[: int(np.interp(level, (10, 70), (count, 0)))] *= _RESTLESS_GAIN
-    rows = clean + noise
-    name = f"{fields.subject} {fields.ear[0].upper()} {level:g} dB {rate:g}/s {fields.masker}".strip()
-    if fields.visit != _BASELINE:
-        name += f" {fields.visit}"
-    trace = new_trace(
-        name,
-        _START_MS,
-        _STEP_MS,
-        rows.mean(axis=0),
-        fields,
-        buffers=Buffers.SWEEPS if keep_sweeps else Buffers.REPLICATES,
-        buffers_uv=rows,
-        simulation=f"example study, seed {seed}",
-    )
-    return trace, latencies
-
-
-def _interference(trouble: str, level_db: float) -> Floats:
-    loudness = 10 ** ((level_db - 80) / 50)
-    if trouble in ("artefact", "deaf"):
-        return np.asarray(
-            0.55 * loudness * np.sin(2 * np.pi * 1.8 * _TIME_MS) * np.exp(-(((_TIME_MS - 0.2) / 0.35) ** 2))
-        )
-    if trouble == "muscle":
-        return np.asarray(-1.2 * loudness * (_TIME_MS - 9.4) * np.exp(-(((_TIME_MS - 9.4) / 1.1) ** 2)))
-    return np.zeros(len(_TIME_MS))
-
-
-def _examine(
-    rng: np.random.Generator, trace: Trace, latencies: dict[Wave, float], settings: Settings
-) -> Annotation:
-    """Knows where the waves are, and now and then slips by a few samples or overlooks an SP."""
-    landmarks = Landmarks(prepare([trace], settings.protocol)[0])
-
-    def slipped(time_ms: float, chance: float) -> float:
-        slip = rng.choice([-3, -2, -1, 1, 2, 3]) * (rng.random() < chance)
-        return landmarks.waveform.nearest_ms(time_ms + slip * _STEP_MS)
-
-    marks = []
-    for wave in WAVES:
-        if wave not in latencies or (wave is Wave.SP and rng.random() < 0.04):
-            marks.append(Mark(Status.ABSENT, origin=Origin.PLACED, trough_origin=Origin.PLACED))
-            continue
-        peak = landmarks.snap(latencies[wave], Landmark.PEAK)
-        trough = landmarks.trough_after(
-            wave, peak, latencies.get(Wave(min(wave + 1, 6)), 99) + 99 * (wave is Wave.VI)
-        )
-        trough = (
-            None
-            if trough is None or wave in (Wave.SP, Wave.IV)
-            else slipped(trough, 0.12 if wave is Wave.V else 0.01)
-        )
-        peak = slipped(peak, 0.05 if wave in (Wave.SP, Wave.I, Wave.V) else 0)
-        marks.append(Mark(Status.PRESENT, peak, trough, Origin.PLACED, Origin.PLACED))
-    return marking.accept(Annotation(tuple(marks)), WAVES)

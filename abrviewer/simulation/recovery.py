@@ -13,7 +13,7 @@ from abrviewer.simulation.simulated import Simulated, recipe
 
 _START_MS, _STEP_MS, _SAMPLES = -2.0, 0.02, 501
 _ARTEFACT_UV, _ARTEFACT_KHZ = 0.05, 4.0
-_MOST_TRACES, _LEAST_FITS = 100_000, 5
+_MOST_TRACES, _MOST_NOISE_UV, _LEAST_FITS = 100_000, 100, 5
 # The paper does not publish its distributions. These lie around its starting values, within its bounds, and
 # amplitudes and wave I's width spread about as they do in our fits of the 46 UHEAL ears.
 # For the SP and wave I: the median amplitude and the SD of its logarithm; mean and SD of latency and width.
@@ -27,9 +27,10 @@ def simulate_recovery(
     count: int = 32, seed: int = 0, noise_uv: float = 0.0, fits: Floats | None = None
 ) -> Simulated:
     """`fits` are a study's, from `study_fits`, to draw from in place of the default distributions."""
-    if not (1 <= count <= _MOST_TRACES and 0 <= noise_uv <= 100 and seed >= 0):
+    if not (1 <= count <= _MOST_TRACES and 0 <= noise_uv <= _MOST_NOISE_UV and seed >= 0):
         raise AbrError(
-            f"Give from 1 to {_MOST_TRACES:,} traces, from 0 to 100 µV of noise, and a seed of 0 or more."
+            f"Give from 1 to {_MOST_TRACES:,} traces, from 0 to {_MOST_NOISE_UV} µV of noise, "
+            "and a seed of 0 or more."
         )
     rng, time_ms = np.random.default_rng(seed), _START_MS + _STEP_MS * np.arange(_SAMPLES, dtype=float)
     if fits is None:
@@ -64,25 +65,31 @@ def study_fits(project: Project, source: str) -> Floats:
             f"The project has no source “{source}”. Its sources are: {', '.join(source_names(project))}."
         )
     names = ("fit_amplitude_uv", "fit_latency_ms", "fit_width_ms")
-    table = np.stack([wave_values(project, source, name)[:, :2] for name in names], axis=2)
-    good = (fit_quality(project, source)[:, Wave.I] >= SUCCESS_ICC) & (table[:, :, 0] > 0).all(axis=1)
+    amplitude_uv, latency_ms, width_ms = (
+        wave_values(project, source, name)[:, [Wave.SP, Wave.I]] for name in names
+    )
+    good = (fit_quality(project, source)[:, Wave.I] >= SUCCESS_ICC) & (amplitude_uv > 0).all(axis=1)
     good &= np.array([not trace.simulation.startswith("recovery") for trace in project.traces], bool)
     if good.sum() < _LEAST_FITS:
         raise AbrError(
             f"Drawing from the study needs {_LEAST_FITS} good fits of SP and wave I, and {source} has "
             f"{good.sum()}."
         )
-    return np.asarray(table[good])
+    return np.asarray(np.stack([amplitude_uv, latency_ms, width_ms], axis=2)[good])
 
 
 def _default_draws(rng: np.random.Generator, count: int) -> Floats:
     z = rng.standard_normal((3, count, 2))
     while (wild := np.abs(z) > _MOST_SDS).any():
         z[wild] = rng.standard_normal(wild.sum())
-    (median, spread), latency, width = (np.array(each).T for each in (_AMPLITUDE_UV, _LATENCY_MS, _WIDTH_MS))
-    return np.stack(
-        [median * np.exp(spread * z[0]), latency[0] + latency[1] * z[1], width[0] + width[1] * z[2]], axis=2
-    )
+    amplitude_z, latency_z, width_z = z
+    median_uv, log_sd = np.array(_AMPLITUDE_UV).T
+    mean_latency_ms, latency_sd_ms = np.array(_LATENCY_MS).T
+    mean_width_ms, width_sd_ms = np.array(_WIDTH_MS).T
+    amplitude_uv = median_uv * np.exp(log_sd * amplitude_z)
+    latency_ms = mean_latency_ms + latency_sd_ms * latency_z
+    width_ms = mean_width_ms + width_sd_ms * width_z
+    return np.stack([amplitude_uv, latency_ms, width_ms], axis=2)
 
 
 def _truth(parts: list[Component]) -> tuple[Annotation, Result]:

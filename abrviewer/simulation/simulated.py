@@ -53,7 +53,8 @@ def add_simulated(project: Project, simulated: Simulated, author: str) -> str:
         )
     if added:
         project.remark(author, f"Simulate {len(added)} traces")
-    known = f" {len(traces) - len(added)} were in the project already." * (len(added) < len(traces))
+    skipped = len(traces) - len(added)
+    known = f" {skipped} were in the project already." if skipped else ""
     return " ".join([f"Added {len(added)} simulated traces.{known}", *notes])
 
 

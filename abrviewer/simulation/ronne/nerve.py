@@ -2,48 +2,79 @@
 
 import cmath
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import bilinear, lfilter
 
 from abrviewer.model.waves import Floats
-from abrviewer.simulation.compiled import compiled, low_pass, three_stores
+from abrviewer.simulation.compiled import Synapse, compiled, low_pass, three_stores
 
-RESTING_RATE = 50.0
+RESTING_RATE = 50.0  # spikes per second
+# Greenwood's map of the human cochlea: CF = A·(10^(0.06·x) − k), with x in mm from the apex
+_GREENWOOD_HZ, _GREENWOOD_K = 165.4, 0.88
+_LOWEST_CF_HZ, _HIGHEST_CF_HZ = 100, 16000
+# Three sections in series, each a numerator and a denominator in powers of s
 _MIDDLE_EAR = (
     ((0.5, 0.5 * 5666.5, 0), (1, 5976.1, 2.5255e7)),
     ((1, 5893.4, 1.7926e8), (1, 6425.5, 1.3975e8)),
     ((3113.7, 6.9768e8), (1, 24891, 1.27e9)),
 )
-_POLE_PLACES = (0.0, 0.5, 1.0, 0.0, 1.0)
+_MIDDLE_EAR_EXACT_HZ = 1000  # where the bilinear transform is prewarped
+_CONTROL_SHIFT_DECADES = 0.072  # the control path is tuned 1.2 mm towards the base
+_CONTROL_LOW_PASS_HZ = 600
+_LEAST_TAU_SHARE = 0.05  # ρ, the share of the longest time constant that loud sounds tend to
+_POLE_PLACES = (0.0, 0.5, 1.0, 0.0, 1.0)  # of the five sections, from the first pair of poles to the last
+_HAIR_CELL_LOW_PASS_HZ, _HAIR_CELL_STAGES = 3800.0, 7
+# These follow from rates of 50 /s at rest, 350 /s when steady and 3,019 /s at onset, adapting in 2 and 60 ms.
 _RESTING_PERMEABILITY = 0.009935447656
-_STORES = (0.001548729282, 0.01457748804, 0.1702289918, 0.1116561362, 5774.011299, 5032.485876, 5326.207876)
+_SYNAPSE = Synapse(
+    immediate_volume=0.001548729282,
+    local_volume=0.01457748804,
+    local_flow=0.1702289918,
+    global_flow=0.1116561362,
+    global_store=5774.011299,
+    immediate_at_rest=5032.485876,
+    local_at_rest=5326.207876,
+)
+_LINEAR_DRIVE = 400  # beyond this, ln(1 + e^x) is x, and would overflow
+
+
+class Stages(NamedTuple):
+    """What one fibre gives, before the travel time."""
+
+    c1: Floats  # the output of the sharply tuned filter
+    potential: Floats  # of the inner hair cell
+    rate: Floats
 
 
 def characteristic_frequencies(count: int) -> Floats:
-    """Evenly spaced along the cochlea, from 100 Hz to 16 kHz."""
-    return np.asarray(165.4 * (np.geomspace(100 / 165.4 + 0.88, 16000 / 165.4 + 0.88, count) - 0.88), float)
+    """Evenly spaced along the cochlea."""
+    apex, base = (cf / _GREENWOOD_HZ + _GREENWOOD_K for cf in (_LOWEST_CF_HZ, _HIGHEST_CF_HZ))
+    return np.asarray(_GREENWOOD_HZ * (np.geomspace(apex, base, count) - _GREENWOOD_K), float)
 
 
 def middle_ear(pressure_pa: Floats, fs: float) -> Floats:
-    warped = math.pi * 1000 / math.tan(math.pi * 1000 / fs)
+    warped = math.pi * _MIDDLE_EAR_EXACT_HZ / math.tan(math.pi * _MIDDLE_EAR_EXACT_HZ / fs)
     for numerator, denominator in _MIDDLE_EAR:
         pressure_pa = lfilter(*bilinear(numerator, denominator, warped), pressure_pa)
     return pressure_pa
 
 
-def fibre(stapes: Floats, cf: float, fs: float) -> tuple[Floats, Floats, Floats]:
-    """The output of the C1 filter, the hair cell's potential and the firing rate, before the travel time."""
+def fibre(stapes: Floats, cf: float, fs: float) -> Stages:
+    """From the gain of the cochlear amplifier and the sharpness of tuning at CF, through each stage."""
     gain_db = max(15, 26 * (1 + math.tanh(2.2 * math.log10(cf / 600) + 0.15)))
-    tau_0 = (0.2085 + 0.505 * 12.7 * (cf / 1000) ** 0.3) / (math.pi * cf)
+    q_10 = 0.2085 + 0.505 * 12.7 * (cf / 1000) ** 0.3  # from the human Q_ERB = 12.7·kHz^0.3
+    tau_0 = q_10 / (math.pi * cf)
     tau_max = tau_0 / 0.7
     c1 = band_pass(stapes, control_path(stapes, cf, gain_db, tau_0, fs), tau_max, cf, fs)
     c2 = band_pass(stapes, np.full(len(stapes), tau_max * 10 ** (-gain_db / 50)), tau_max, cf, fs)
-    potential = low_pass(transduction(c1, c2, cf), 3800.0, 7, fs)
-    return c1, potential, three_stores(permeability(potential, cf), _STORES, fs)
+    potential = low_pass(transduction(c1, c2, cf), _HAIR_CELL_LOW_PASS_HZ, _HAIR_CELL_STAGES, fs)
+    return Stages(c1, potential, three_stores(permeability(potential, cf), _SYNAPSE, fs))
 
 
 def travelled(signal: Floats, cf: float, fs: float, rest: float = 0.0) -> Floats:
+    """Delayed by the travel time to CF. It is a fit to cats, which the human version of the model kept."""
     delay = math.ceil(fs * 0.003 * math.exp(-11.9 * math.log10(0.8 + cf / 456) / 12.5))
     return np.concatenate([np.full(delay, rest), signal[:-delay]])
 
@@ -62,11 +93,11 @@ def control_path(stapes: Floats, cf: float, gain_db: float, tau_0: float, fs: fl
     """The outer hair cells: the time constant of the C1 filter at each sample."""
     ratio, wide_ratio = 10 ** (-gain_db / 50), 10 ** (-gain_db / 60)
     tau_max, width_max = tau_0 / 0.7, tau_0 * (wide_ratio + 0.2 * (1 - wide_ratio))
-    centre = (cf + 165.4) * 10**0.072 - 165.4
+    centre = (cf + _GREENWOOD_HZ) * 10**_CONTROL_SHIFT_DECADES - _GREENWOOD_HZ
     cosine, turn = math.cos(2 * math.pi * (centre - cf) / fs), cmath.exp(2j * math.pi * centre / fs)
-    least = 0.05 if ratio >= 0.05 else ratio / 2
+    least = _LEAST_TAU_SHARE if ratio >= _LEAST_TAU_SHARE else ratio / 2
     scale = -(0.375 - least) / math.log((ratio - least) / (1 - least))
-    smoothing = (2 * fs - 2 * math.pi * 600) / (2 * fs + 2 * math.pi * 600)
+    smoothing = (2 * fs - 2 * math.pi * _CONTROL_LOW_PASS_HZ) / (2 * fs + 2 * math.pi * _CONTROL_LOW_PASS_HZ)
     offset, lift = 12 * math.log(7 / (1 + math.e)), 1e4 * max(1, cf / 5000)
 
     taus, booked = np.empty(len(stapes)), np.zeros(len(stapes))
@@ -75,19 +106,23 @@ def control_path(stapes: Floats, cf: float, gain_db: float, tau_0: float, fs: fl
     a, b, gain, _ = _wide_filter(width, cosine, fs)
     booked[0] = gain
     for i in range(len(stapes)):
+        # A wide gammatone filter: shift down from its centre, pass three stages, and shift back.
         phasor *= turn
         u = stapes[i] * phasor.conjugate()
         for k in range(3):
             u, shifted[k] = a * shifted[k + 1] + b * gain * (u + shifted[k]), u
         shifted[3] = u
         w = max((u * phasor).real * (width / width_max) ** 3 * lift, -1000.0)
+        # The outer hair cell saturates (a second-order Boltzmann function), and is low-passed.
         h = (8 / (1 + math.exp((offset - w) / 12) * (1 + math.exp((5 - w) / 5))) - 1) / 7
         for k in range(2):
             h, smoothed[k] = smoothing * smoothed[k + 1] + (1 - smoothing) / 2 * (h + smoothed[k]), h
         smoothed[2] = h
+        # The more it responds, the shorter the time constants: less gain, and broader tuning.
         share = min(max(least + (1 - least) * math.exp(-abs(h) / scale), ratio), 1.0)
         taus[i] = tau_max * share
         width = width_max * (1 + (share - 1) * (1 - wide_ratio) / (1 - ratio))
+        # The wide filter's new gain takes effect after its own group delay.
         a, b, coming, lag = _wide_filter(width, cosine, fs)
         if 0 <= i + lag < len(booked):
             booked[i + lag] = coming
@@ -146,6 +181,7 @@ def band_pass(stapes: Floats, taus: Floats, tau_max: float, cf: float, fs: float
 
 @compiled
 def transduction(c1: Floats, c2: Floats, cf: float) -> Floats:
+    """The inner hair cell: logarithmic, up to three times weaker for a negative C1, and C2 in antiphase."""
     out = np.empty(len(c1))
     for i in range(len(c1)):
         first = 0.1 * math.log(1 + 2000 * abs(c1[i]))
@@ -157,9 +193,10 @@ def transduction(c1: Floats, c2: Floats, cf: float) -> Floats:
 
 @compiled
 def permeability(potential: Floats, cf: float) -> Floats:
+    """P = P₀ / ln 2 · ln(1 + e^(β·V)), a soft rectifier that is P₀ at rest."""
     saturation = 51 / 55 * 12 * min(1000, 10 ** (0.29 * cf / 1000 + 0.4))
     drive = potential * (math.log(2) * (saturation + _RESTING_PERMEABILITY) / _RESTING_PERMEABILITY)
     for i in range(len(drive)):
-        if drive[i] < 400:
+        if drive[i] < _LINEAR_DRIVE:
             drive[i] = math.log(1 + math.exp(drive[i]))
     return drive * (_RESTING_PERMEABILITY / math.log(2))

@@ -16,7 +16,7 @@ from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Fields, new_trace
-from abrviewer.model.waves import Floats, Wave
+from abrviewer.model.waves import Floats, Span, Wave
 from abrviewer.simulation.ronne.stimuli import PE_SPL_AT_0_NHL, STIMULI, SWEEPS, stimulus
 from abrviewer.simulation.simulated import Simulated, check_levels, recipe, require_numba
 from abrviewer.simulation.template import Ear, response
@@ -24,6 +24,12 @@ from abrviewer.simulation.template import Ear, response
 _TEMPLATE_NHL, _TEMPLATE_V_MS = 60.0, 5.88
 _CALIBRATION_NHL, _CALIBRATION_UV = 40.0, 0.368  # Elberling's mean wave V
 _KEPT_BEFORE_MS, _SWEEP_KEPT_MS = 3.0, 16.0
+_COVERED_MS = Span(1, 7.5)  # by an average that a unitary response is derived from
+_UNITARY_SAMPLES, _UNITARY_KHZ, _UNITARY_JITTER_MS = (
+    Span(30, 3000),
+    30,
+    0.005,
+)  # of one that is read from a file
 
 
 class Average(NamedTuple):
@@ -37,8 +43,10 @@ class Average(NamedTuple):
 
 def template_average() -> Average:
     time_ms = np.linspace(-1, 10, 331)
-    late_ms = response(Ear(), time_ms, _TEMPLATE_NHL)[1][Wave.V] - _TEMPLATE_V_MS
-    return Average("built-in", _TEMPLATE_NHL, time_ms, response(Ear(), time_ms + late_ms, _TEMPLATE_NHL)[0])
+    _, latencies_ms = response(Ear(), time_ms, _TEMPLATE_NHL)
+    late_ms = latencies_ms[Wave.V] - _TEMPLATE_V_MS
+    samples_uv, _ = response(Ear(), time_ms + late_ms, _TEMPLATE_NHL)
+    return Average("built-in", _TEMPLATE_NHL, time_ms, samples_uv)
 
 
 def study_average(project: Project) -> Average:
@@ -47,7 +55,7 @@ def study_average(project: Project) -> Average:
         if fields.stimulus == "click" and not fields.masker and (level := level_nhl(fields)) is not None:
             request = Request(project, like=fields)
             mean = mean_waveform(request, "clicks", 0, request.positions)
-            if mean.x[0] > 1 or mean.x[-1] < 7.5:
+            if mean.x[0] > _COVERED_MS.low or mean.x[-1] < _COVERED_MS.high:
                 raise AbrError("A unitary response needs an average that covers 1 to 7.5 ms.")
             return Average(
                 f"the grand average of {count} traces at {fields.level_db:g} dB", level, mean.x, mean.y
@@ -70,12 +78,7 @@ def simulate_ronne(
 
     swept, sound = name in SWEEPS, stimulus(name, fs)
     offset, unit = (PE_SPL_AT_0_NHL, "nHL") if swept else (0.0, "peSPL")
-    levels = list(
-        dict.fromkeys(
-            map(float, ((20, 40, 60) if swept else (60, 80, 100)) if levels_db is None else levels_db)
-        )
-    )
-    check_levels(levels, -30 if swept else 0, 100 if swept else 135, unit)
+    levels = _levels_db(levels_db, swept, unit)
     runs = 0
 
     @cache
@@ -96,13 +99,11 @@ def simulate_ronne(
         if isinstance(source, Path)
         else unitary_from(source, lambda nhl: rate("click", nhl + PE_SPL_AT_0_NHL), fs)
     )
-    origin, label = (
-        source.name if isinstance(source, Path) else source.origin,
-        name if name in STIMULI else Path(name).name,
-    )
-    subject = "Simulated Rønne" + f" {hashlib.sha256(kernel.round(12).tobytes()).hexdigest()[:4]}" * (
-        unitary is not None
-    )
+    origin = source.name if isinstance(source, Path) else source.origin
+    label = name if name in STIMULI else Path(name).name
+    subject = "Simulated Rønne"
+    if unitary is not None:  # each unitary response makes another ear
+        subject += f" {hashlib.sha256(kernel.round(12).tobytes()).hexdigest()[:4]}"
     made = Simulated(
         [], {"levels": []}, ["The model's latencies change about a third as much with level as people's do."]
     )
@@ -114,11 +115,15 @@ def simulate_ronne(
             {"level_db": level_db, "wave_v_ms": latency_ms, "wave_v_uv": amplitude_uv}
         )
         first = round((sound.zero_s - _KEPT_BEFORE_MS / 1000) * RATE_HZ)
-        kept = samples[first:][
-            : round((_KEPT_BEFORE_MS + _SWEEP_KEPT_MS) * RATE_HZ / 1000) if name in STIMULI else None
-        ]
+        kept = samples[first:]
+        if name in STIMULI:
+            kept = kept[: round((_KEPT_BEFORE_MS + _SWEEP_KEPT_MS) * RATE_HZ / 1000)]
         fields = Fields(
-            subject, "", "tone" if tone else label, float(name[4:]) if tone else None, level_db, unit
+            subject=subject,
+            stimulus="tone" if tone else label,
+            frequency_hz=float(name.removeprefix("tone")) if tone else None,
+            level_db=level_db,
+            level_reference=unit,
         )
         text = recipe("ronne", stimulus=label, level_db=level_db, unitary_response=origin, nerve_hz=fs)
         made.traces.append(
@@ -134,6 +139,13 @@ def simulate_ronne(
     return made
 
 
+def _levels_db(asked_db: Sequence[float] | None, swept: bool, unit: str) -> list[float]:
+    usual_db, allowed_db = ((20, 40, 60), Span(-30, 100)) if swept else ((60, 80, 100), Span(0, 135))
+    levels_db = list(dict.fromkeys(map(float, usual_db if asked_db is None else asked_db)))
+    check_levels(levels_db, allowed_db.low, allowed_db.high, unit)
+    return levels_db
+
+
 def unitary_from(average: Average, click_rate: Callable[[float], Floats], fs: int) -> Floats:
     """Scaled, as the authors' is, so that a click at 40 dB nHL gives the measured mean wave V."""
     from abrviewer.simulation.ronne.response import abr_uv, deconvolve, wave_v
@@ -141,7 +153,8 @@ def unitary_from(average: Average, click_rate: Callable[[float], Floats], fs: in
     check_levels([average.level_nhl], 10, 100, "nHL")
     zero_s = stimulus("click", fs).zero_s
     kernel = deconvolve(click_rate(average.level_nhl), zero_s, average.time_ms, average.samples_uv)
-    return kernel * _CALIBRATION_UV / wave_v(abr_uv(click_rate(_CALIBRATION_NHL), kernel), zero_s)[1]
+    _, amplitude_uv = wave_v(abr_uv(click_rate(_CALIBRATION_NHL), kernel), zero_s)
+    return kernel * _CALIBRATION_UV / amplitude_uv
 
 
 def _read_unitary(path: Path) -> Floats:
@@ -153,9 +166,9 @@ def _read_unitary(path: Path) -> Floats:
     )
     time_ms, kernel = sheet.columns(skip, 2)
     if not (
-        30 <= len(kernel) <= 3000
+        _UNITARY_SAMPLES.holds(len(kernel))
         and np.isfinite(kernel).all()
-        and np.allclose(time_ms, np.arange(len(kernel)) / 30, atol=0.005)
+        and np.allclose(time_ms, np.arange(len(kernel)) / _UNITARY_KHZ, atol=_UNITARY_JITTER_MS)
     ):
         raise FileError(path, "a unitary response needs times in ms from 0 at 30 kHz, and a value for each")
     return np.asarray(kernel)

@@ -23,10 +23,13 @@ from abrviewer.simulation.verhulst.geometry import (
 )
 
 _MIDDLE_EAR, _MIDDLE_EAR_GAIN = butter(1, (600, 3000), "bandpass", fs=FS), 2 * 10 ** (18 / 20)
-_ZWEIG = 120.8998691636393
+_ZWEIG = 120.8998691636393  # c, of the relation between a pole and its oscillator
+# The velocities in m/s between which the membrane compresses, and how far that can move a pole
 _LOWER_KNEE, _KNEE_RATIO, _POLE_RANGE = 4.3652e-6, 9.7836e-5 / 4.3652e-6, 0.64
 _ANGLE = 0.5 * math.atan(100 * _POLE_RANGE / (_KNEE_RATIO - 1))
 _TABLE_STEPS = 8192  # per unit of the pole
+_DAMPING, _FEEDBACK, _DELAY = range(3)  # the columns of the table of oscillators
+_OWN, _FROM_BELOW, _FROM_ABOVE = range(3)  # the rows of the factored matrix (Thomas's algorithm)
 
 
 @compiled
@@ -46,7 +49,8 @@ def velocities(pressure_pa: Floats, poles: Floats, sections: Ints) -> Floats:
 def peak_gains_db(pole: float) -> Floats:
     """The top of each section's low-level velocity spectrum, in a line with one pole throughout."""
     frequency_hz = np.geomspace(20, 24_000, 1200)
-    forces = _MIDDLE_EAR_GAIN * freqz(*_MIDDLE_EAR, frequency_hz, fs=FS)[1]
+    _, transfer = freqz(*_MIDDLE_EAR, frequency_hz, fs=FS)
+    forces = _MIDDLE_EAR_GAIN * transfer
     return np.asarray(10 * np.log10(_peak_powers(pole, 2j * np.pi * frequency_hz, forces)))
 
 
@@ -100,9 +104,12 @@ def _restoring(
     for n in range(1, SECTIONS + 1):
         row = int(poles[n] * _TABLE_STEPS)
         part = poles[n] * _TABLE_STEPS - row
-        damping = table[row, 0] + part * (table[row + 1, 0] - table[row, 0])
-        feedback = table[row, 1] + part * (table[row + 1, 1] - table[row, 1])
-        then = now - (table[row, 2] + part * (table[row + 1, 2] - table[row, 2])) * (FS / OMEGA[n])
+        damping = table[row, _DAMPING] + part * (table[row + 1, _DAMPING] - table[row, _DAMPING])
+        feedback = table[row, _FEEDBACK] + part * (table[row + 1, _FEEDBACK] - table[row, _FEEDBACK])
+        then = now - (table[row, _DELAY] + part * (table[row + 1, _DELAY] - table[row, _DELAY])) * (
+            FS / OMEGA[n]
+        )
+        # The displacement at that time, by a cubic through four samples of the section's ring buffer.
         at, start, mask = math.floor(then), starts[n], masks[n]
         y0, y1 = history[start + ((at - 1) & mask)], history[start + (at & mask)]
         y2, y3 = history[start + ((at + 1) & mask)], history[start + ((at + 2) & mask)]
@@ -114,12 +121,12 @@ def _restoring(
 @compiled
 def _accelerate(drive: float, restoring: Floats, factors: Floats, out: Floats) -> None:
     """Solves for the pressure in two sweeps. The matrix never changes, so it was factored once."""
-    carried = out[0] = drive * factors[0, 0]
+    carried = out[0] = drive * factors[_OWN, 0]
     for n in range(1, SECTIONS + 1):
-        carried = out[n] = factors[0, n] * restoring[n] - factors[1, n] * carried
+        carried = out[n] = factors[_OWN, n] * restoring[n] - factors[_FROM_BELOW, n] * carried
     carried = 0.0
     for n in range(SECTIONS, -1, -1):
-        carried = out[n] - factors[2, n] * carried
+        carried = out[n] - factors[_FROM_ABOVE, n] * carried
         out[n] = carried - restoring[n]
     out[0] = STAPES_GAIN * (drive / FLUID_STEP - carried)
 
@@ -128,8 +135,8 @@ def _accelerate(drive: float, restoring: Floats, factors: Floats, out: Floats) -
 def _factor() -> Floats:
     factors = np.zeros((3, SECTIONS + 1))
     for n in range(SECTIONS + 1):
-        pivot = DIAGONAL[n] - BELOW[n] * factors[2, n - 1]
-        factors[0, n], factors[1, n], factors[2, n] = (
+        pivot = DIAGONAL[n] - BELOW[n] * factors[_FROM_ABOVE, n - 1]
+        factors[_OWN, n], factors[_FROM_BELOW, n], factors[_FROM_ABOVE, n] = (
             (COUPLING[n] if n else 1) / pivot,
             BELOW[n] / pivot,
             ABOVE[n] / pivot,
@@ -142,7 +149,7 @@ def _integrate(force: Floats, resting: Floats, sections: Ints) -> Floats:
     """Classical Runge–Kutta, one step a sample. `force` has one sample of padding before and two after."""
     table = np.empty((_TABLE_STEPS, 3))
     for row in range(_TABLE_STEPS):
-        table[row, 0], table[row, 1], table[row, 2] = oscillator(row / _TABLE_STEPS)
+        table[row, _DAMPING], table[row, _FEEDBACK], table[row, _DELAY] = oscillator(row / _TABLE_STEPS)
     sizes = (2 ** np.ceil(np.log2(32 * FS / OMEGA + 6))).astype(np.int64)
     history, starts, masks = np.zeros(sizes.sum()), np.cumsum(sizes) - sizes, sizes - 1
     factors, out = _factor(), np.empty((len(sections), len(force) - 3))

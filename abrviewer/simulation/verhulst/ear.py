@@ -9,17 +9,19 @@ from abrviewer.model.progress import silent
 from abrviewer.model.waves import Floats
 from abrviewer.simulation.simulated import in_parallel
 from abrviewer.simulation.verhulst import cochlea, pathway
-from abrviewer.simulation.verhulst.geometry import CF_HZ, FS
+from abrviewer.simulation.verhulst.geometry import CF_HZ, FS, HEARD
 from abrviewer.simulation.verhulst.profiles import NORMAL_POLES, fibre_counts
 
 SILENCE_MS = 1.0
-_CHANNELS = np.arange(81, 866, 2)  # 175 Hz to 14 kHz
-_LOG_POLES = np.linspace(np.log(0.036), np.log(0.302), 16)
+_CHANNELS = np.arange(HEARD.start, HEARD.stop, 2)
+_LOG_POLES = np.linspace(np.log(0.036), np.log(0.302), 16)  # from the sharpest tuning to no gain at all
+_DURATION_S, _CLICK_SAMPLES, _REFERENCE_PA = 0.025, 10, 20e-6
+_HIGH_RATE, _LOW_RATE = 60.0, 1.0  # spontaneous spikes per second
 
 
 def click_pa(level_pe_spl: float) -> Floats:
-    sound, first = np.zeros(round(0.025 * FS)), round(SILENCE_MS * FS / 1000)
-    sound[first : first + 10] = 2 * np.sqrt(2) * 20e-6 * 10 ** (level_pe_spl / 20)
+    sound, first = np.zeros(round(_DURATION_S * FS)), round(SILENCE_MS * FS / 1000)
+    sound[first : first + _CLICK_SAMPLES] = 2 * np.sqrt(2) * _REFERENCE_PA * 10 ** (level_pe_spl / 20)
     return sound
 
 
@@ -31,12 +33,17 @@ def losses_db() -> Floats:
     return np.asarray(np.array(normal)[:, None] - gains)
 
 
+def largest_losses_db() -> Floats:
+    """Of each section, with all its cochlear gain gone."""
+    return losses_db()[:, -1]
+
+
 def poles_for(loss_db: Floats) -> Floats:
     """A loss beyond a section's whole gain leaves it at the largest pole."""
     if not loss_db.any():
         return NORMAL_POLES
-    found = np.exp([np.interp(loss, row, _LOG_POLES) for loss, row in zip(loss_db, losses_db(), strict=True)])
-    return np.where(loss_db > 0, found, NORMAL_POLES)
+    poles = np.exp([np.interp(loss, row, _LOG_POLES) for loss, row in zip(loss_db, losses_db(), strict=True)])
+    return np.where(loss_db > 0, poles, NORMAL_POLES)
 
 
 def click_waves_uv(
@@ -47,7 +54,7 @@ def click_waves_uv(
     rates = np.empty((3, *velocities.shape))
     for channel, cf in enumerate(cf_hz.tolist()):
         potential = pathway.hair_cell(velocities[channel])
-        for kind, spontaneous in enumerate((60.0, medium_rate, 1.0)):
+        for kind, spontaneous in enumerate((_HIGH_RATE, medium_rate, _LOW_RATE)):
             rates[kind, channel] = pathway.fibre_rate(potential, cf, spontaneous)
     return np.array(
         [

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from abrviewer.model.errors import AbrError
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Span
 from abrviewer.simulation.verhulst.geometry import CF_HZ, section_of
 
 GAIN_LOSSES = ("normal", *(f"slope{db}" for db in range(5, 36, 5)), *(f"flat{db}" for db in range(5, 21, 5)))
@@ -24,18 +24,20 @@ MEANINGS = {
     "gradient": "all types lost, the more the higher the frequency",
     "half-h": "half the high-rate fibres lost, and all the others",
 }
+# A fit to the authors' table of a normal ear's poles. A small pole is sharp and sensitive.
 NORMAL_POLES = np.maximum(0.037, 0.0515712 * (CF_HZ / 1000) ** -0.200974)
 _PLACES = np.arange(len(CF_HZ), dtype=float)
+_AUDIOGRAM_HZ, _AUDIOGRAM_DB = Span(125, 16_000), Span(-20, 130)
 
 
 def named_loss_db(name: str) -> Floats:
-    """A slope starts at 1 kHz, reaches its figure at 8 kHz, and goes on."""
+    """A slope starts at 1 kHz, reaches its named loss at 8 kHz, and goes on."""
     if name not in GAIN_LOSSES:
         raise AbrError(f"“{name}” is not one of the gain losses: {', '.join(GAIN_LOSSES)}.")
     start, end = section_of(np.array([1000.0, 8000.0]))
     if name.startswith("slope"):
-        return np.asarray(int(name[5:]) * np.maximum((_PLACES - start) / (end - start), 0))
-    return np.full(len(CF_HZ), float(name[4:]) if name.startswith("flat") else 0.0)
+        return np.asarray(int(name.removeprefix("slope")) * np.maximum((_PLACES - start) / (end - start), 0))
+    return np.full(len(CF_HZ), float(name.removeprefix("flat")) if name.startswith("flat") else 0.0)
 
 
 def parse_audiogram(text: str) -> dict[float, float]:
@@ -48,7 +50,11 @@ def parse_audiogram(text: str) -> dict[float, float]:
 
 def audiogram_loss_db(audiogram: Mapping[float, float], largest_db: Floats) -> Floats:
     """Linear in place between the points, and level beyond them. Better than normal counts as normal."""
-    if not audiogram or not all(125 <= hz <= 16_000 and -20 <= db <= 130 for hz, db in audiogram.items()):
+    plausible = all(
+        _AUDIOGRAM_HZ.low <= hz <= _AUDIOGRAM_HZ.high and _AUDIOGRAM_DB.low <= db <= _AUDIOGRAM_DB.high
+        for hz, db in audiogram.items()
+    )
+    if not (audiogram and plausible):
         raise AbrError("An audiogram needs frequencies from 125 to 16000 Hz, and losses in dB.")
     frequencies, losses = np.array(sorted(audiogram.items(), reverse=True), float).T
     limits = np.interp(section_of(frequencies), _PLACES, largest_db)

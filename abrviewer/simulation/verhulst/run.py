@@ -14,9 +14,9 @@ from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.source import AUTO
 from abrviewer.model.trace import Fields, Trace, new_trace
-from abrviewer.model.waves import or_none
+from abrviewer.model.waves import Floats, or_none
 from abrviewer.simulation.simulated import Simulated, check_levels, in_parallel, recipe, require_numba
-from abrviewer.simulation.verhulst.geometry import FS
+from abrviewer.simulation.verhulst.geometry import FS, HEARD
 from abrviewer.simulation.verhulst.profiles import SYNAPTOPATHIES, audiogram_loss_db, named_loss_db
 
 LEVELS_DB = (70.0, 80.0, 90.0, 100.0)
@@ -35,7 +35,7 @@ def simulate_verhulst(
 ) -> Simulated:
     """An audiogram, in Hz and dB, replaces the named gain loss. `grid` replaces all three."""
     require_numba()
-    from abrviewer.simulation.verhulst.ear import SILENCE_MS, click_waves_uv, losses_db, poles_for
+    from abrviewer.simulation.verhulst.ear import SILENCE_MS, click_waves_uv, largest_losses_db, poles_for
 
     levels = list(dict.fromkeys(map(float, LEVELS_DB if levels_db is None else levels_db)))
     check_levels(levels, 30, 130, "peSPL")
@@ -45,24 +45,30 @@ def simulate_verhulst(
         losses = {name: named_loss_db(name) for name in (_GRID if grid else (gain_loss,))}
     else:
         name = " ".join(f"{hz:g}:{db:g}" for hz, db in sorted(audiogram.items()))
-        losses = {name: audiogram_loss_db(audiogram, losses_db()[:, -1])}
-    poles, kinds = (
-        {name: poles_for(loss) for name, loss in losses.items()},
-        list(SYNAPTOPATHIES) if grid else [synaptopathy],
-    )
+        losses = {name: audiogram_loss_db(audiogram, largest_losses_db())}
+    poles = {name: poles_for(loss) for name, loss in losses.items()}
+    kinds = list(SYNAPTOPATHIES) if grid else [synaptopathy]
     runs = list(product(losses, levels))
-    waves = in_parallel(lambda run: click_waves_uv(run[1], poles[run[0]], kinds), runs, progress)
+
+    def waves_of(run: tuple[str, float]) -> Floats:
+        loss, level_db = run
+        return click_waves_uv(level_db, poles[loss], kinds)
+
+    waves = in_parallel(waves_of, runs, progress)
     made = Simulated(
         [], notes=["Each wave is a hump of its own, about 3 ms earlier than in people: compare only changes."]
     )
-    if any(loss.any() and (loss > losses_db()[:, -1])[81:866].any() for loss in losses.values()):
+    if any(loss.any() and (loss > largest_losses_db())[HEARD].any() for loss in losses.values()):
         made.notes.append(
             "Where the loss exceeds the model's cochlear gain (about 34 dB at 8 kHz), it stops at that gain."
         )
     for k, kind in enumerate(kinds):
         for (loss, level_db), humps in zip(runs, waves, strict=True):
             fields = Fields(
-                f"Simulated Verhulst {loss}, synaptopathy {kind}", "", "click", None, level_db, "peSPL"
+                subject=f"Simulated Verhulst {loss}, synaptopathy {kind}",
+                stimulus="click",
+                level_db=level_db,
+                level_reference="peSPL",
             )
             text = recipe("verhulst", gain_loss=loss, synaptopathy=kind, level_db=level_db)
             for hump, samples in zip(_HUMPS, humps[k], strict=True):
@@ -88,8 +94,8 @@ def _growth_measures(traces: list[Trace]) -> list[dict[str, Any]]:
     project = Project(default_settings())
     project.add_traces(traces)
     refresh(project)
-    found, ears = growth_of(project, AUTO, False, np.arange(len(traces))), []
-    for first, fifth in zip(found[::2], found[1::2], strict=True):
+    growths, ears = growth_of(project, AUTO, fitted=False, positions=np.arange(len(traces))), []
+    for first, fifth in zip(growths[::2], growths[1::2], strict=True):
         estimates = {
             "growth_ratio": fifth.ratio,
             "latency_slope_ms_per_db": fifth.latency_slope,
