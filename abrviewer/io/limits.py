@@ -12,6 +12,8 @@ MAX_SAMPLES = 1_000_000  # per trace
 MAX_FILE_SAMPLES = 400_000_000
 MAX_MATLAB_VARIABLES = 1_000_000  # each cell and field counts as one
 MAX_MATLAB_MEMORY_BYTES = 3_000_000_000
+MAX_TIME_VALUE = 1e15  # in any unit; more is a damaged number
+MAX_FIELD_VALUE = 1e9  # of a level, a frequency or a rate
 MAX_MICROVOLTS = 1e9
 MAX_TEXT_LENGTH = 200  # of a name or field
 

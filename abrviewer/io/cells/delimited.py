@@ -25,6 +25,10 @@ _EMPTY = re.compile(r'[\s,;|"\x1a\x00]*')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] ?)"(?:[^"]|"")*+\Z')
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _HEAD_ROWS, _HEAD_CHARACTERS, _BLOCK_CHARACTERS = 200, 8_000_000, 4_000_000
+_LEAST_HEAD_ROWS = 12  # however long they are
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 30, 2000  # by which the delimiter and the decimal mark are judged
+_DELIMITED_SHARE = 0.6  # of the sample's rows, in which a delimiter must occur
+_FEW_DECIMALS = 2  # a last number that lacks one of so few is no sign of a cut
 
 
 class Row(NamedTuple):
@@ -47,23 +51,13 @@ class DelimitedTable:
         for row in islice(self.rows(), _HEAD_ROWS):
             self.head.append(row)
             size += len(row.text)
-            if size > _HEAD_CHARACTERS and len(self.head) >= 12:
+            if size > _HEAD_CHARACTERS and len(self.head) >= _LEAST_HEAD_ROWS:
                 break
         if not self.head:
             raise FileError(path, "the file is empty")
-        sample = [row.text[:2000] for row in self.head[len(self.head) // 2 :][-30:]]
+        sample = [row.text[:_SAMPLE_CHARACTERS] for row in self._sample_rows()]
         self.delimiter = _delimiter(sample)
-        cells = self._cells_in(sample)
-        if not any(_WITH_COMMA.fullmatch(cell) or _WITH_POINT.fullmatch(cell) for cell in cells):
-            # In a table of subjects, the only fractions may be in the first rows.
-            cells = self._cells_in([row.text[:2000] for row in self.head])
-            cells = [
-                cell for cell in cells if "." in cell or not _GROUPED.fullmatch(cell)
-            ]  # 1,250 is no proof
-        commas = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
-        points = any(_WITH_POINT.fullmatch(cell) for cell in cells)
-        could_group = (points or self.delimiter == ",") and all(map(_GROUPED.fullmatch, commas))
-        self.decimal_comma = bool(commas) and not could_group
+        self.decimal_comma = self._has_decimal_commas(sample)
 
     @classmethod
     def of_text(cls, path: Path, encoding: str | None = None) -> "DelimitedTable":
@@ -141,7 +135,7 @@ class DelimitedTable:
 
     def check_end(self, last: list[Row]) -> None:
         """Given the last rows, refuse a file that stops in the middle of a row or of a number."""
-        if len(last) < 2:
+        if len(last) <= 1:
             return
         *before, final = (self.cells(row) for row in last)
         unfinished = not last[-1].text.endswith("\n")
@@ -152,17 +146,33 @@ class DelimitedTable:
                 self.path, f"the file is truncated: it ends in the middle of line {last[-1].line}"
             )
 
+    def _sample_rows(self) -> list[Row]:
+        """From the end of the head, well below any header."""
+        return self.head[len(self.head) // 2 :][-_SAMPLE_ROWS:]
+
+    def _has_decimal_commas(self, sample: list[str]) -> bool:
+        cells = self._cells_in(sample)
+        if not any(_WITH_COMMA.fullmatch(cell) or _WITH_POINT.fullmatch(cell) for cell in cells):
+            # In a table of subjects, the only fractions may be in the first rows. 1,250 is no proof.
+            cells = self._cells_in([row.text[:_SAMPLE_CHARACTERS] for row in self.head])
+            cells = [cell for cell in cells if "." in cell or not _GROUPED.fullmatch(cell)]
+        commas = [cell for cell in cells if _WITH_COMMA.fullmatch(cell)]
+        points = any(_WITH_POINT.fullmatch(cell) for cell in cells)
+        could_group = (points or self.delimiter == ",") and all(map(_GROUPED.fullmatch, commas))
+        return bool(commas) and not could_group
+
     def _lacks_decimals(self, final: str, last: list[Row]) -> bool:
         """A shorter number shows a cut only if the writer keeps trailing zeros."""
-        earlier = [
-            row for row in (*self.head[len(self.head) // 2 :][-30:], *last) if row.line < last[-1].line
-        ]
+        earlier = [row for row in (*self._sample_rows(), *last) if row.line < last[-1].line]
         cells = [
             cell for row in earlier for cell in self.cells(row)[-20:][1:] if _decimals(cell) or row in last
         ]
         places = set(map(_decimals, cells))
         is_fixed = len(places) == 1 and any(cell.endswith("0") for cell in cells)
-        return is_fixed and _decimals(final) < places.pop() > 2
+        if not is_fixed:
+            return False
+        (usual,) = places
+        return usual > _FEW_DECIMALS and _decimals(final) < usual
 
     def _cells_in(self, texts: list[str]) -> list[str]:
         return [cell for text in texts for cell in _split(text.replace("\n", " "), self.delimiter)]
@@ -173,17 +183,17 @@ class DelimitedTable:
             if is_empty(text) or (number == 1 and text[:5].lstrip('"').lower().startswith("sep=")):
                 continue
             if text.count('"') % 2 and _OPEN_QUOTE.search(text):  # a cell with line breaks in it
-                parts = [text]
-                for _, more in lines:
-                    parts.append(more)
-                    if more.count('"') % 2:
-                        break
-                else:
-                    raise FileError(self.path, f"the quotation mark in line {number} is never closed")
-                text = "".join(parts)
-                while text.count('"') % 2 == 1 and (following := next(lines, None)):
-                    text += following[1]
-            yield Row(number, text)
+                yield Row(number, self._until_quotes_close(number, text, lines))
+            else:
+                yield Row(number, text)
+
+    def _until_quotes_close(self, number: int, first_line: str, lines: Iterator[tuple[int, str]]) -> str:
+        parts = [first_line]
+        for _, line in lines:
+            parts.append(line)
+            if line.count('"') % 2:
+                return "".join(parts)
+        raise FileError(self.path, f"the quotation mark in line {number} is never closed")
 
     def _block(self, rows: list[Row], width: int) -> Floats:
         texts = [row.text for row in rows]
@@ -227,7 +237,7 @@ def _delimiter(sample: list[str]) -> str | None:
     """None stands for runs of spaces."""
     bare = [re.sub(r'"[^"]*"?', "x", text) for text in sample]
     for delimiter in "\t;|,":
-        if sum(delimiter in text for text in bare) > 0.6 * len(bare):
+        if sum(delimiter in text for text in bare) > _DELIMITED_SHARE * len(bare):
             words = bare[-1].split()
             spaced = delimiter == "," and len(words) > 1 and all(map(_WITH_COMMA.fullmatch, words[:-1]))
             return None if spaced else delimiter

@@ -20,6 +20,8 @@ _MARKS = (
 )
 _ENCODINGS = ("utf-8", "cp1252", "cp1250", "cp1251", "cp1253", "mac-roman", "cp932", "gbk", "big5", "cp949")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_CHUNK_BYTES = 1 << 22
+_UTF16_ZERO_SHARE = 0.7  # every other byte of Latin text is zero
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -29,14 +31,14 @@ def marked_encoding(head: bytes) -> str | None:
             return encoding
     even, odd = head[:400:2], head[1:400:2]
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > 0.7 * len(zeros) and 0 not in others:
+        if zeros.count(0) > _UTF16_ZERO_SHARE * len(zeros) and 0 not in others:
             return encoding
     return None
 
 
 def find_encoding(path: Path, chosen: str | None = None) -> str:
     with explained(path, "read"), path.open("rb") as file:
-        chunk = file.read(1 << 22)
+        chunk = file.read(_CHUNK_BYTES)
         if encoding := marked_encoding(chunk) or chosen:
             return encoding
         if 0 in chunk[:4096]:
@@ -45,7 +47,7 @@ def find_encoding(path: Path, chosen: str | None = None) -> str:
         try:
             while chunk:
                 decoder.decode(chunk)
-                chunk = file.read(1 << 22)
+                chunk = file.read(_CHUNK_BYTES)
         except UnicodeDecodeError:
             _refuse_if_garbled(path)
             return FALLBACK_ENCODING
@@ -54,7 +56,7 @@ def find_encoding(path: Path, chosen: str | None = None) -> str:
 
 def _refuse_if_garbled(path: Path) -> None:
     with path.open(encoding=FALLBACK_ENCODING, errors="replace") as file:
-        while text := file.read(1 << 22):
+        while text := file.read(_CHUNK_BYTES):
             if word := garbled_word(text):
                 cause = (
                     f"the text is not Unicode, and as Windows-1252 it would read “{word[:12]}”, "

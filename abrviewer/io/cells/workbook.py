@@ -21,7 +21,9 @@ _LEAST_SAMPLES = 32
 def open_sheet(path: Path, encoding: str | None = None) -> DelimitedTable:
     """The first sheet that could hold samples."""
     sheets = open_sheets(path, encoding)
-    return chosen_from(sheets, next(filter(holds_samples, sheets), sheets[0])) if sheets[1:] else sheets[0]
+    if len(sheets) == 1:
+        return sheets[0]
+    return chosen_from(sheets, next(filter(holds_samples, sheets), sheets[0]))
 
 
 def chosen_from(sheets: list[DelimitedTable], sheet: DelimitedTable) -> DelimitedTable:

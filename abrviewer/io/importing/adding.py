@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
+from abrviewer.io.importing.arrivals import Arrival, arrivals_of, corrections_among
 from abrviewer.io.importing.correcting import Correction, apply_corrections, summary_of
-from abrviewer.io.importing.recognising import Recordings
 from abrviewer.io.importing.rodents import sign_in_traces, sign_of_rodents
-from abrviewer.io.importing.visits import with_visits
 from abrviewer.io.protocols import adopted, built_in
 from abrviewer.io.readers.parsed_file import ParsedFile
 from abrviewer.io.side_tables.marks import add_marks
@@ -17,7 +16,6 @@ from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
 from abrviewer.model.protocol import MAX_DELAY_MS, Species
 from abrviewer.model.review import Annotation
-from abrviewer.model.trace import Trace
 
 
 @dataclass
@@ -49,7 +47,7 @@ def corrections_for(
     project: Project, files: Sequence[ParsedFile], keep_dates: bool = False
 ) -> list[Correction]:
     """How the files differ from what the project holds of the same recordings. Changes nothing."""
-    return _corrections(_arrivals(project, files, None, keep_dates))
+    return corrections_among(arrivals_of(project, files, None, keep_dates))
 
 
 def add_files(
@@ -65,8 +63,8 @@ def add_files(
     if delay_ms is not None and not abs(delay_ms) <= MAX_DELAY_MS:
         raise EditRefused(f"The delay must lie within ±{MAX_DELAY_MS:g} ms.")
     notes = _suit_protocol(project, files, author) + _take_exported_protocol(project, files, author)
-    arrivals = _arrivals(project, files, delay_ms, keep_dates)
-    corrections = _corrections(arrivals)
+    arrivals = arrivals_of(project, files, delay_ms, keep_dates)
+    corrections = corrections_among(arrivals)
     fresh = [arrival.trace for arrival in arrivals if arrival.earlier is None]
     added = project.add_traces(fresh)
     if added:
@@ -92,44 +90,7 @@ def add_files(
     return ImportReport(added, len(positions) - len(added), notes)
 
 
-@dataclass(frozen=True)
-class _Arrival:
-    """A trace as it would enter the project, and the same recording if the project has it."""
-
-    parsed: ParsedFile
-    id_in_file: str
-    trace: Trace
-    earlier: Trace | None
-    stated: tuple[str, ...]
-
-
-def _arrivals(
-    project: Project, files: Sequence[ParsedFile], delay_ms: float | None, keep_dates: bool
-) -> list[_Arrival]:
-    protocol, recordings, arrivals = project.settings.protocol, Recordings(project.traces), []
-    for parsed in with_visits(project, files, keep_dates):
-        stated = parsed.stated if delay_ms is None else (*parsed.stated, "delay_ms")
-        for read in parsed.traces:
-            fields = read.fields if delay_ms is None else replace(read.fields, delay_ms=delay_ms)
-            if parsed.exported_protocol:  # it gives the whole delay, and the protocol adds its own part again
-                own_delay_ms = round(fields.delay_ms - protocol.delay_ms, 9)
-                fields = replace(fields, delay_ms=own_delay_ms, inverted=fields.inverted != protocol.inverted)
-            trace = recordings.told_apart(replace(read, fields=fields), parsed.exported_protocol is not None)
-            earlier = recordings.earlier_import(trace, project.positions)
-            arrivals.append(_Arrival(parsed, read.id, trace, earlier, stated))
-    return arrivals
-
-
-def _corrections(arrivals: Sequence[_Arrival]) -> list[Correction]:
-    by_id = {
-        each.earlier.id: Correction.between(each.earlier, each.trace, each.stated)
-        for each in arrivals
-        if each.earlier and not each.earlier.fields.removed
-    }
-    return [correction for correction in by_id.values() if correction]
-
-
-def _add_files_marks(project: Project, arrivals: Sequence[_Arrival], positions: dict[str, int]) -> list[str]:
+def _add_files_marks(project: Project, arrivals: Sequence[Arrival], positions: dict[str, int]) -> list[str]:
     marked: dict[str, dict[int, Annotation]] = {}
     for arrival in arrivals:
         at = positions[arrival.trace.id]

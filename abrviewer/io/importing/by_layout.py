@@ -1,8 +1,8 @@
 """Reading a file by a saved layout, and finding the remembered layout that is for a file."""
 
+import dataclasses
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace as changed
 from pathlib import Path
 
 from abrviewer.io.cells.delimited import DelimitedTable
@@ -32,7 +32,9 @@ def read_by_layout(
         raise FileError(
             path, "its headings do not fit the layout; import it on its own, or with a layout of its own"
         )
-    parsed = read_file(path, changed(options, layout=layout.table) if table else options, progress)
+    parsed = read_file(
+        path, dataclasses.replace(options, layout=layout.table) if table else options, progress
+    )
     return named_by_pattern(parsed, layout.names)
 
 

@@ -1,10 +1,10 @@
 """Subject, visit, ear and level from folder and file names, by a pattern like {subject}/*_{ear}_{level}."""
 
+import dataclasses
 import os
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import replace as changed
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -57,7 +57,7 @@ def named_by_pattern(parsed: ParsedFile, pattern: str) -> ParsedFile:
     for name, plural in (("ear", "ears"), ("level_db", "levels")):
         if name in facts and len({getattr(t.fields, name) for t in parsed.traces} - {None, ""}) > 1:
             raise FileError(parsed.path, f"the file holds several {plural}, so its name cannot give them one")
-    return changed(
+    return dataclasses.replace(
         parsed,
         traces=[replace(trace, fields=replace(trace.fields, **facts)) for trace in parsed.traces],
         inferred={topic: words for topic, words in parsed.inferred.items() if topic not in facts},

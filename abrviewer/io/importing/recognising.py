@@ -12,6 +12,8 @@ from abrviewer.model.trace import Trace, is_flat
 
 _UNIT_RATIOS = [1000.0**power for power in range(-3, 4)]  # from V to nV, either way
 _PRINTED_PRECISION = 1e-5  # of the largest sample
+_SAME_START_MS = 1e-4
+_SAME_STEP = 1e-5  # as a share of the step
 
 
 def unit_ratio(old: Trace, new: Trace) -> float | None:
@@ -22,12 +24,16 @@ def unit_ratio(old: Trace, new: Trace) -> float | None:
     if old_size == new_size == 0:
         return 1.0
     ratio = min(_UNIT_RATIOS, key=lambda each: abs(each * old_size - new_size))
-    alike = np.allclose(old.samples_uv * ratio, new.samples_uv, 0, _PRINTED_PRECISION * new_size, True)
+    alike = np.allclose(
+        old.samples_uv * ratio, new.samples_uv, rtol=0, atol=_PRINTED_PRECISION * new_size, equal_nan=True
+    )
     return ratio if alike else None
 
 
 def same_times(old: Trace, new: Trace) -> bool:
-    return abs(old.start_ms - new.start_ms) < 1e-4 and abs(old.step_ms / new.step_ms - 1) < 1e-5
+    return (
+        abs(old.start_ms - new.start_ms) < _SAME_START_MS and abs(old.step_ms / new.step_ms - 1) < _SAME_STEP
+    )
 
 
 class Recordings:
@@ -89,4 +95,4 @@ def _same_samples(old: Trace, new: Trace) -> bool:
 def _same_origin(old: Trace, new: Trace) -> bool:
     visits = {old.fields.visit, new.fields.visit} - {""}
     alike = old.fields.series == new.fields.series and old.fields.level_db == new.fields.level_db
-    return len(visits) < 2 and (old.file == new.file or alike)
+    return len(visits) <= 1 and (old.file == new.file or alike)

@@ -1,9 +1,9 @@
 """Numbering a subject's visits by the days of the tests."""
 
+import dataclasses
 import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace as changed
 from datetime import date
 from itertools import count
 
@@ -48,7 +48,7 @@ def with_visits(project: Project, files: Sequence[ParsedFile], keep_dates: bool)
         visit, digest = labels[day, trace.fields.subject, trace.fields.visit]
         return replace(trace, fields=replace(trace.fields, visit=visit, day_digest=digest))
 
-    return [changed(f, traces=[labelled(t, f.days.get(t.id)) for t in f.traces]) for f in files]
+    return [dataclasses.replace(f, traces=[labelled(t, f.days.get(t.id)) for t in f.traces]) for f in files]
 
 
 def _digest(project: Project, day: date, stated_visit: str) -> str:

@@ -30,6 +30,8 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.protocol import Species
 
+_START_BYTES = 9000  # in which a format must show its sign
+
 
 class Format(NamedTuple):
     name: str
@@ -95,7 +97,7 @@ def _start_of(path: Path) -> tuple[bytes, str]:
     """As bytes, and as text with plain line feeds."""
     check_size(path, MAX_TABLE_BYTES)
     with explained(path, "read"), path.open("rb") as file:
-        head = file.read(9000)
+        head = file.read(_START_BYTES)
     text = head.decode(marked_encoding(head) or "latin-1", "replace")
     text = text.replace("\xc2\xa0", "  ")  # UTF-8's no-break space, as Latin-1 shows it
     return head, re.sub(r"\r\n?", "\n", text)

@@ -1,5 +1,6 @@
 """The fields of a trace, from the cells that describe it."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -22,20 +23,11 @@ def described(
         if not text or role == "visit" or role not in Fields.__struct_fields__:
             continue
         if role in _NUMERIC:
-            number = value(text)
-            if number is None:
-                spelt = {key: fact for key, fact in facts_in(text).items() if key != "subject"}
-                if not spelt:
-                    raise ValueError(f"column {title}: “{text[:40]}” is not a number")
-                facts |= spelt
-            elif number == number:
-                facts[role] = number * (1000 if role == "frequency_hz" and "khz" in plain(title) else 1)
-                if role == "level_db" and reference_in(title):
-                    facts["level_reference"] = reference_in(title)
+            facts |= _numeric_facts(role, title, text, value(text))
         elif role == "inverted":
             facts[role] = plain(text) in ("1", "true", "yes")
         elif role == "ear":
-            if not ear_named(text) and value(text) == value(text):
+            if not ear_named(text) and not _is_missing(value(text)):
                 raise ValueError(f"column {title}: “{text[:40]}” is not left, right or both")
             facts[role] = ear_named(text)
         else:
@@ -47,6 +39,26 @@ def described(
     elif facts.get("frequency_hz"):
         facts = {"stimulus": "tone", **facts}
     return replace(base, **facts)
+
+
+def _numeric_facts(role: str, title: str, text: str, number: float | None) -> dict[str, Any]:
+    """A cell that is no bare number may spell its facts out, as in “80 dB nHL”."""
+    if number is None:
+        spelt = {field: fact for field, fact in facts_in(text).items() if field != "subject"}
+        if not spelt:
+            raise ValueError(f"column {title}: “{text[:40]}” is not a number")
+        return spelt
+    if math.isnan(number):
+        return {}
+    if role == "frequency_hz" and "khz" in plain(title):
+        return {role: 1000 * number}
+    if role == "level_db" and (reference := reference_in(title)):
+        return {role: number, "level_reference": reference}
+    return {role: number}
+
+
+def _is_missing(number: float | None) -> bool:
+    return number is not None and math.isnan(number)
 
 
 def _visit_in(cells: list[tuple[str, str, str]]) -> str:

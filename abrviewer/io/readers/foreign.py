@@ -67,9 +67,9 @@ def refuse_foreign(path: Path, head: bytes, text: str) -> None:
 def _other_format(head: bytes, text: str) -> str:
     if markup := _XML.match(text):
         root = markup[1] or ""
-        return (
-            "a web page" if root.lower() == "html" else f"XML with the root <{root[:40]}>" if root else "XML"
-        )
+        if root.lower() == "html":
+            return "a web page"
+        return f"XML with the root <{root[:40]}>" if root else "XML"
     if _JSON.match(text):
         return "JSON"
     return next((kind for sign, kind in _OTHER_DATA.items() if re.match(sign, head, re.DOTALL)), "")

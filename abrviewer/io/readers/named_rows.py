@@ -1,4 +1,4 @@
-"""Tables with named columns and a record per row: marks, subjects, norms."""
+"""Tables whose cells are known by the names of their columns: marks, subjects, norms."""
 
 import math
 from collections.abc import Callable, Collection, Iterator

@@ -10,14 +10,15 @@ from msgspec.structs import replace
 from abrviewer.io.readers.units import plain
 from abrviewer.model.trace import Fields, Trace
 
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_NUMBER = r"(?P<number>\d+(?:[.,]\d+)?)"
 _START, _END = r"(?<![^\W_])", r"(?![^\W\d_])"
 _LEVEL = re.compile(
-    rf"(?:(?<![^\s_(])(-)|(?<![\d.])){_NUMBER}[\s_]*db[\s_]*(nhl|ehl|pespl|ppespl|spl|hl|sl)?{_END}",
+    rf"(?:(?<![^\s_(])(?P<minus>-)|(?<![\d.])){_NUMBER}[\s_]*db[\s_]*"
+    rf"(?P<reference>nhl|ehl|pespl|ppespl|spl|hl|sl)?{_END}",
     re.IGNORECASE,
 )
 _RATE = re.compile(rf"{_NUMBER}[\s_]*(?:/s|cps|pps|per[\s_]?s){_END}", re.IGNORECASE)
-_FREQUENCY = re.compile(rf"{_NUMBER}[\s_]*(k?)hz{_END}", re.IGNORECASE)
+_FREQUENCY = re.compile(rf"{_NUMBER}[\s_]*(?P<kilo>k?)hz{_END}", re.IGNORECASE)
 _EAR = re.compile(rf"{_START}(r|l|re|le|right|left)(?:[\s_]?ear)?(?![^\W_])", re.IGNORECASE)
 STIMULUS = re.compile(rf"{_START}(click|chirp|tone)(?:[\s_]?(?:burst|pip))?s?{_END}", re.IGNORECASE)
 _MASKER = re.compile(rf"{_START}(masked|masker){_END}", re.IGNORECASE)
@@ -75,20 +76,20 @@ def facts_in(name: str) -> dict[str, Any]:
             name = f"{name[: match.start()]} {name[match.end() :]}"
         return match
 
-    def number(digits: str) -> float:
-        return float(digits.replace(",", "."))
+    def number(match: re.Match[str]) -> float:
+        return float(match["number"].replace(",", "."))
 
     take(_UNIT)
     take(_REPEAT)
     if visit := take(VISIT):
         facts["visit"] = visit[0]
     if level := take(_LEVEL):
-        facts["level_db"] = -number(level[2]) if level[1] else number(level[2])
-        facts["level_reference"] = _REFERENCES.get((level[3] or "").lower(), "")
+        facts["level_db"] = -number(level) if level["minus"] else number(level)
+        facts["level_reference"] = _REFERENCES.get((level["reference"] or "").lower(), "")
     if rate := take(_RATE):
-        facts["rate_hz"] = number(rate[1])
+        facts["rate_hz"] = number(rate)
     while frequency := take(_FREQUENCY):
-        hertz = round(number(frequency[1]) * (1000 if frequency[2] else 1), 6)
+        hertz = round(number(frequency) * (1000 if frequency["kilo"] else 1), 6)
         facts |= (
             {"rate_hz": hertz} if hertz <= _FASTEST_RATE_HZ else {"frequency_hz": hertz, "stimulus": "tone"}
         )

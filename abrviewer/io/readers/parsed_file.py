@@ -9,14 +9,19 @@ from pathlib import Path
 import numpy as np
 from msgspec.structs import astuple, replace
 
-from abrviewer.io.limits import MAX_MICROVOLTS, MAX_SAMPLES, MAX_TEXT_LENGTH
+from abrviewer.io.limits import MAX_FIELD_VALUE, MAX_MICROVOLTS, MAX_SAMPLES, MAX_TEXT_LENGTH
 from abrviewer.io.readers.tables.layout import TableLayout
 from abrviewer.model.errors import EditRefused, FileError
 from abrviewer.model.protocol import Species
 from abrviewer.model.review import Annotation, Mark, State
 from abrviewer.model.source import MAX_NAME_LENGTH, examiner_name
 from abrviewer.model.trace import Buffers, Fields, Trace, content_id, is_flat, new_trace
-from abrviewer.model.waves import Floats, Origin, Status, Wave
+from abrviewer.model.waves import Floats, Origin, Span, Status, Wave
+
+# Beyond these, a number is damaged or in the wrong unit.
+_STEPS_MS = Span(1e-4, 10)
+_FARTHEST_START_MS = 1e4
+_FARTHEST_MARK_MS = 1e5
 
 
 class NotSamples(FileError):
@@ -132,7 +137,7 @@ class ParsedFile:
         trough_ms: float | None = None,
     ) -> None:
         """A mark that the file holds, in record time."""
-        if any(time is not None and not abs(time) < 1e5 for time in (peak_ms, trough_ms)):
+        if any(time is not None and not abs(time) < _FARTHEST_MARK_MS for time in (peak_ms, trough_ms)):
             raise FileError(self.path, f"the mark of {wave.title} on “{trace.name}” cannot be right")
         try:
             name = examiner_name(examiner[:MAX_NAME_LENGTH])
@@ -151,9 +156,9 @@ def _composed(text: str) -> str:
 def _problem(name: str, start_ms: float, step_ms: float, samples_uv: Floats, fields: Fields) -> str:
     if not 0 < len(samples_uv) <= MAX_SAMPLES:
         return f"has {len(samples_uv):,} samples; a trace needs from 1 to {MAX_SAMPLES:,}"
-    if not 1e-4 <= step_ms <= 10:
+    if not _STEPS_MS.low <= step_ms <= _STEPS_MS.high:
         return f"has samples {step_ms:g} ms apart, which cannot be right"
-    if not abs(start_ms) <= 1e4:
+    if not abs(start_ms) <= _FARTHEST_START_MS:
         return f"starts {start_ms:g} ms from the stimulus, which cannot be right"
     size = np.abs(samples_uv)
     if not size.max() <= MAX_MICROVOLTS and (np.isfinite(size) & (size > MAX_MICROVOLTS)).any():
@@ -161,6 +166,6 @@ def _problem(name: str, start_ms: float, step_ms: float, samples_uv: Floats, fie
     for value in filter(None, (name, *astuple(fields))):
         if isinstance(value, str) and len(value) > MAX_TEXT_LENGTH:
             return f"has a name or field of more than {MAX_TEXT_LENGTH} characters"
-        if isinstance(value, float) and not abs(value) < 1e9:
+        if isinstance(value, float) and not abs(value) < MAX_FIELD_VALUE:
             return f"has {value} as its level, frequency or rate"
     return ""

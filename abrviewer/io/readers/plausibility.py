@@ -14,6 +14,11 @@ _STRAIGHT = 0.004  # of a line's span, which allows for rounding in print
 _LEVEL_STEP_DB = 5
 _LEAST_TRACES_FOR_DIRECTION = 32
 _ROUGH = 0.3  # on a scale where a smooth curve is near 0 and white noise is 1
+_TOO_MANY_PER_SAMPLE = 4  # traces for each sample of the longest
+_SAMPLES_JUDGED = 200  # of each trace, to see how common whole numbers are
+_RARE_SHARE = 0.2
+_WHOLE_BY_CHANCE = 3  # so many values can all be whole numbers, and still be samples
+_OUTSIDE = 2  # times the span of the other samples, which is enough where the values are whole numbers
 
 
 def implausibility(traces: Floats | Sequence[Floats]) -> str:
@@ -62,7 +67,7 @@ def runs_across(traces: Floats | Sequence[Floats]) -> bool:
     matrix = np.array([trace[:length] for trace in some])
     matrix = matrix[:, np.isfinite(matrix).all(axis=0)]
     if matrix.shape[1] < _LEAST_SAMPLES:
-        return len(traces) > 4 * max(map(len, some))
+        return len(traces) > _TOO_MANY_PER_SAMPLE * max(map(len, some))
     with np.errstate(all="ignore"):
         # Repeats of one response are alike from trace to trace, so what they share is taken off first.
         matrix = matrix - matrix.mean(axis=0)
@@ -86,8 +91,8 @@ def _label_count(traces: list[Floats]) -> int:
     heads = np.array([trace[: most + 1] for trace in traces])
     low = np.array([trace[most:].min() for trace in traces])
     high = np.array([trace[most:].max() for trace in traces])
-    rest = np.concatenate([trace[most : most + 200] for trace in traces])
-    whole_is_rare = np.mean(rest[rest != 0] % 1 == 0) < 0.2 if rest.any() else False
+    rest = np.concatenate([trace[most : most + _SAMPLES_JUDGED] for trace in traces])
+    whole_is_rare = np.mean(rest[rest != 0] % 1 == 0) < _RARE_SHARE if rest.any() else False
     for at in reversed(range(most)):
         values = heads[:, at]
         # An artefact dies away over several samples, whereas labels end at once.
@@ -97,9 +102,9 @@ def _label_count(traces: list[Floats]) -> int:
         if not len(times_the_span):
             continue
         are_whole = whole_is_rare and values.any() and (values % 1 == 0).all()
-        are_levels = (values % _LEVEL_STEP_DB == 0).all() or np.count_nonzero(values) > 3
+        are_levels = (values % _LEVEL_STEP_DB == 0).all() or np.count_nonzero(values) > _WHOLE_BY_CHANCE
         if np.median(times_the_span) > _FAR_OUTSIDE:
             return at + 1
-        if are_whole and (times_the_span.max() > 2 or (at == 0 and len(values) > 1 and are_levels)):
+        if are_whole and (times_the_span.max() > _OUTSIDE or (at == 0 and len(values) > 1 and are_levels)):
             return at + 1
     return 0

@@ -1,8 +1,12 @@
 """Small steps on samples that several readers share."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from abrviewer.model.waves import Floats
+
+_ENOUGH_TRACES = 500
 
 
 def trimmed(samples: Floats) -> Floats:
@@ -16,3 +20,8 @@ def trimmed(samples: Floats) -> Floats:
 def mean_of(sweeps: Floats) -> Floats:
     with np.errstate(invalid="ignore", over="ignore"):
         return np.asarray(sweeps.mean(axis=0))
+
+
+def some_of(traces: Sequence[Floats]) -> Sequence[Floats]:
+    """Enough to judge their unit by, spread evenly over them."""
+    return traces[:: len(traces) // _ENOUGH_TRACES + 1]

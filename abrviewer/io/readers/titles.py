@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 from abrviewer.io.readers.units import plain
 
@@ -40,6 +41,7 @@ _HAS_WORD_AFTER_DIGIT = re.compile(r"[0-9][\W_]*[a-zA-Z]")
 _NUMBERED = re.compile(
     r"([a-z]{0,12}?)[\s_=]*([+\-−]?[\d.,]+(?:e[+-]?\d+)?)[\s_]*(?:[mµμu]?s)?", re.IGNORECASE
 )
+_LONGEST_TIME_TITLE = 39  # characters
 
 
 def heading(text: str) -> str:
@@ -48,16 +50,27 @@ def heading(text: str) -> str:
 
 
 def is_time(title: str) -> bool:
-    if len(title) >= 40 or _HAS_WORD_AFTER_DIGIT.search(title):  # quick, for tables of many traces
+    if len(title) > _LONGEST_TIME_TITLE or _HAS_WORD_AFTER_DIGIT.search(
+        title
+    ):  # quick, for tables of many traces
         return False
     return bool(_TIME.fullmatch(heading(title)))
 
 
-def numbered_title(title: str, value: Callable[[str], float | None]) -> tuple[str, float] | None:
-    """The prefix and the number of a title such as t12, 0.25ms or sample_3."""
-    match = _NUMBERED.fullmatch(title)
-    number = value(match[2]) if match else None
-    return (match[1].lower(), number) if match and number is not None and math.isfinite(number) else None
+class NumberedTitle(NamedTuple):
+    prefix: str
+    number: float
+
+
+def numbered_title(title: str, value: Callable[[str], float | None]) -> NumberedTitle | None:
+    """Of a title such as t12, 0.25ms or sample_3."""
+    if not (match := _NUMBERED.fullmatch(title)):
+        return None
+    prefix, digits = match.groups()
+    number = value(digits)
+    if number is None or not math.isfinite(number):
+        return None
+    return NumberedTitle(prefix.lower(), number)
 
 
 def column_role(title: str) -> str | None:

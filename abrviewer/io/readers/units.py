@@ -6,9 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from abrviewer.io.limits import MAX_TIME_VALUE
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
 from abrviewer.model.errors import AbrError, FileError, Question
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Span
 
 TIME_UNITS = {"s": 1e3, "ms": 1.0, "us": 1e-3}
 AMPLITUDE_UNITS = {"V": 1e6, "mV": 1e3, "uV": 1.0, "nV": 1e-3}
@@ -22,7 +23,11 @@ _AMPLITUDE_WORDS = {"V": "v|volts?", "mV": "mv|millivolts?", "uV": "uv|microvolt
 # Peak to peak. Only an electrode on the cochlea gives over 50 µV, and nobody saves that in mV.
 # Under 0.05 µV is too small for a response, but near enough that the same numbers in mV are no safe guess.
 _PLAUSIBLE_UV = {"V": (0.05, 200), "mV": (0.05, 50), "uV": (0.01, 200), "nV": (0.05, 200)}
-_PLAUSIBLE_MS = (2, 500)
+_PLAUSIBLE_MS = Span(2, 500)
+# How far a time may lie from its place on an even axis, in steps.
+_EXACT, _ROUNDED = 1e-3, 0.3
+_NEAR_ZERO = 0.02  # steps; a fitted start this near to a printed 0 is 0
+_TYPICAL_QUANTILE = 0.7  # of the traces' sizes, above the median since some lie below threshold
 
 
 def plain(text: str) -> str:
@@ -53,11 +58,12 @@ def time_axis(
     parsed: ParsedFile, times: Floats, declared: str | None, options: ReadOptions
 ) -> tuple[float, float]:
     """The start and step in ms of evenly spaced times."""
-    if len(times) < 2:
+    if len(times) <= 1:
         raise FileError(parsed.path, "a trace needs at least two samples; the file may be truncated")
-    if not (np.abs(times) < 1e15).all():
+    if not (np.abs(times) < MAX_TIME_VALUE).all():
         raise FileError(
-            parsed.path, f"the time of sample {np.argmin(np.abs(times) < 1e15) + 1} is missing or absurd"
+            parsed.path,
+            f"the time of sample {np.argmin(np.abs(times) < MAX_TIME_VALUE) + 1} is missing or absurd",
         )
     counted = declared is None and options.time_unit is None and bool((np.diff(times) == 1).all())
     if counted:
@@ -68,10 +74,10 @@ def time_axis(
         return float(times_ms[0]), 1000 / options.sampling_hz
     index = np.arange(len(times))
     start, step = times_ms[0], (times_ms[-1] - times_ms[0]) / index[-1]
-    if np.abs(start + step * index - times_ms).max() > 1e-3 * step > 0:  # printed times are rounded
+    if np.abs(start + step * index - times_ms).max() > _EXACT * step > 0:  # printed times are rounded
         step, start = np.polyfit(index, times_ms, 1)
-        start = 0.0 if times_ms[0] == 0 and abs(start) < 0.02 * step else start
-    if not np.abs(start + step * index - times_ms).max() < 0.3 * step:
+        start = 0.0 if times_ms[0] == 0 and abs(start) < _NEAR_ZERO * step else start
+    if not np.abs(start + step * index - times_ms).max() < _ROUNDED * step:
         steps = np.diff(times_ms)
         at = int(np.abs(steps - np.median(steps)).argmax())
         raise FileError(
@@ -113,7 +119,7 @@ def _time_unit(parsed: ParsedFile, duration: float) -> str:
     if duration <= 0:
         raise FileError(parsed.path, "the times do not increase")
     for unit, scale in TIME_UNITS.items():
-        if _PLAUSIBLE_MS[0] <= duration * scale <= _PLAUSIBLE_MS[1]:
+        if _PLAUSIBLE_MS.low <= duration * scale <= _PLAUSIBLE_MS.high:
             parsed.inferred["time_unit"] = f"times taken as {shown(unit)}"
             return unit
     cause = f"the unit of time is not stated, and a record that lasts {duration:g} fits none"
@@ -123,7 +129,7 @@ def _time_unit(parsed: ParsedFile, duration: float) -> str:
 def _amplitude_unit(parsed: ParsedFile, traces: Iterable[Floats]) -> str:
     with np.errstate(over="ignore"):
         sizes = [span for t in traces if len(known := t[np.isfinite(t)]) and (span := np.ptp(known)) > 0]
-    size = float(np.quantile(sizes, 0.7, method="nearest")) if sizes else 1.0
+    size = float(np.quantile(sizes, _TYPICAL_QUANTILE, method="nearest")) if sizes else 1.0
     fitting = [
         unit for unit, (low, high) in _PLAUSIBLE_UV.items() if low <= size * AMPLITUDE_UNITS[unit] < high
     ]

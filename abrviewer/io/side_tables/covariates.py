@@ -37,27 +37,27 @@ def read_subjects(project: Project, path: Path, encoding: str | None = None) -> 
 
     facts: dict[tuple[str, ...], Fact] = {}
     private = set()
-    for record in read_named_rows(path, ("subject",), encoding, key):
-        for title, text in record.cells.items():
+    for row in read_named_rows(path, ("subject",), encoding, key):
+        for title, text in row.cells.items():
             if column_role(title) == "private" or heading(title) in ("name", "initials"):
                 private.add(title)
-            elif title not in keys and record.word(title):
-                side, value = _EAR_IN_TITLE.search(title), record.table.value(text)
-                ear = ear_named(side[1] or side[2]) if side and "ear" not in record.cells else _ear(record)
-                name = _EAR_IN_TITLE.sub("", title) if side and "ear" not in record.cells else title
+            elif title not in keys and row.word(title):
+                side, value = _EAR_IN_TITLE.search(title), row.table.value(text)
+                ear = ear_named(side[1] or side[2]) if side and "ear" not in row.cells else _ear(row)
+                name = _EAR_IN_TITLE.sub("", title) if side and "ear" not in row.cells else title
                 fact = Fact(
-                    record.text("subject"),
+                    row.text("subject"),
                     ear,
                     name,
                     text[:MAX_TEXT_LENGTH] if value is None else f"{value:.12g}",
-                    record.text("visit") if "visit" in keys else "",
+                    row.text("visit") if "visit" in keys else "",
                 )
                 if facts.setdefault(fact.key, fact) != fact:
-                    raise record.fault(f"{fact.subject} had another value of {name} in an earlier line")
+                    raise row.fault(f"{fact.subject} had another value of {name} in an earlier line")
     change, report = _joined(project, path, list(facts.values()))
     if private:
         report += f"\nLeft out, since they identify people: {', '.join(sorted(private))}."
-    return change, "\n".join([report, *record.file_notes()])
+    return change, "\n".join([report, *row.file_notes()])
 
 
 def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tuple[SetSettings, str]:
@@ -70,11 +70,11 @@ def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tup
         )
 
     functions = defaultdict(list)
-    for record in read_named_rows(path, ("subject", "l2_db", "dp_db"), encoding, key):
-        point = record.number("l2_db"), record.number("dp_db")
+    for row in read_named_rows(path, ("subject", "l2_db", "dp_db"), encoding, key):
+        point = row.number("l2_db"), row.number("dp_db")
         if None not in point:
-            whose = record.text("subject"), record.text("visit"), _ear(record)
-            functions[*whose, record.number("frequency_hz")].append(point)
+            whose = row.text("subject"), row.text("visit"), _ear(row)
+            functions[*whose, row.number("frequency_hz")].append(point)
     facts, failures = [], []
     for (subject, visit, ear, frequency_hz), points in functions.items():
         name = f"dpoae_threshold_{frequency_hz:g}_db" if frequency_hz else "dpoae_threshold_db"
@@ -86,36 +86,34 @@ def read_dpoae(project: Project, path: Path, encoding: str | None = None) -> tup
     if not facts:
         raise FileError(path, f"no threshold could be found ({next(iter(failures), 'there are no levels')})")
     change, report = _joined(project, path, facts)
-    return change, "\n".join([report, *failures[:30], *record.file_notes()])
+    return change, "\n".join([report, *failures[:30], *row.file_notes()])
 
 
 def read_norms(path: Path, encoding: str | None = None) -> tuple[Norm, ...]:
     known = {name.lower(): name for name in measure_titles(fitted=False)}
     norms = []
-    for record in read_named_rows(path, ("measure", "low", "high"), encoding):
-        typed = column_key(record.text("measure"))
+    for row in read_named_rows(path, ("measure", "low", "high"), encoding):
+        typed = column_key(row.text("measure"))
         name = known.get(typed) or known.get(f"{typed}_latency_ms") or known.get(f"{typed}_ms")
-        low, high = record.number("low"), record.number("high")
+        low, high = row.number("low"), row.number("high")
         if name is None:
-            raise record.fault(
-                f"“{record.text('measure')[:40]}” is not a measure such as V_latency_ms or i_v_ms"
-            )
+            raise row.fault(f"“{row.text('measure')[:40]}” is not a measure such as V_latency_ms or i_v_ms")
         if (low is None and high is None) or (low is not None and high is not None and low >= high):
-            raise record.fault("a range needs a low end, a high end, or both in that order")
+            raise row.fault("a range needs a low end, a high end, or both in that order")
         conditions = (
-            record.number("level_db"),
-            record.word("stimulus"),
-            record.number("frequency_hz"),
-            record.number("rate_hz"),
+            row.number("level_db"),
+            row.word("stimulus"),
+            row.number("frequency_hz"),
+            row.number("rate_hz"),
         )
         norms.append(Norm(name, low, high, *conditions, path.name))
     return tuple(norms)
 
 
-def _ear(record: NamedRow) -> str:
-    if record.word("ear") and not ear_named(record.text("ear")):
-        raise record.fault(f"“{record.text('ear')[:40]}” is not left, right or both")
-    return ear_named(record.text("ear")).replace("both", "")
+def _ear(row: NamedRow) -> str:
+    if row.word("ear") and not ear_named(row.text("ear")):
+        raise row.fault(f"“{row.text('ear')[:40]}” is not left, right or both")
+    return ear_named(row.text("ear")).replace("both", "")
 
 
 def _has_visits(project: Project) -> bool:
@@ -123,10 +121,10 @@ def _has_visits(project: Project) -> bool:
 
 
 def _spellings(names: Iterable[str]) -> dict[str, list[str]]:
-    found = defaultdict(list)
+    spellings = defaultdict(list)
     for name in names:
-        found[loosely(name)].append(name)
-    return found
+        spellings[loosely(name)].append(name)
+    return spellings
 
 
 def _meant(typed: str, spellings: dict[str, list[str]]) -> str | None:

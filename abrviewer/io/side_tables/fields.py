@@ -65,11 +65,11 @@ class FieldRules:
     """An unusual ear, stimulus or polarity that an instrument gave one of these traces stays a choice."""
 
     def __init__(self, known: Iterable[Fields]) -> None:
-        found = {(fields.ear, fields.stimulus, fields.polarity) for fields in known}
+        every = list(known)
         self.choices: dict[str, tuple[str, ...]] = {}
-        for column, (name, usual) in enumerate(CHOICES.items()):
+        for name, usual in CHOICES.items():
             # Only combining two polarities makes a difference of them.
-            unusual = {values[column] for values in found} - {"", DIFFERENCE, *usual}
+            unusual = {getattr(fields, name) for fields in every} - {"", DIFFERENCE, *usual}
             self.choices[name] = (*usual, *sorted(unusual))
 
     def value(self, name: str, text: str) -> Value:

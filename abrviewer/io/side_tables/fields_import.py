@@ -30,17 +30,17 @@ def read_fields(project: Project, path: Path, encoding: str | None = None) -> tu
     stated: dict[int, dict[str, tuple[Value, int]]] = {}  # by position and field: the value and its line
     unmatched: dict[str, int] = {}
     columns: dict[str, None] = {}
-    for record in read_named_rows(path, ("trace",), encoding, cache(_column)):
-        columns |= dict.fromkeys(record.cells)
-        position = _position(finder, record)
+    for row in read_named_rows(path, ("trace",), encoding, cache(_column)):
+        columns |= dict.fromkeys(row.cells)
+        position = _position(finder, row)
         if position is None:
-            unmatched.setdefault(record.text("trace"), record.row.line)
+            unmatched.setdefault(row.text("trace"), row.line)
             continue
         known = stated.setdefault(position, {})
-        for name, value in _values(record, project, position, rules):
-            earlier, line = known.setdefault(name, (value, record.row.line))
+        for name, value in _values(row, project, position, rules):
+            earlier, line = known.setdefault(name, (value, row.line))
             if earlier != value:
-                raise record.fault(f"{record.text('trace')} has another {name} in line {line}")
+                raise row.fault(f"{row.text('trace')} has another {name} in line {line}")
     if not columns.keys() & {*TITLES, _KILOHERTZ}:
         raise FileError(path, f"expected, beside trace, one of the columns {', '.join(TITLES)}")
     if not stated:
@@ -53,7 +53,7 @@ def read_fields(project: Project, path: Path, encoding: str | None = None) -> tu
     }
     changes = set_fields(project, new)
     lines = [f"Changed the fields of {len(changes):,} of the {len(stated):,} traces that the table names."]
-    lines += record.file_notes()
+    lines += row.file_notes()
     if passed_over := [name for name in columns if name not in (*TITLES, *_NAMING, _KILOHERTZ)]:
         lines.append(f"Columns that are no fields, and were passed over: {_some(passed_over)}.")
     if unmatched:
@@ -70,34 +70,32 @@ def _column(title: str) -> str:
     return role if role is not None and role in TITLES and key != "id" else key
 
 
-def _position(finder: TraceFinder, record: NamedRow) -> int | None:
+def _position(finder: TraceFinder, row: NamedRow) -> int | None:
     """The other cells hold what the fields are to become, so they cannot tell which trace is meant."""
-    naming = NamedRow(record.table, record.row, {column: record.text(column) for column in _NAMING})
+    naming = NamedRow(row.table, row.row, {column: row.text(column) for column in _NAMING})
     try:
         return finder.position(naming)
     except (Question, FileError) as error:
-        raise record.fault(
-            f"“{record.text('trace')}” could mean more than one trace; "
+        raise row.fault(
+            f"“{row.text('trace')}” could mean more than one trace; "
             "add a column file or trace_id, as in the exports"
         ) from error
 
 
-def _values(
-    record: NamedRow, project: Project, position: int, rules: FieldRules
-) -> Iterator[tuple[str, Value]]:
+def _values(row: NamedRow, project: Project, position: int, rules: FieldRules) -> Iterator[tuple[str, Value]]:
     """Delay and inversion are the trace's and the protocol's together in a table, and apart in a project."""
     fields, protocol = project.traces[position].fields, project.settings.protocol
-    for column, text in record.cells.items():
+    for column, text in row.cells.items():
         name = "frequency_hz" if column == _KILOHERTZ else column
         if name not in TITLES:
             continue
         try:
             if name == "masker" and text.lower() == "none" and text != fields.masker:
                 yield name, ""
-            elif not record.word(column):
+            elif not row.word(column):
                 continue
             elif name in RANGES:
-                number = record.number(column) or 0.0
+                number = row.number(column) or 0.0
                 if column == _KILOHERTZ:
                     number *= 1000
                 if name == "delay_ms":
@@ -110,7 +108,7 @@ def _values(
             else:
                 yield name, rules.value(name, text)
         except ValueError as error:
-            raise record.fault(str(error).rstrip(".")) from error
+            raise row.fault(str(error).rstrip(".")) from error
 
 
 def _number(fields: Fields, name: str, number: float) -> float | None:

@@ -99,26 +99,36 @@ def add_marks(project: Project, examiner: str, annotations: dict[int, Annotation
     """What the examiner did in this project stands. Earlier imports give way."""
     report = MarksReport(project.spelled(examiner))
     changes = []
-    for position, new in annotations.items():
-        old = project.annotation(report.examiner, position)
+    for position, imported in annotations.items():
+        old, new = project.annotation(report.examiner, position), imported
         if old:
-            marks = []
-            for mine, theirs in zip(old.marks, new.marks, strict=True):
-                own = not {mine.origin, mine.trough_origin} <= {Origin.PROPOSED, Origin.IMPORTED}
-                said = theirs.status is not Status.UNMARKED
-                report.kept += own and said and _landmarks(mine) != _landmarks(theirs)
-                marks.append(
-                    mine if own or not said else replace(theirs, bounds_ms=mine.bounds_ms or theirs.bounds_ms)
-                )
-            new = replace(
-                old, marks=tuple(marks), note=old.note or new.note, threshold=old.threshold or new.threshold
-            )
+            new, kept = _merged(old, imported)
+            report.kept += kept
         if new != old:
             changes.append(project.annotate(report.examiner, position, new))
     if changes:
         project.apply(project.draft(report.examiner, "Import marks", changes))
     report.traces = len(changes)
     return report
+
+
+def _merged(old: Annotation, imported: Annotation) -> tuple[Annotation, int]:
+    """With the number of the examiner's own marks that differ from the imported ones, and were kept."""
+    marks, kept = [], 0
+    for mine, theirs in zip(old.marks, imported.marks, strict=True):
+        is_own = not {mine.origin, mine.trough_origin} <= {Origin.PROPOSED, Origin.IMPORTED}
+        if theirs.status is Status.UNMARKED:
+            marks.append(mine)
+        elif is_own:
+            marks.append(mine)
+            if _landmarks(mine) != _landmarks(theirs):
+                kept += 1
+        else:
+            marks.append(replace(theirs, bounds_ms=mine.bounds_ms or theirs.bounds_ms))
+    merged = replace(
+        old, marks=tuple(marks), note=old.note or imported.note, threshold=old.threshold or imported.threshold
+    )
+    return merged, kept
 
 
 def _landmarks(mark: Mark) -> tuple[object, ...]:

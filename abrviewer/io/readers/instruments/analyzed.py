@@ -30,38 +30,34 @@ def read(parsed: ParsedFile, options: ReadOptions) -> None:
     parsed.use("the latencies", f"marks on {recording.name}")
     parsed.leave_out("the amplitudes", "they are measured again on the traces")
     by_level = {trace.fields.level_db: trace for trace in data.traces}
-    for record in read_named_rows(path, ("level", "p1_latency"), options.encoding):
-        if (level_db := record.number("level")) not in by_level:
-            raise record.fault(f"{recording.name} has no level of {record.text('level')} dB")
-        _read_row(parsed, rater, by_level[level_db], record)
+    for row in read_named_rows(path, ("level", "p1_latency"), options.encoding):
+        if (level_db := row.number("level")) not in by_level:
+            raise row.fault(f"{recording.name} has no level of {row.text('level')} dB")
+        _read_row(parsed, rater, by_level[level_db], row)
     stated = re.search(
         r"Threshold \(dB SPL\):[ \t]*(-?inf|-?\d+(?:\.\d+)?)",
         read_text(path, options.encoding),
         re.IGNORECASE,
     )
     if stated:
-        marks = next(iter(parsed.marks.values()), {})
-        level_db = float(stated[1])
-        kind = (
-            Threshold.HERE
-            if math.isfinite(level_db)
-            else Threshold.NO_RESPONSE
-            if level_db > 0
-            else Threshold.ALL_RESPOND
+        _mark_threshold(parsed, by_level, float(stated[1]))
+
+
+def _mark_threshold(parsed: ParsedFile, by_level: dict[float | None, Trace], level_db: float) -> None:
+    """These tools write inf where no level responds, and -inf where all do."""
+    marks = next(iter(parsed.marks.values()), {})
+    if math.isfinite(level_db):
+        kind = Threshold.HERE
+        trace_id = by_level[level_db].id if level_db in by_level else None
+    else:
+        kind = Threshold.NO_RESPONSE if level_db > 0 else Threshold.ALL_RESPOND
+        trace_id = next(iter(marks), None)
+    if trace_id is not None and trace_id in marks:
+        marks[trace_id] = replace(marks[trace_id], threshold=kind)
+    else:
+        parsed.inferred["threshold"] = (
+            f"the threshold of {level_db:g} dB is no marked level, and was left out"
         )
-        at = (
-            by_level[level_db].id
-            if level_db in by_level
-            else None
-            if kind is Threshold.HERE
-            else next(iter(marks), None)
-        )
-        if at is not None and at in marks:
-            marks[at] = replace(marks[at], threshold=kind)
-        else:
-            parsed.inferred["threshold"] = (
-                f"the threshold of {level_db:g} dB is no marked level, and was left out"
-            )
 
 
 def _recording_and_rater(path: Path) -> tuple[Path, str]:
@@ -84,15 +80,15 @@ def _recording_and_rater(path: Path) -> tuple[Path, str]:
     return recording, rater or "Unnamed rater"
 
 
-def _read_row(parsed: ParsedFile, rater: str, trace: Trace, record: NamedRow) -> None:
+def _read_row(parsed: ParsedFile, rater: str, trace: Trace, row: NamedRow) -> None:
     for wave in WAVES[1:]:
-        peak_ms, trough_ms = (record.number(f"{kind}{int(wave)}_latency") for kind in "pn")
-        if f"p{int(wave)}_latency" not in record.cells:
+        peak_ms, trough_ms = (row.number(f"{kind}{int(wave)}_latency") for kind in "pn")
+        if f"p{int(wave)}_latency" not in row.cells:
             continue
-        if peak_ms is None or record.text(f"p{int(wave)}_amplitude").lower() == "nan":
+        if peak_ms is None or row.text(f"p{int(wave)}_amplitude").lower() == "nan":
             parsed.mark(rater, trace, wave, Status.UNSCORABLE)
         elif peak_ms < 0:
             parsed.mark(rater, trace, wave, Status.ABSENT)
         else:
-            scorable = record.text(f"n{int(wave)}_amplitude").lower() != "nan" and (trough_ms or 0) > 0
+            scorable = row.text(f"n{int(wave)}_amplitude").lower() != "nan" and (trough_ms or 0) > 0
             parsed.mark(rater, trace, wave, Status.PRESENT, peak_ms, trough_ms if scorable else None)

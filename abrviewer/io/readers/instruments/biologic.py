@@ -69,12 +69,10 @@ def _read_record(parsed: ParsedFile, table: DelimitedTable, rows: list[Row]) -> 
     )
     columns: dict[str, Floats] = dict(zip(titles, numbers.T.copy(), strict=True))
     step_ms = header.positive("Epoch (ms)") / points
-    start_ms = (
-        step_ms
-        + header.required("Pre/Post Time(ms)")
-        - _INSERT_DELAY_MS * ("insert" in header.text("Transducer").lower())
-    )
-    sweeps = {f"chan {each[0]} bank {each[1]}": number_in(each[2]) for each in cells[:at] if len(each) > 2}
+    start_ms = step_ms + header.required("Pre/Post Time(ms)")
+    if "insert" in header.text("Transducer").lower():
+        start_ms -= _INSERT_DELAY_MS
+    sweeps = _sweep_counts(cells[:at])
     for title, samples in columns.items():
         _, channel, _, bank = title.split()
         pair = [columns.get(f"chan {channel} bank {each}") for each in _POLARITY_BANKS]
@@ -106,6 +104,16 @@ def _read_record(parsed: ParsedFile, table: DelimitedTable, rows: list[Row]) -> 
                 parsed.mark("Bio-logic examiner", trace, Wave[name.upper()], Status.PRESENT, peak_ms)
             else:
                 parsed.leave_out(f"the mark “{name[:20]}” of {trace.name}", "it names no wave of ours")
+
+
+def _sweep_counts(rows: list[list[str]]) -> dict[str, float | None]:
+    """By the title of a column of samples."""
+    counts = {}
+    for cells in rows:
+        match cells:
+            case [channel, bank, count, *_]:
+                counts[f"chan {channel} bank {bank}"] = number_in(count)
+    return counts
 
 
 def _starts_samples(cells: list[list[str]], at: int) -> bool:

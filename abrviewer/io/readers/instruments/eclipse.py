@@ -20,6 +20,9 @@ from abrviewer.model.waves import WAVES, Floats, Status
 
 _CHANNELS = {"IPSI": "", "Contra": "contralateral"}
 _FULL_SCALE_UV = 1.6e6
+_FULL_SCALE_COUNTS = 32768
+_HIGHEST_GAIN_DB = 200
+_ABSURD_COUNT = 1e9
 
 
 def read(parsed: ParsedFile, options: ReadOptions) -> None:
@@ -44,7 +47,7 @@ def _read_waveform(parsed: ParsedFile, waveform: Element, patient: str) -> None:
     leaves = ((each.tag, each.text or "") for each in waveform.iter() if each.tag != "Value")
     header = Header(parsed.path, (*waveform.attrib.items(), *leaves))
     step_ms, gain_db = 1000 / header.positive("SampleRate"), header.required("Gain")
-    if not 0 <= gain_db <= 200:
+    if not 0 <= gain_db <= _HIGHEST_GAIN_DB:
         raise FileError(parsed.path, f"a gain of {gain_db:g} dB cannot be right")
     start_ms, kind = -(header.number("PrestimulusSamples") or 0) * step_ms, header.text("StimuliType").lower()
     stimulus = next(
@@ -72,7 +75,7 @@ def _read_waveform(parsed: ParsedFile, waveform: Element, patient: str) -> None:
             continue
         if len(parts[0]) != len(parts[1]):
             raise FileError(parsed.path, f"the {side} buffers A and B differ in length")
-        pair = np.array(parts) * (_FULL_SCALE_UV / (32768 * 10 ** (gain_db / 20)))
+        pair = np.array(parts) * (_FULL_SCALE_UV / (_FULL_SCALE_COUNTS * 10 ** (gain_db / 20)))
         own = replace(fields, channel=channel)
         name = f"{parsed.path.stem} {spelt_out(replace(own, subject='', polarity=''))}"
         trace = parsed.add(
@@ -92,7 +95,7 @@ def _read_waveform(parsed: ParsedFile, waveform: Element, patient: str) -> None:
 
 def _values(parsed: ParsedFile, buffer: Element | None) -> Floats:
     values = np.array([number_in(each.text or "") for each in ([] if buffer is None else buffer)], float)
-    if not (np.abs(values) < 1e9).all():
+    if not (np.abs(values) < _ABSURD_COUNT).all():
         raise FileError(parsed.path, "a sample is not a number")
     return values
 

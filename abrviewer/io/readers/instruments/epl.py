@@ -67,7 +67,7 @@ def read_new(parsed: ParsedFile, options: ReadOptions) -> None:
     header = Header(parsed.path, (line.partition("=")[::2] for line in head.splitlines()))
     titles = [title.lower() for title in table.cells(table.head[0]) if title]
     numbers = table.columns(1, len(titles))
-    if numbers.shape[1] < 2 or np.isnan(numbers).any() or not heading(titles[0]).startswith("time"):
+    if numbers.shape[1] <= 1 or np.isnan(numbers).any() or not heading(titles[0]).startswith("time"):
         raise FileError(parsed.path, "the samples are incomplete; the file may be truncated")
     columns = dict(zip(titles, numbers, strict=True))
     neural = [k for k, title in enumerate(titles) if title.startswith("neural_")]
@@ -98,40 +98,36 @@ def read_new(parsed: ParsedFile, options: ReadOptions) -> None:
 
 
 def head_and_table(parsed: ParsedFile, options: ReadOptions, divider: str) -> tuple[str, DelimitedTable]:
-    parts = re.split(
+    head, *rest = re.split(
         rf"{divider}.*\n",
         read_text(parsed.path, options.encoding),
         maxsplit=1,
         flags=re.IGNORECASE | re.MULTILINE,
     )
-    if len(parts) < 2 or not parts[1].strip():
+    body = "".join(rest)
+    if not body.strip():
         raise FileError(parsed.path, "the header is followed by no samples; the file may be truncated")
-    lines = ["\n"] * (parts[0].count("\n") + 1) + parts[1].splitlines(keepends=True)
-    return parts[0], DelimitedTable(parsed.path, lines.__iter__)
+    # Empty lines stand in for the header, so that errors give the line numbers of the file.
+    lines = ["\n"] * (head.count("\n") + 1) + body.splitlines(keepends=True)
+    return head, DelimitedTable(parsed.path, lines.__iter__)
 
 
 def _fields(
     parsed: ParsedFile, ear: str, frequency: str, rate_hz: float | None, sweeps: float | None
 ) -> Fields:
     khz, word = number_in(frequency), frequency.lower().removesuffix("s")
-    stimulus = (
-        "tone"
-        if khz
-        else "click"
-        if khz == 0
-        else word
-        if word in ("click", "chirp", "noise", "")
-        else "sound file"
-    )
+    if khz is not None:
+        stimulus = "tone" if khz else "click"
+    else:
+        stimulus = word if word in ("click", "chirp", "noise", "") else "sound file"
     subject = re.sub(r"(?i)\.(tsv|txt)$", "", parsed.path.name)
     return Fields(
-        subject,
-        ear_named(ear),
-        stimulus,
-        round(khz * 1000, 6) if khz else None,
-        None,
-        "SPL",
-        rate_hz,
+        subject=subject,
+        ear=ear_named(ear),
+        stimulus=stimulus,
+        frequency_hz=round(khz * 1000, 6) if khz else None,
+        level_reference="SPL",
+        rate_hz=rate_hz,
         sweep_count=sweeps,
     )
 

@@ -11,11 +11,12 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers, Fields
 
 _COLUMNS = ("average", "average uv", "buffer1", "buffer1 uv", "buffer2", "buffer2 uv")
+_MOST_HEADER_ROWS = 60
 
 
 def read(parsed: ParsedFile, options: ReadOptions) -> None:
     table = DelimitedTable.of_text(parsed.path, options.encoding)
-    rows = [table.cells(row) for row in table.head[:60]]
+    rows = [table.cells(row) for row in table.head[:_MOST_HEADER_ROWS]]
     at = next((k for k, cells in enumerate(rows) if heading(cells[0]) == "data pnt"), None)
     if at is None:
         raise FileError(parsed.path, "the row “Data Pnt:” is missing; the file may be truncated")
@@ -48,19 +49,20 @@ def read(parsed: ParsedFile, options: ReadOptions) -> None:
             sweep_count=header.number("Sweeps"),
         )
         # Leading zeros are padding. The counts' scale depends on the hardware, so only µV columns are used.
-        own = numbers[first + 1 : first + 6 : 2]
+        own = numbers[first + 1 : first + len(_COLUMNS) : 2]
+        average, buffers = own[0], own[1:]
         start = min(int(own.any(axis=0).argmax()), int(zero))
-        both = own[1].any() and own[2].any()
+        both = all(buffer.any() for buffer in buffers)
         padded += start > 0
-        lone_buffers += bool(own[1:].any() and not both)
+        lone_buffers += bool(buffers.any() and not both)
         parsed.add(
             spelt_out(fields),
             (start - zero) * step_ms,
             step_ms,
-            own[0, start:].copy(),
+            average[start:].copy(),
             fields,
             buffers=Buffers.REPLICATES if both else Buffers.NONE,
-            buffers_uv=own[1:, start:].copy() if both else None,
+            buffers_uv=buffers[:, start:].copy() if both else None,
         )
     parsed.use("the µV columns", "averages and their buffers")
     parsed.leave_out("the columns of counts", "the µV columns repeat them")

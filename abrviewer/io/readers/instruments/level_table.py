@@ -11,9 +11,9 @@ from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
 from abrviewer.io.readers.units import amplitude_scale, scaled
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Fields
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Span
 
-_USUAL_SIZE_UV = (0.05, 500)  # peak to peak, of the largest trace
+_USUAL_SIZE_UV = Span(0.05, 500)  # peak to peak, of the largest trace
 _WINDOW_TOLERANCE = 0.05
 
 
@@ -80,7 +80,7 @@ def _scale(parsed: ParsedFile, columns: list[Floats], options: ReadOptions) -> f
     """The format is in µV, but people fill it in by hand."""
     known = [column[np.isfinite(column)] for column in columns]
     size = max((float(each.max()) - float(each.min()) for each in known if len(each)), default=1.0)
-    usual = _USUAL_SIZE_UV[0] <= size <= _USUAL_SIZE_UV[1]
+    usual = _USUAL_SIZE_UV.low <= size <= _USUAL_SIZE_UV.high
     if usual and not options.amplitude_unit:
         parsed.inferred["amplitude_unit"] = "amplitudes taken as µV, as is usual in this format"
     return amplitude_scale(parsed, columns, "uV" if usual else None, options)

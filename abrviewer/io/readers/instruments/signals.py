@@ -7,11 +7,11 @@ import numpy as np
 
 from abrviewer.io.readers.parsed_file import ParsedFile
 from abrviewer.model.errors import FileError
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Span
 
 _LONGEST_AVERAGE_S = 1.0
 _LOWEST_RATE_HZ = 2000
-_PLAUSIBLE_UV = (1e-3, 1e4)  # peak to peak, with room for a stimulus artefact
+_PLAUSIBLE_UV = Span(1e-3, 1e4)  # peak to peak, with room for a stimulus artefact
 _NO_RESPONSE = re.compile(
     r"(?<![a-z])(\w*oae|mic(rophone)?|sound|audio|stim(ulus)?|trig(ger)?|status|marker|events?|e[ck]g|eog)"
     r"(?![a-z])",
@@ -42,7 +42,7 @@ def is_response(parsed: ParsedFile, name: str, rate_hz: float) -> bool:
 def check_scale(parsed: ParsedFile, name: str, samples_uv: Floats) -> None:
     known = samples_uv[~np.isnan(samples_uv)]
     size_uv = float(known.max()) - float(known.min()) if len(known) else 0.0
-    if size_uv and not _PLAUSIBLE_UV[0] <= size_uv <= _PLAUSIBLE_UV[1]:
+    if size_uv and not _PLAUSIBLE_UV.low <= size_uv <= _PLAUSIBLE_UV.high:
         raise FileError(
             parsed.path,
             f"the gain in the header gives “{name}” amplitudes near {size_uv:.0e} µV, which is impossible, "

@@ -26,6 +26,8 @@ _RECORD = struct.Struct("<4xq4xBxH3f10xh18x10f" + "f32x" * CURSOR_COUNT)
 _VARIABLE_COUNT = 10
 # The attenuation follows from the level and the calibration.
 _ACCOUNTED_VARIABLES = re.compile(r"(freq|frequency|level|atten [ab])( k?hz| db)?|")
+_NAME_BYTES, _UNIT_BYTES = 15, 5  # of each variable
+_FILE_START = struct.Struct("<3hi")  # as far as the offset of the first group
 
 
 class Variables:
@@ -51,9 +53,9 @@ class Variables:
 
 def looks_like_arf(head: bytes) -> bool:
     """There is no magic number, but the first group follows the fixed header."""
-    if len(head) < 10:
+    if len(head) < _FILE_START.size:
         return False
-    _, groups, records, first = struct.unpack_from("<3hi", head)
+    _, groups, records, first = _FILE_START.unpack_from(head)
     return bool(
         0 < groups <= _MOST_GROUPS and 0 <= records <= _MOST_RECORDS and _FILE.size <= first < 2 * _FILE.size
     )
@@ -80,13 +82,16 @@ def read_arf(parsed: ParsedFile, _options: ReadOptions) -> None:
         unix_s, channel, count, onset_ms, _, period_us, sweeps, *numbers = unpack(_RECORD, offset)
         values, cursors_ms = numbers[:_VARIABLE_COUNT], numbers[_VARIABLE_COUNT:]
         unpack(_RECORD, offset, 4 * count)
-        titles = [_text(names[15 * k :][:15]).lower() for k in range(_VARIABLE_COUNT)]
+        titles = [_text(names[_NAME_BYTES * k :][:_NAME_BYTES]).lower() for k in range(_VARIABLE_COUNT)]
         variables = {
             title: round(value, 4)
             for title, value in zip(titles, values, strict=True)
             if math.isfinite(value)
         }
-        if "freq" in variables and _text(units[5 * titles.index("freq") :][:5]).lower() == "khz":
+        if (
+            "freq" in variables
+            and _text(units[_UNIT_BYTES * titles.index("freq") :][:_UNIT_BYTES]).lower() == "khz"
+        ):
             variables["freq"] *= 1000
         fields = fields_of(
             _text(subject) or parsed.path.stem,
@@ -96,7 +101,10 @@ def read_arf(parsed: ParsedFile, _options: ReadOptions) -> None:
             float(sweeps),
         )
         with np.errstate(invalid="ignore"):
-            samples_uv = np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float) * 1e6
+            samples_uv = (
+                np.frombuffer(content, "<f4", count, offset + _RECORD.size).astype(float)
+                * AMPLITUDE_UNITS["V"]
+            )
         trace = parsed.add(
             spelt_out(fields),
             float(f"{onset_ms:.7g}"),
@@ -169,5 +177,11 @@ def fields_of(
 ) -> Fields:
     stimulus = "tone" if frequency_hz else "click"
     return Fields(
-        subject, "", stimulus, frequency_hz or None, level_db, "SPL", channel=channel, sweep_count=sweeps
+        subject=subject,
+        stimulus=stimulus,
+        frequency_hz=frequency_hz or None,
+        level_db=level_db,
+        level_reference="SPL",
+        channel=channel,
+        sweep_count=sweeps,
     )

@@ -31,6 +31,7 @@ _LOWEST_TONE_HZ = 125  # a smaller frequency is in kHz
 _LEAST_TOP_LEVEL_DB = 20  # below it, a column is more likely a count or a code
 
 Labels = dict[str, tuple[str, list[str]]]  # by role: the variable's name, and its text for each trace
+_SHORTEST_COUNT = 3  # values, as in 1, 2, 3
 
 
 @cache
@@ -68,7 +69,7 @@ def roles_of_columns(columns: Floats) -> dict[str, int]:
     for at, values in enumerate(columns.T):
         tones = values[values != 0]  # a click has the frequency 0
         if _within("level_db", values):
-            is_count = len(values) > 2 and (np.diff(values) == 1).all()
+            is_count = len(values) >= _SHORTEST_COUNT and (np.diff(values) == 1).all()
             could_be_khz = values.min() > 0 and (np.log2(values) % 1 == 0).all()
             if values.max() >= _LEAST_TOP_LEVEL_DB and not is_count and not could_be_khz:
                 fitting["level_db"].append(at)

@@ -1,11 +1,12 @@
 """One matrix of a MAT-file as traces: which way they run, their times and their fields."""
 
+import dataclasses
 import re
 from dataclasses import dataclass
-from dataclasses import replace as changed
 
 import numpy as np
 
+from abrviewer.io.limits import MAX_TIME_VALUE
 from abrviewer.io.readers.matlab.labels import (
     MEANINGS,
     fields_of,
@@ -29,18 +30,19 @@ from abrviewer.io.readers.units import (
 )
 from abrviewer.model.errors import Question
 from abrviewer.model.trace import Fields
-from abrviewer.model.waves import Floats
+from abrviewer.model.waves import Floats, Span
 
 _RATE = re.compile(
     r"(?:.*\.)?(?:fs|sr|srate|sfreq|samp(?:le|ling)?_?(?:rate|freq(?:uency)?))(?:_?hz)?", re.IGNORECASE
 )
 _PERIOD = re.compile(r"(?:.*\.)?(?:dt|samp(?:le|ling)?_?(?:p|period|interval))(?:_?[mu]?s)?", re.IGNORECASE)
 _UNIT = re.compile(r"(?:.*\.)?(?:amp(?:litude)?_?|y_?)?units?", re.IGNORECASE)
-_RATES_HZ = (500, 1e7)
-_PERIODS_MS = (0.002, 1)  # less than a factor of 1,000 apart, so that only one unit can fit
+_RATES_HZ = Span(500, 1e7)
+_PERIODS_MS = Span(0.002, 1)  # less than a factor of 1,000 apart, so that only one unit can fit
 LEAST_SAMPLES = 32
 _MOST_LABELS = 12
 _WAYS = ("columns", "rows")
+_MOST_STEP_RATIO = 1.5  # of the longest to the shortest step of a time vector
 
 
 @dataclass
@@ -119,7 +121,7 @@ class MatrixReader:
     def _axis(self, variable: Variable, clock: str, times: Floats | None) -> tuple[float, float]:
         options = self.options
         if not options.sampling_hz and (times is None or (np.diff(times) == 1).all()):
-            options = changed(options, sampling_hz=self._stated_rate_hz(variable))
+            options = dataclasses.replace(options, sampling_hz=self._stated_rate_hz(variable))
         if times is None:
             return 0.0, sampling_step_ms(self.parsed, options, "there is no time vector")
         return time_axis(self.parsed, times, time_unit_in(clock), options)
@@ -128,13 +130,13 @@ class MatrixReader:
         rates = {
             name: value
             for name, value in self._scalars(self._rates, variable).items()
-            if _RATES_HZ[0] <= value < _RATES_HZ[1]
+            if _RATES_HZ.low <= value < _RATES_HZ.high
         }
         rates = rates or {
             name: 1000 / (value * to_ms)
             for name, value in self._scalars(self._periods, variable).items()
             for to_ms in TIME_UNITS.values()
-            if _PERIODS_MS[0] <= value * to_ms < _PERIODS_MS[1]
+            if _PERIODS_MS.low <= value * to_ms < _PERIODS_MS.high
         }
         if len(set(rates.values())) != 1:
             return None
@@ -174,10 +176,15 @@ class MatrixReader:
 
 def is_clock(variable: Variable) -> bool:
     values = variable.numbers
-    if values is None or values.ndim != 1 or len(values) < LEAST_SAMPLES or not (np.abs(values) < 1e15).all():
+    if (
+        values is None
+        or values.ndim != 1
+        or len(values) < LEAST_SAMPLES
+        or not (np.abs(values) < MAX_TIME_VALUE).all()
+    ):
         return False
     steps = np.diff(values)
-    is_even = bool(steps.min() > 0 and steps.max() < 1.5 * steps.min())
+    is_even = bool(steps.min() > 0 and steps.max() < _MOST_STEP_RATIO * steps.min())
     return is_time(variable.title) or (is_even and not role_of(variable.name))
 
 

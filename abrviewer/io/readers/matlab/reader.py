@@ -9,7 +9,7 @@ from abrviewer.io.readers.matlab.process import read_variables
 from abrviewer.io.readers.matlab.scope import Scope
 from abrviewer.io.readers.matlab.variables import Variable
 from abrviewer.io.readers.parsed_file import ParsedFile, ReadOptions
-from abrviewer.io.readers.samples import mean_of, trimmed
+from abrviewer.io.readers.samples import mean_of, some_of, trimmed
 from abrviewer.io.readers.units import (
     amplitude_scale,
     scaled,
@@ -17,6 +17,8 @@ from abrviewer.io.readers.units import (
 from abrviewer.model.errors import FileError
 from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats
+
+_MOST_DIMENSIONS = 2  # a matrix
 
 
 def read(parsed: ParsedFile, options: ReadOptions) -> None:
@@ -33,7 +35,10 @@ def read(parsed: ParsedFile, options: ReadOptions) -> None:
     reader = MatrixReader(parsed, options, variables, Scope(variables, name, choices), way)
     blocks = [reader.block(variable) for variable in holders if variable.name == name]
     _scale(parsed, options, blocks)
-    (_add_averages if options.sweeps else _add_traces)(parsed, blocks)
+    if options.sweeps:
+        _add_averages(parsed, blocks)
+    else:
+        _add_traces(parsed, blocks)
     parsed.use(f"variable “{name}”", f"{len(parsed.traces)} traces")
     for part, meaning in reader.used.items():
         parsed.use(f"variable “{part}”", meaning)
@@ -50,7 +55,7 @@ def _scale(parsed: ParsedFile, options: ReadOptions, blocks: list[Block]) -> Non
     for unit in dict.fromkeys(block.unit for block in blocks):
         alike = [block for block in blocks if block.unit == unit]
         traces = [samples for block in alike for samples in block.samples]
-        scale = amplitude_scale(parsed, traces[:: len(traces) // 500 + 1], unit, options)
+        scale = amplitude_scale(parsed, some_of(traces), unit, options)
         for block in alike:
             scaled(block.samples, scale)
 
@@ -72,9 +77,9 @@ def _add_averages(parsed: ParsedFile, blocks: list[Block]) -> None:
         for samples, labelled in zip(block.samples, block.fields, strict=True):
             fields = replace(labelled, sweep_count=None, polarity="" if is_mixed else labelled.polarity)
             matrix = number if len(block.samples) > 1 else None  # a cell may hold a single sweep
-            groups.setdefault((matrix, block.axis, len(samples), fields), (block, fields, []))[2].append(
-                samples
-            )
+            key = matrix, block.axis, len(samples), fields
+            _, _, rows = groups.setdefault(key, (block, fields, []))
+            rows.append(samples)
     for number, (block, fields, rows) in enumerate(groups.values(), 1):
         sweeps = np.array(rows)
         parsed.add(
@@ -90,9 +95,10 @@ def _add_averages(parsed: ParsedFile, blocks: list[Block]) -> None:
 
 def _could_be_traces(variable: Variable) -> bool:
     values = variable.numbers
-    if values is None or values.ndim not in (1, 2) or max(values.shape) < LEAST_SAMPLES:
+    if values is None or not 0 < values.ndim <= _MOST_DIMENSIONS or max(values.shape) < LEAST_SAMPLES:
         return False
-    return values.ndim == 2 or not (is_clock(variable) or role_of(variable.name))
+    is_matrix = values.ndim > 1
+    return is_matrix or not (is_clock(variable) or role_of(variable.name))
 
 
 def _one_per_name(variables: list[Variable]) -> list[Variable]:
@@ -104,6 +110,6 @@ def _description(variable: Variable) -> str:
     if variable.numbers is None:
         return variable.unread or "text"
     shape = " × ".join(map(str, variable.numbers.shape))
-    if variable.numbers.ndim > 2:
+    if variable.numbers.ndim > _MOST_DIMENSIONS:
         return f"{shape} numbers; save it as matrices of two dimensions"
     return f"{shape} numbers" if shape else "a number"

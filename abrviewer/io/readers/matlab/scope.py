@@ -78,7 +78,7 @@ def _texts(variable: Variable | None, most: int) -> list[str]:
     if (
         variable
         and variable.numbers is not None
-        and variable.numbers.ndim < 2
+        and variable.numbers.ndim <= 1
         and variable.numbers.size <= most
     ):
         return [repr(float(number)).removesuffix(".0") for number in variable.numbers.ravel()]

@@ -109,14 +109,7 @@ def _from_hdf5(item: Any, steps: Steps, most_values: int) -> Iterator[Variable]:
     elif "MATLAB_object_decode" in item.attrs or "MATLAB_sparse" in item.attrs:
         yield Variable(steps, unread="a table, object or sparse matrix")
     elif isinstance(item, h5py.Group):
-        for name in item:
-            if not isinstance(item.get(name, getlink=True), h5py.HardLink):
-                yield Variable((*steps, str(name)), unread="kept elsewhere")
-            elif _is_field_of_struct_array(item[name]):
-                for place, reference in _numbered(_stored(item[name], most_values).ravel(), steps):
-                    yield from _from_hdf5(item.file[reference], (*place, name), most_values)
-            elif not name.startswith("#"):  # where MATLAB keeps what the references point to
-                yield from _from_hdf5(item[name], (*steps, name), most_values)
+        yield from _from_hdf5_group(item, steps, most_values)
     elif item.external or item.is_virtual:
         yield Variable(steps, unread="kept elsewhere")
     elif "MATLAB_empty" in item.attrs or not item.size:
@@ -131,6 +124,18 @@ def _from_hdf5(item: Any, steps: Steps, most_values: int) -> Iterator[Variable]:
         yield Variable(steps, np.squeeze(np.asarray(_stored(item, most_values), float).T))
     else:
         yield Variable(steps, unread=_NOT_NUMBERS)
+
+
+def _from_hdf5_group(group: Any, steps: Steps, most_values: int) -> Iterator[Variable]:
+    """The file itself, a struct or a struct array."""
+    for name in group:
+        if not isinstance(group.get(name, getlink=True), h5py.HardLink):
+            yield Variable((*steps, str(name)), unread="kept elsewhere")
+        elif _is_field_of_struct_array(group[name]):
+            for place, reference in _numbered(_stored(group[name], most_values).ravel(), steps):
+                yield from _from_hdf5(group.file[reference], (*place, name), most_values)
+        elif not name.startswith("#"):  # where MATLAB keeps what the references point to
+            yield from _from_hdf5(group[name], (*steps, name), most_values)
 
 
 def _is_field_of_struct_array(item: Any) -> bool:

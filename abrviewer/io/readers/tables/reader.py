@@ -34,7 +34,7 @@ def read_table(table: DelimitedTable, parsed: ParsedFile, options: ReadOptions, 
         sampling_hz=options.sampling_hz or layout.sampling_hz,
     )
     reading = TableReading(table, layout, parsed, options, progress)
-    _check_fit(reading)
+    _check_layout_fits(reading)
     try:
         _READERS[layout.orientation](reading)
     except FileError as error:
@@ -47,7 +47,7 @@ def read_table(table: DelimitedTable, parsed: ParsedFile, options: ReadOptions, 
     account_for_columns(reading)
 
 
-def _check_fit(reading: TableReading) -> None:
+def _check_layout_fits(reading: TableReading) -> None:
     layout, head = reading.layout, reading.table.head
     if layout.first_row >= len(head):
         raise reading.not_understood(f"no samples start in row {layout.first_row + 1}")

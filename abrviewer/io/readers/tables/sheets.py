@@ -1,7 +1,7 @@
 """The tables of samples in a file: one in text, and in a workbook one for each sheet that has any."""
 
+import dataclasses
 import re
-from dataclasses import replace as changed
 
 from msgspec.structs import replace
 
@@ -25,7 +25,7 @@ def read_sheets(parsed: ParsedFile, options: ReadOptions, progress: Progress) ->
     read: dict[str, ParsedFile] = {}
     faults: dict[str, FileError] = {}
     for sheet in tables:
-        part = changed(parsed, traces=[], inferred={}, used=[], left_out=[])
+        part = dataclasses.replace(parsed, traces=[], inferred={}, used=[], left_out=[])
         try:
             read_table(sheet, part, options, progress)
             read[sheet.title] = part

@@ -2,7 +2,7 @@
 
 from abrviewer.io.cells.delimited import DelimitedTable
 from abrviewer.io.readers.parsed_file import NotSamples
-from abrviewer.io.readers.tables.inference.first_rows import are_numbers
+from abrviewer.io.readers.tables.inference.first_rows import SEARCHED_COLUMNS, are_numbers
 from abrviewer.io.readers.tables.inference.long import (
     infer_long,
     long_instead_of_wide,
@@ -19,10 +19,10 @@ from abrviewer.model.errors import FileError
 def infer_layout(table: DelimitedTable) -> TableLayout:
     for at, row in enumerate(table.head):
         titles = table.words(row)
-        if sum(map(bool, titles)) < 2:
+        if sum(map(bool, titles)) <= 1:
             continue
         titles[0] = titles[0].lstrip("#% ")
-        headings = {heading(title) for title in titles[:60]}
+        headings = {heading(title) for title in titles[:SEARCHED_COLUMNS]}
         if {"wave", "status"} <= headings or "peak ms" in headings:
             raise NotSamples(table.path, "this is a table of marks, not of samples; import it as marks")
         if layout := infer_long(table, at, titles) or infer_rows(table, at, titles):

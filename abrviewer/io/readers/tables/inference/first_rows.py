@@ -7,6 +7,11 @@ import numpy as np
 from abrviewer.io.cells.delimited import DelimitedTable
 from abrviewer.model.waves import Floats
 
+SEARCHED_COLUMNS = 60  # in which a title such as "Time" is looked for
+JUDGED_CELLS = 200  # of one row, which speak for the rest of it
+_EVEN_WITHIN = 0.35  # of the median step
+_EVEN_SHARE = 0.7  # of the steps
+
 
 def numbers_in(table: DelimitedTable, first_row: int, column: int) -> Floats:
     """The numbers of one column in the first rows of the table."""
@@ -20,7 +25,7 @@ def is_clock(values: Floats) -> bool:
         steps = np.diff(values)
         if not len(steps) or not (steps > 0).all():
             return False
-        return bool(np.mean(np.abs(steps / np.median(steps) - 1) < 0.35) > 0.7)
+        return bool(np.mean(np.abs(steps / np.median(steps) - 1) < _EVEN_WITHIN) > _EVEN_SHARE)
 
 
 def cells_in(table: DelimitedTable, first_row: int, column: int) -> list[str]:
@@ -33,4 +38,4 @@ def cells_in(table: DelimitedTable, first_row: int, column: int) -> list[str]:
 
 
 def are_numbers(table: DelimitedTable, cells: list[str]) -> bool:
-    return any(cells[:200]) and all(table.value(cell) is not None for cell in cells[:200])
+    return any(cells[:JUDGED_CELLS]) and all(table.value(cell) is not None for cell in cells[:JUDGED_CELLS])

@@ -3,7 +3,7 @@
 import re
 
 from abrviewer.io.cells.delimited import DelimitedTable
-from abrviewer.io.readers.tables.inference.first_rows import are_numbers
+from abrviewer.io.readers.tables.inference.first_rows import SEARCHED_COLUMNS, are_numbers
 from abrviewer.io.readers.tables.inference.roles import (
     are_units,
     role_by_title,
@@ -17,17 +17,21 @@ _AMPLITUDE = re.compile(
 )
 _BUFFERS = {"buffer a uv": "buffer_a", "buffer b uv": "buffer_b"}
 _COUNTER_TITLES = ("", "sample", "index", "point")
+_LEAST_TITLES = 3  # times, amplitudes and a label
 
 
 def infer_long(table: DelimitedTable, at: int, titles: list[str]) -> TableLayout | None:
-    times = [k for k, title in enumerate(titles[:60]) if is_time(title)]
-    amplitudes = [k for k, title in enumerate(titles[:60]) if _AMPLITUDE.fullmatch(heading(title))]
-    if not len(times) == len(amplitudes) == 1 or sum(map(bool, titles)) < 3:
+    times = [k for k, title in enumerate(titles[:SEARCHED_COLUMNS]) if is_time(title)]
+    amplitudes = [
+        k for k, title in enumerate(titles[:SEARCHED_COLUMNS]) if _AMPLITUDE.fullmatch(heading(title))
+    ]
+    if not len(times) == len(amplitudes) == 1 or sum(map(bool, titles)) < _LEAST_TITLES:
         return None
     below = [table.cells(row) for row in table.head[at + 1 : at + 4]]
     has_units = bool(below) and are_units(below[0])
-    all_numbers = all(are_numbers(table, cells) for cells in below[has_units:])
-    if all_numbers and not any(role_by_title(title) for title in titles[:60]):
+    body = below[1:] if has_units else below
+    all_numbers = all(are_numbers(table, cells) for cells in body)
+    if all_numbers and not any(role_by_title(title) for title in titles[:SEARCHED_COLUMNS]):
         return None
     row_roles = {at: "title", at + 1: "unit"} if has_units else {at: "title"}
     return _long_layout(table, titles, row_roles, times[0], amplitudes[0])

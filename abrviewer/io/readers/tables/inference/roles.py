@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from abrviewer.io.cells.delimited import DelimitedTable, padded
 from abrviewer.io.readers.naming import SIDE_BEFORE_CHANNEL, ear_named, facts_in
+from abrviewer.io.readers.tables.inference.first_rows import JUDGED_CELLS
 from abrviewer.io.readers.titles import column_role, heading
 from abrviewer.io.readers.units import amplitude_unit_in, time_unit_in
 
@@ -23,6 +24,7 @@ _TITLES = {
     "step_ms": "(?:dt|samp(?:l|le|ling)? ?(?:interval|period|per))(?: ?[mu]?s(?:ec)?)?",
     "sample_count": "(?:(?:n|no|number)(?: of)? ?)?(?:samples|points)",
 }
+_JUDGED_ROWS = 40
 
 
 def label_roles(labels: Mapping[int, tuple[str, Sequence[str]]]) -> dict[int, str | None]:
@@ -44,7 +46,7 @@ def role_by_title(title: str) -> str | None:
 
 
 def are_units(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells[:200] if cell.strip("-")]
+    filled = [cell for cell in cells[:JUDGED_CELLS] if cell.strip("-")]
     return bool(filled) and all(
         re.fullmatch(r"[(\[]?[^\W\d_]{1,12}[)\]]?", cell) and (time_unit_in(cell) or amplitude_unit_in(cell))
         for cell in filled
@@ -52,7 +54,7 @@ def are_units(cells: Sequence[str]) -> bool:
 
 
 def _role_by_cells(title: str, cells: Sequence[str]) -> str | None:
-    filled = {cell for cell in cells[:200] if cell}
+    filled = {cell for cell in cells[:JUDGED_CELLS] if cell}
     if not filled:
         return None
     if all(SIDE_BEFORE_CHANNEL.match(cell) for cell in filled):
@@ -73,7 +75,7 @@ def roles_of_columns(
 ) -> dict[int, str | None]:
     """Where nothing else names the traces, the first unknown column does, up to the column `last_name`."""
     width = max(titles, default=0) + 1
-    body = [padded(table.cells(row), width) for row in table.head[first_row : first_row + 40]]
+    body = [padded(table.cells(row), width) for row in table.head[first_row : first_row + _JUDGED_ROWS]]
     roles = label_roles({k: (title, [cells[k] for cells in body]) for k, title in titles.items()})
     if list(roles.values()).count("trace") > 1:  # an id beside a name adds nothing
         roles |= {k: None for k, title in titles.items() if heading(title) == "trace id"}

@@ -1,6 +1,7 @@
 """Inferring the layout of a row per trace, from a run of numbered titles or from samples past the titles."""
 
 import re
+from typing import NamedTuple
 
 from abrviewer.io.cells.delimited import DelimitedTable
 from abrviewer.io.readers.tables.inference.first_rows import are_numbers, cells_in, is_clock, numbers_in
@@ -16,6 +17,14 @@ _TIME_PREFIXES = ("", "t", "time", "x")
 _MOST_LABEL_COLUMNS = 100
 _LEAST_TIMES = 8
 _SURELY_SAMPLES = 32  # fewer numbered titles could be levels or subjects
+_TIME_COLUMNS = 3  # a column of times would be among so many first ones
+_LAST_ROWS, _LAST_VALUES = 40, 12  # of the head, by which such a column is judged
+
+
+class _Run(NamedTuple):
+    prefix: str = ""
+    start: int = 0
+    end: int = 0
 
 
 def infer_rows(table: DelimitedTable, at: int, titles: list[str]) -> TableLayout | None:
@@ -33,22 +42,26 @@ def infer_rows(table: DelimitedTable, at: int, titles: list[str]) -> TableLayout
         return None
     if not first and not is_long_run:
         return None
-    for column in range(min(max(first, 1), 3)):
-        values = numbers_in(table, max(at + 1, len(table.head) - 40), column)[-12:]
-        if is_time(titles[column]) and len(values) and (values[1:] > values[:-1]).all():
-            return None
-        are_fractions = bool((values % 1).any())
-        is_tall = len(table.head) - at > _SURELY_SAMPLES
-        if (
-            is_tall
-            and is_clock(values)
-            and (are_fractions or not is_long_run)
-            and not role_by_title(titles[1])
-        ):
-            return None
+    if _has_column_of_times(table, at, titles, first, is_long_run):
+        return None
     described = {k: title for k, title in enumerate(titles) if k < first or (k >= end and title)}
     row_role = "time" if prefix in _TIME_PREFIXES else "title"
     return _rows_layout(table, at, row_role, first, described)
+
+
+def _has_column_of_times(
+    table: DelimitedTable, at: int, titles: list[str], first: int, is_long_run: bool
+) -> bool:
+    """If so, the table is wide, and its numbered titles are levels or subjects."""
+    is_tall = len(table.head) - at > _SURELY_SAMPLES
+    for column in range(min(max(first, 1), _TIME_COLUMNS)):
+        values = numbers_in(table, max(at + 1, len(table.head) - _LAST_ROWS), column)[-_LAST_VALUES:]
+        if is_time(titles[column]) and len(values) and (values[1:] > values[:-1]).all():
+            return True
+        is_no_count = bool((values % 1).any()) or not is_long_run
+        if is_tall and is_clock(values) and is_no_count and not role_by_title(titles[1]):
+            return True
+    return False
 
 
 def _rows_past_the_titles(table: DelimitedTable, at: int, titles: list[str]) -> TableLayout | None:
@@ -88,18 +101,20 @@ def _rows_layout(
     return TableLayout(Orientation.ROWS, at + 1, first, {at: row_role}, column_roles)
 
 
-def _numbered_run(table: DelimitedTable, titles: list[str]) -> tuple[str, int, int]:
-    """The prefix, start and end of the longest run of titles with rising numbers, such as t0, t1, t2."""
-    best, start, before = ("", 0, 0), 0, None
+def _numbered_run(table: DelimitedTable, titles: list[str]) -> _Run:
+    """The longest run of titles with rising numbers, such as t0, t1, t2."""
+    best, start, before = _Run(), 0, None
     for column, title in enumerate(titles):
         numbered = numbered_title(title, table.value)
-        if not (numbered and before and numbered[0] == before[0] and numbered[1] > before[1]):
+        goes_on = numbered and before and numbered.prefix == before.prefix and numbered.number > before.number
+        if not goes_on:
             start = column
             if column > _MOST_LABEL_COLUMNS:
                 break
-        if numbered and column + 1 - start > best[2] - best[1]:
-            best = numbered[0], start, column + 1
+        if numbered and column + 1 - start > best.end - best.start:
+            best = _Run(numbered.prefix, start, column + 1)
         before = numbered
     # A row of samples can rise for a while too, but then other numbers follow.
-    rest = titles[best[2] : best[2] + 2]
-    return ("", 0, 0) if any(numbered_title(title, table.value) for title in rest[:1]) else best
+    if best.end < len(titles) and numbered_title(titles[best.end], table.value):
+        return _Run()
+    return best

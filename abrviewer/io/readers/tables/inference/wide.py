@@ -3,11 +3,18 @@
 import math
 import re
 import unicodedata
+from statistics import median_low
 
 import numpy as np
 
 from abrviewer.io.cells.delimited import DelimitedTable, padded
-from abrviewer.io.readers.tables.inference.first_rows import cells_in, is_clock, numbers_in
+from abrviewer.io.readers.tables.inference.first_rows import (
+    JUDGED_CELLS,
+    SEARCHED_COLUMNS,
+    cells_in,
+    is_clock,
+    numbers_in,
+)
 from abrviewer.io.readers.tables.inference.roles import are_units, label_roles, role_by_title
 from abrviewer.io.readers.tables.layout import LABEL_ROLES, NotUnderstood, Orientation, TableLayout
 from abrviewer.io.readers.titles import heading, is_time
@@ -20,6 +27,8 @@ _OTHER_AXIS = re.compile(r"\b(?:times?|latency|index|samples?|points?|n|no|[mu]?
 _REMARKS = re.compile(r"(?:comments?|notes?|remarks?|events?|markers?)")
 _MOST_LINES_ABOVE_A_LIST = 3
 _EDGE_COLUMNS = 20  # labels and second clocks are looked for this near to either side
+_NEAR_ROWS = 12  # above the samples, in which the times may have their title
+_MOST_STEP_SPREAD = 0.6  # of the median step, in a column that only counts or times the rows
 
 
 def infer_wide(table: DelimitedTable) -> TableLayout:
@@ -65,7 +74,7 @@ def _kinds_of_column(table: DelimitedTable) -> tuple[list[int], list[int]]:
     """The columns of text and the others, going by rows well below any header."""
     last = len(table.head) - 1
     rows = [table.cells(table.head[at]) for at in (last * 3 // 4, max(last - 1, 0), last)]
-    width = sorted(map(len, rows))[1]
+    width = median_low(map(len, rows))
     rows = [padded(cells, width) for cells in rows]
     edges = {*range(min(width, _EDGE_COLUMNS)), *range(max(width - _EDGE_COLUMNS, 0), width)}
     text = [k for k in sorted(edges) if sum(table.value(cells[k]) is None for cells in rows) > 1]
@@ -77,7 +86,7 @@ def _kinds_of_column(table: DelimitedTable) -> tuple[list[int], list[int]]:
 
 
 def _first_row_of_samples(table: DelimitedTable, text_columns: list[int], number_columns: list[int]) -> int:
-    judged, is_under_times = number_columns[:200], False
+    judged, is_under_times = number_columns[:JUDGED_CELLS], False
     for at, row in enumerate(table.head if judged else []):
         cells = padded(table.cells(row), judged[-1] + 1)
         values = [table.value(unicodedata.normalize("NFKC", cells[k])) for k in judged]
@@ -91,8 +100,8 @@ def _first_row_of_samples(table: DelimitedTable, text_columns: list[int], number
             if len(judged) == 1 and at > _MOST_LINES_ABOVE_A_LIST and not is_under_times:
                 break  # a list of numbers under a long header is some instrument's own format
             return at
-        is_under_times = is_under_times or any(is_time(cell) for cell in cells[:60])
-    if any(is_time(cell) for cell in table.cells(table.head[-1])[:60]):
+        is_under_times = is_under_times or any(is_time(cell) for cell in cells[:SEARCHED_COLUMNS])
+    if any(is_time(cell) for cell in table.cells(table.head[-1])[:SEARCHED_COLUMNS]):
         raise FileError(table.path, "the table has a header but no samples")
     raise NotUnderstood(
         table.path, "this is no format that abrviewer knows, and no samples were found in it as a table"
@@ -106,7 +115,9 @@ def _is_header_corner(cell: str) -> bool:
 def _clocks(table: DelimitedTable, above: list[list[str]], columns: list[int]) -> dict[int, str]:
     """Each column of times that traces follow, and the further times and counts that are ignored."""
     first_row = len(above)
-    near = [cells for cells in above[-12:] if any(cells[k] for k in columns[1:2]) or cells is above[-1]]
+    near = [
+        cells for cells in above[-_NEAR_ROWS:] if any(cells[k] for k in columns[1:2]) or cells is above[-1]
+    ]
     titled = [k for k in columns if any(is_time(cells[k]) for cells in near)]
     if not titled and is_clock(numbers_in(table, first_row, columns[0])):
         titled = columns[:1]
@@ -130,18 +141,18 @@ def _clocks(table: DelimitedTable, above: list[list[str]], columns: list[int]) -
 
 
 def _is_even(values: Floats) -> bool:
-    return is_clock(values) and bool(np.ptp(np.diff(values)) < 0.6 * np.median(np.diff(values)))
+    return is_clock(values) and bool(np.ptp(np.diff(values)) < _MOST_STEP_SPREAD * np.median(np.diff(values)))
 
 
 def _header_roles(above: list[list[str]], samples: list[int]) -> dict[int, str]:
     corners = [next((cell for cell in cells[: samples[0]] if cell), "") for cells in above]
-    bodies = [[cells[k] for k in samples[:200]] for cells in above]
+    bodies = [[cells[k] for k in samples[:JUDGED_CELLS]] for cells in above]
     filled = [at for at, body in enumerate(bodies) if any(body)]
     units = [at for at in filled if are_units(bodies[at])][-1:]
     if units and filled == units:
         units = []  # titles such as "Time, µV"
     rest = [at for at in filled if at not in units]
-    timed = [at for at in rest if any(is_time(cell) for cell in above[at][:60])]
+    timed = [at for at in rest if any(is_time(cell) for cell in above[at][:SEARCHED_COLUMNS])]
     # A single value over several traces is a remark on the file, and no label of the first trace.
     full = [at for at in rest if at not in timed and sum(map(bool, bodies[at])) >= min(2, len(samples))]
     known = label_roles({at: (corners[at], bodies[at]) for at in full})
@@ -149,7 +160,7 @@ def _header_roles(above: list[list[str]], samples: list[int]) -> dict[int, str]:
     unnamed = [at for at in rest if at not in roles and known.get(at) != "ignored"]
     if roles:  # beside rows of labels, a row with some other title in its corner holds some other label
         unnamed = [at for at in unnamed if at in full and (not corners[at] or known[at] == "trace")]
-    elif corners[-1:] != [""] or len(samples) < 2:
+    elif corners[-1:] != [""] or len(samples) == 1:
         unnamed = [at for at in unnamed if at == len(above) - 1 - len(units) or at in full]
     else:
         # With nothing in the corner, names are likelier titles than numbers are.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abrviewer.io.limits import MAX_FIELD_VALUE
 from abrviewer.io.readers.field_cells import described
 from abrviewer.io.readers.naming import SIDE_BEFORE_CHANNEL
 from abrviewer.io.readers.tables.traces.reading import TableReading
@@ -44,7 +45,7 @@ def own_axis(reading: TableReading, labels: Sequence[Label], count: int) -> tupl
         if role not in ("sampling_hz", "step_ms") or not text:
             continue
         number = reading.table.value(text)
-        if number is None or not 0 < number < 1e9:
+        if number is None or not 0 < number < MAX_FIELD_VALUE:
             raise FileError(reading.table.path, f"{title or role}: “{text[:40]}” is not a number above 0")
         reading.parsed.inferred["time zero"] = "the first sample taken as 0 ms"
         if role == "step_ms":

@@ -1,6 +1,7 @@
 """Long tables: a row per sample, with columns that say which trace it belongs to."""
 
 from array import array
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,14 @@ from abrviewer.io.readers.units import amplitude_unit_in, plain, time_unit_in
 from abrviewer.model.errors import FileError
 from abrviewer.model.waves import Floats
 
-_NUMERIC_ROLES = ("time", "amplitude", "buffer_a", "buffer_b")
+_BUFFER_ROLES = ("buffer_a", "buffer_b")
+_NUMERIC_ROLES = ("time", "amplitude", *_BUFFER_ROLES)
+_ROWS_PER_PROGRESS = 50_000
+
+
+class _Group(NamedTuple):
+    first_row: Row
+    values: Floats  # a row per sample, and a column for each of the numeric roles, times first
 
 
 def read_long(reading: TableReading) -> None:
@@ -28,7 +36,8 @@ def read_long(reading: TableReading) -> None:
     titles, units = padded(reading.header("title"), width), padded(reading.header("unit"), width)
     numeric = [column for role in _NUMERIC_ROLES for column in layout.columns_with(role)]
     keys = [k for k, role in sorted(layout.column_roles.items()) if role not in (*_NUMERIC_ROLES, "ignored")]
-    time_unit = time_unit_in(units[numeric[0]]) or time_unit_in(titles[numeric[0]])
+    time_column, amplitude_column, *_ = numeric
+    time_unit = time_unit_in(units[time_column]) or time_unit_in(titles[time_column])
     recordings = []
     for row, values in _grouped_rows(reading, titles, keys, numeric):
         cells = padded(table.words(row), width)
@@ -36,28 +45,34 @@ def read_long(reading: TableReading) -> None:
         starts = np.flatnonzero(values[:, 0] == values[0, 0])[1:]  # a repeat with nothing to tell it apart
         for part in np.split(values, starts):
             times, samples, *halves = part[np.argsort(part[:, 0], kind="stable")].T.copy()
-            try:
-                only_counts = time_unit is None and (np.diff(times) == 1).all()
-                axis = (own_axis(reading, labels, len(times)) if only_counts else None) or reading.axis(
-                    times, time_unit
-                )
-            except FileError as error:
-                if type(error) is not FileError:
-                    raise
-                raise reading.not_understood(
-                    f"in the trace that starts in line {row.line}, {error.cause}"
-                ) from error
-            buffers = np.array(halves) if len(halves) == 2 and np.isfinite(halves).any() else None
+            axis = _axis(reading, row, labels, times, time_unit)
+            has_buffers = len(halves) == len(_BUFFER_ROLES) and np.isfinite(halves).any()
+            buffers = np.array(halves) if has_buffers else None
             recordings.append(Recording(row.line, labels, axis, samples.copy(), buffers))
-    unit = amplitude_unit_in(units[numeric[1]]) or amplitude_unit_in(titles[numeric[1]])
+    unit = amplitude_unit_in(units[amplitude_column]) or amplitude_unit_in(titles[amplitude_column])
     add_recordings(reading, recordings, unit or reading.stated_unit())
     if reading.parsed.exported_protocol is None:  # our own export holds whatever the project held
         reading.check_plausible([recording.samples for recording in recordings])
 
 
+def _axis(
+    reading: TableReading, row: Row, labels: tuple[Label, ...], times: Floats, unit: str | None
+) -> tuple[float, float]:
+    """Faulty times within one trace suggest that a column which tells traces apart was missed."""
+    try:
+        only_counts = unit is None and (np.diff(times) == 1).all()
+        if only_counts and (own := own_axis(reading, labels, len(times))):
+            return own
+        return reading.axis(times, unit)
+    except FileError as error:
+        if type(error) is not FileError:  # a question for the user
+            raise
+        raise reading.not_understood(f"in the trace that starts in line {row.line}, {error.cause}") from error
+
+
 def _grouped_rows(
     reading: TableReading, titles: list[str], keys: list[int], numeric: list[int]
-) -> list[tuple[Row, Floats]]:
+) -> list[_Group]:
     """For each set of labels, its first row and the numbers of all its rows."""
     table, roles = reading.table, reading.layout.column_roles
     groups: dict[tuple[object, ...], tuple[Row, array[float]]] = {}
@@ -73,30 +88,31 @@ def _grouped_rows(
         spelt = tuple([cells[k] for k in keys])
         if spelt not in as_spelt:
             meant = tuple(_meaning(table, roles[k], cells[k]) for k in keys)
-            as_spelt[spelt] = groups.setdefault(meant, (row, array("d")))[1]
+            _, as_spelt[spelt] = groups.setdefault(meant, (row, array("d")))
         as_spelt[spelt].extend([table.number(cells[k], row, titles[k] or str(k + 1)) for k in numeric])
         done += len(row.text)
-        if not count % 50_000:
+        if count % _ROWS_PER_PROGRESS == 0:
             reading.progress(min(done, total), total)
         if count > MAX_FILE_SAMPLES:
             raise FileError(table.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
     table.check_end(last)
     parts = {
-        key: (row, np.frombuffer(values).reshape(-1, len(numeric))) for key, (row, values) in groups.items()
+        key: _Group(row, np.frombuffer(values).reshape(-1, len(numeric)))
+        for key, (row, values) in groups.items()
     }
     return _joined_across_case(parts)
 
 
-def _joined_across_case(parts: dict[tuple[object, ...], tuple[Row, Floats]]) -> list[tuple[Row, Floats]]:
+def _joined_across_case(parts: dict[tuple[object, ...], _Group]) -> list[_Group]:
     """S01 and s01 are one trace if they share no time. If they do, each is a trace of its own."""
-    joined: list[tuple[Row, Floats]] = []
+    joined: list[_Group] = []
     positions: dict[tuple[str, ...], int] = {}
     for key, (row, values) in parts.items():
         at = positions.setdefault(tuple(plain(str(label)) for label in key), len(joined))
-        if at < len(joined) and not np.isin(values[:, 0], joined[at][1][:, 0]).any():
-            joined[at] = joined[at][0], np.vstack([joined[at][1], values])
+        if at < len(joined) and not np.isin(values[:, 0], joined[at].values[:, 0]).any():
+            joined[at] = _Group(joined[at].first_row, np.vstack([joined[at].values, values]))
         else:
-            joined.append((row, values))
+            joined.append(_Group(row, values))
     return joined
 
 

@@ -71,8 +71,8 @@ class TableReading:
         self.parsed.inferred["plausibility"] = f"check the layout: {doubt}"
 
     def not_understood(self, cause: str) -> NotUnderstood:
-        verdict = "does not fit the table" if self.options.layout else "of the table is not understood"
-        return NotUnderstood(self.table.path, f"the layout {verdict}: {cause}", self.layout)
+        problem = "does not fit the table" if self.options.layout else "of the table is not understood"
+        return NotUnderstood(self.table.path, f"the layout {problem}: {cause}", self.layout)
 
     def time_title(self, column: int) -> str:
         """The title of a column of times, which may stand in any row above the samples."""

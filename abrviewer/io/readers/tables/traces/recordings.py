@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from abrviewer.io.limits import MAX_TEXT_LENGTH
 from abrviewer.io.readers.naming import spelt_out, title_fields
-from abrviewer.io.readers.samples import mean_of
+from abrviewer.io.readers.samples import mean_of, some_of
 from abrviewer.io.readers.tables.layout import Orientation
 from abrviewer.io.readers.tables.traces.labels import Label, labelled, own_unit
 from abrviewer.io.readers.tables.traces.reading import TableReading
@@ -17,6 +17,8 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.protocol import MAX_DELAY_MS
 from abrviewer.model.trace import Buffers, Fields
 from abrviewer.model.waves import Floats, Wave
+
+_LONGEST_SIMULATION_NOTE = 1000  # characters
 
 
 @dataclass(slots=True)
@@ -48,7 +50,7 @@ def add_recordings(reading: TableReading, recordings: list[Recording], unit: str
     names = {"", *(text for labels, _ in groups for role, _, text in labels if role == "trace")}
     titled = dict.fromkeys(names, Fields()) if complete else title_fields(stem, names)
     parsed.stated = tuple(name for name in ("delay_ms", "inverted") if name in roles)
-    is_our_export = complete and len(parsed.stated) == 2
+    is_our_export = complete and {"delay_ms", "inverted"} <= roles
     for (labels, _), members in groups.items():
         first, said = members[0], {role: text for role, _, text in labels}
         name = said.get("trace", "")
@@ -68,7 +70,7 @@ def add_recordings(reading: TableReading, recordings: list[Recording], unit: str
             label=name,
             buffers=Buffers.NONE if buffers is None else kind,
             buffers_uv=buffers,
-            simulation=said.get("simulation", "")[:1000],
+            simulation=said.get("simulation", "")[:_LONGEST_SIMULATION_NOTE],
             file=said["file"][:MAX_TEXT_LENGTH] if is_our_export and "file" in said else None,
             hump=said["hump"] if said.get("hump") in Wave.__members__ else "",
         )
@@ -76,7 +78,7 @@ def add_recordings(reading: TableReading, recordings: list[Recording], unit: str
 
 def _convert_to_microvolts(reading: TableReading, recordings: list[Recording], shared: str | None) -> None:
     units = [own_unit(reading, recording.labels) or shared for recording in recordings]
-    some = [recording.samples for recording in recordings[:: len(recordings) // 500 + 1]]
+    some = some_of([recording.samples for recording in recordings])
     scales = {
         unit: amplitude_scale(reading.parsed, some, unit, reading.options) for unit in dict.fromkeys(units)
     }

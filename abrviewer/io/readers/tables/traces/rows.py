@@ -54,7 +54,7 @@ def _row_of_times(reading: TableReading) -> tuple[Floats | None, str | None]:
         raise reading.not_understood("the row of times holds something other than times")
     corner = cells[first - 1] if first else ""
     unit = time_unit_in(titles[0]) or (time_unit_in(corner) if is_time(corner) else None)
-    return np.array([each[1] for each in numbered if each]), unit
+    return np.array([each.number for each in numbered if each]), unit
 
 
 def _split_rows(reading: TableReading, count: int | None) -> Iterator[tuple[Row, list[str], Floats]]:

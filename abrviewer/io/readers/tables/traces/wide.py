@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from abrviewer.io.cells.delimited import Row, padded
 from abrviewer.io.limits import MAX_FILE_SAMPLES
 from abrviewer.io.readers.naming import file_fields, spelt_out, title_fields
-from abrviewer.io.readers.samples import mean_of, trimmed
+from abrviewer.io.readers.samples import mean_of, some_of, trimmed
 from abrviewer.io.readers.tables.traces.labels import Label, labelled, own_axis, own_unit
 from abrviewer.io.readers.tables.traces.reading import TableReading
 from abrviewer.io.readers.titles import heading
@@ -27,6 +27,7 @@ _BARE_V = re.compile(r"[\s_-]v$")  # in a name it is as likely a wave or a visit
 _LEAST_ROWS = 16
 _SURELY_A_TRACE = 100  # rows; fewer, in a table that is wider still and has no titles, may be a trace each
 _SAME_SHAPE = 0.1  # of the average's span: a copy with another baseline differs by rounding alone
+_ROWS_PER_PROGRESS, _TRACES_PER_PROGRESS = 100, 2000
 
 
 @dataclass(slots=True)
@@ -110,7 +111,7 @@ def _numbers(reading: TableReading, titles: list[str]) -> tuple[Floats, list[Lab
             cells[k] = "nan"
         rows.append(table.numbers(cells[:width], row))
         done += len(row.text)
-        if not len(rows) % 100:
+        if len(rows) % _ROWS_PER_PROGRESS == 0:
             reading.progress(min(done, total), total)
         if len(rows) * width > MAX_FILE_SAMPLES:
             raise FileError(table.path, f"the table has more than {MAX_FILE_SAMPLES:,} samples")
@@ -149,7 +150,7 @@ def _convert_to_microvolts(reading: TableReading, columns: list[_Column]) -> Non
     declared = [own_unit(reading, column.labels) or _unit_in_title(column.title) for column in columns]
     units = set(declared) - {None}
     shared = units.pop() if len(units) == 1 else reading.stated_unit()
-    some = [column.samples for column in columns[:: len(columns) // 500 + 1]]
+    some = some_of([column.samples for column in columns])
     scales = {
         unit: amplitude_scale(reading.parsed, some, unit or shared, reading.options)
         for unit in dict.fromkeys(declared)
@@ -225,7 +226,7 @@ def _add_traces(reading: TableReading, columns: list[_Column], axes: dict[int, t
             )
         else:
             parsed.add(name, *axes[first.index], trimmed(first.samples), fields, label=title)
-        if not count % 2000:
+        if count % _TRACES_PER_PROGRESS == 0:
             reading.progress(count, len(groups))
     if any(titled):
         parsed.inferred["fields"] = (
