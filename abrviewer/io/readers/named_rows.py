@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from abrviewer.io.cells.delimited import DelimitedTable, Row
 from abrviewer.io.cells.workbook import chosen_from, open_sheets
@@ -48,21 +49,25 @@ def column_key(title: str) -> str:
     return heading(title).replace(" ", "_")
 
 
-def _header(
-    sheets: list[DelimitedTable], needed: Collection[str], key: Callable[[str], str]
-) -> tuple[DelimitedTable, int, list[str]]:
+class _Header(NamedTuple):
+    table: DelimitedTable
+    at: int
+    names: list[str]
+
+
+def _header(sheets: list[DelimitedTable], needed: Collection[str], key: Callable[[str], str]) -> _Header:
     """The one nearest to the top of its sheet, since a sheet of notes may mention a column further down."""
     headers = []
     for table in sheets:
         for at, row in enumerate(table.head):
             names = [key(title) if title else "" for title in table.words(row)]
             if set(needed) <= set(names):
-                headers.append((table, at, names))
+                headers.append(_Header(table, at, names))
                 break
     if not headers:
         raise FileError(sheets[0].path, f"expected a table with the columns {', '.join(needed)}")
-    table, at, names = min(headers, key=lambda header: header[1])
-    return chosen_from(sheets, table), at, names
+    table, at, names = min(headers, key=lambda header: header.at)
+    return _Header(chosen_from(sheets, table), at, names)
 
 
 def read_named_rows(
