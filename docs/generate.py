@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtTest import QTest
 
-from abrviewer.agreement.meanings import MEANINGS
+from abrviewer.agreement.columns import COLUMNS
 from abrviewer.gui.common import preferences
 from abrviewer.gui.shell.actions import key_list
 from abrviewer.gui.shell.application import create_application
@@ -24,6 +24,10 @@ def table(titles, rows):
     return "\n".join(f"| {' | '.join(cells)} |" for cells in (titles, ("---", "---"), *rows))
 
 
+def meanings_table(columns):
+    return table(("Column", "Meaning"), [(f"`{column.name}`", column.meaning) for column in columns])
+
+
 def keys_page():
     return (
         f"# Keys\n\n{NOTICE}\n\nKeys work wherever the focus is, except while you type. On a Mac, Ctrl "
@@ -39,20 +43,17 @@ def columns_page():
         "first appears."
     ]
     selection, described = Selection(Project(default_settings())), set()
-    for name, (_, purpose) in TABLES.items():
-        columns = make_table(name, selection).columns
-        rows = [
-            (f"`{column}`", words) for column, words in columns.items() if (column, words) not in described
-        ]
-        known = ", ".join(f"`{column}`" for column, words in columns.items() if (column, words) in described)
-        described.update(columns.items())
-        parts += [
-            f"## {name}: {purpose}",
-            *[table(("Column", "Meaning"), rows)] * bool(rows),
-            *[f"As above: {known}."] * bool(known),
-        ]
-    rows = [(f"`{column}`", words) for column, words in MEANINGS.items()]
-    return "\n\n".join([*parts, "## The tables of agreement", table(("Column", "Meaning"), rows)]) + "\n"
+    for name, kind in TABLES.items():
+        columns = make_table(name, selection).definitions
+        new = [column for column in columns if (column.name, column.meaning) not in described]
+        known = [column for column in columns if (column.name, column.meaning) in described]
+        described.update((column.name, column.meaning) for column in new)
+        parts.append(f"## {name}: {kind.purpose}")
+        if new:
+            parts.append(meanings_table(new))
+        if known:
+            parts.append(f"As above: {', '.join(f'`{column.name}`' for column in known)}.")
+    return "\n\n".join([*parts, "## The tables of agreement", meanings_table(COLUMNS.values())]) + "\n"
 
 
 PAGES = {"keys.md": keys_page, "columns.md": columns_page}
@@ -69,8 +70,8 @@ def take_screenshots():
         window.showNormal()
         window.resize(1366, 740)
         window.start([], demo=True)
-        window.documents.session.revealed = True
-        window.documents.session.finish_fits()
+        window.documents.session.examiner.sees_others = True
+        window.documents.session.jobs.finish_fits()
         for index, name in enumerate(("review", "series", "arbitrate", "agreement", "study")):
             window.tabs.setCurrentIndex(index)
             QTest.qWait(1500)

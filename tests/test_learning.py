@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 from abrviewer import api
-from abrviewer.agreement.summary import methods_paragraph
+from abrviewer.agreement.methods import methods_paragraph
 from abrviewer.analysis.batch import refresh, refresh_proposal
 from abrviewer.analysis.picking.teaching import Trial, teach, teaching_from
 from abrviewer.cli import main

@@ -16,8 +16,9 @@ from abrviewer.model.source import TRUTH
 CHANGE_EXAMINER = "Change examiner to"
 _OUTSIDE = "from the command line or a script"
 _NAMELESS = "with no examiner's name set"
-_PROGRESS = re.compile(r" with (\d+) of (\d+) traces reviewed$")  # version 1 projects have these too
-_SWITCH = re.compile(r"Switch (on|off) “(.+)”")
+# Version 1 projects have these entries too.
+_PROGRESS = re.compile(r" with (?P<done>\d+) of (?P<total>\d+) traces reviewed$")
+_SWITCH = re.compile(r"Switch (?P<state>on|off) “(?P<option>.+)”")
 _LETTERS = "letters instead of names"
 _OPTIONS = {
     "hide_identity": "hide subject and group",
@@ -83,40 +84,40 @@ def looks(project: Project) -> list[Look]:
     return [look for entry in entries if (look := _judged(project, examiners, entry))]
 
 
-def outcome_of(found: list[Look]) -> Outcome:
-    return max((look.outcome for look in found), key=list(Outcome).index, default=Outcome.HELD)
+def outcome_of(all_looks: list[Look]) -> Outcome:
+    return max((look.outcome for look in all_looks), key=list(Outcome).index, default=Outcome.HELD)
 
 
 def blinding_sentences(project: Project) -> str:
-    found = looks(project)
-    outcome = outcome_of(found)
+    all_looks = looks(project)
+    outcome = outcome_of(all_looks)
     if outcome is Outcome.HELD:
         return (
             "The blinding held, as far as the log shows: no examiner saw what marking hides before they had "
             f"finished. {_UNSEEN}"
         )
-    worst = [look for look in found if look.outcome is outcome]
+    worst = [look for look in all_looks if look.outcome is outcome]
     cases = [
         f"{look.entry.author}: {look.entry.action}; traces marked afterwards: {look.marked_afterwards}"
         for look in worst[:_MOST_NAMED]
     ]
     if len(worst) > _MOST_NAMED:
         cases.append(f"and {len(worst) - _MOST_NAMED} more")
-    verdict = "The blinding did not hold"
+    opening = "The blinding did not hold"
     if outcome is Outcome.IN_DOUBT:
-        verdict = "The blinding may not have held, as the log cannot tell who was at the computer"
-    return f"{verdict} ({'. '.join(cases)}). {_UNSEEN}"
+        opening = "The blinding may not have held, as the log cannot tell who was at the computer"
+    return f"{opening} ({'. '.join(cases)}). {_UNSEEN}"
 
 
 def _judged(project: Project, examiners: list[str], entry: LogEntry) -> Look | None:
     """None for an entry that has nothing to do with blinding."""
     if switch := _SWITCH.fullmatch(entry.action):
-        return _judged_switch(project, examiners, entry, switch[1] == "on", switch[2])
+        return _judged_switch(project, examiners, entry, switch["state"] == "on", switch["option"])
     if progress := _PROGRESS.search(entry.action):
         # Someone who never marks, such as an arbiter, may see everything.
         own = [name for name in examiners if name == _present_name(project, entry.author)]
         afterwards = _marked_after(project, own, entry.time_us)
-        if not own or not (afterwards or int(progress[1]) < int(progress[2])):
+        if not own or not (afterwards or int(progress["done"]) < int(progress["total"])):
             return Look(entry, Outcome.HELD, afterwards)
         # Handing the computer over looks the same as borrowing a name.
         handed_over = entry.action.startswith(CHANGE_EXAMINER)

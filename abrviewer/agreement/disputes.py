@@ -1,6 +1,8 @@
 """Where examiners differ. Only marks that they confirmed count, and all times here are record times."""
 
 import hashlib
+import math
+from collections.abc import Iterable
 from itertools import compress
 from typing import NamedTuple
 
@@ -9,6 +11,10 @@ import numpy as np
 from abrviewer.model.decisions import Decision, Topic
 from abrviewer.model.project import Project
 from abrviewer.model.waves import WAVES, Floats, Ints, Landmark, Origin, Status, Wave
+
+LEAST_EXAMINERS = 2  # for a dispute or a consensus
+_ROUNDING_MS = 2e-6  # so that marks exactly the tolerance apart are no dispute
+_DIGEST_BYTES = 7  # fits a signed 64-bit integer
 
 
 class Dispute(NamedTuple):
@@ -39,21 +45,22 @@ class Opinions:
         counted = asked & (origin != Origin.PROPOSED) & (self.column("state")[..., None] > 0)
         self.status = np.where(counted, said, Status.UNMARKED)
         present = self.status == Status.PRESENT
-        self.times_ms = (
-            np.where(present, self.column("peak_ms"), np.nan),
-            np.where(present & (trough_origin != Origin.PROPOSED), self.column("trough_ms"), np.nan),
-        )
+        peaks_ms = np.where(present, self.column("peak_ms"), np.nan)
+        troughs_ms = np.where(present & (trough_origin != Origin.PROPOSED), self.column("trough_ms"), np.nan)
+        self.times_ms = (peaks_ms, troughs_ms)  # by Landmark
         # An imported table without troughs says nothing about them.
         self._no_trough = (
-            present & np.isin(trough_origin, (Origin.ACCEPTED, Origin.PLACED)) & np.isnan(self.times_ms[1])
+            present & np.isin(trough_origin, (Origin.ACCEPTED, Origin.PLACED)) & np.isnan(troughs_ms)
         )
-        self.compared = (self.status > 0).sum(axis=0) >= 2
+        marked = self.status != Status.UNMARKED
+        self.compared = marked.sum(axis=0) >= LEAST_EXAMINERS
         self.top_status = self.status.max(axis=0, initial=0)
-        self._of_status = ((self.status > 0) & (self.status != self.top_status)).any(axis=0)
-        tolerance_ms = project.settings.options.tolerance_ms + 2e-6  # exactly the tolerance is no dispute
-        apart = [_spread(times) > tolerance_ms for times in self.times_ms]
-        lacking = self._no_trough.any(axis=0) & ~np.isnan(self.times_ms[1]).all(axis=0)
-        self._disputed = np.stack([self._of_status | apart[0], apart[1] | lacking], axis=2)
+        self._of_status = (marked & (self.status != self.top_status)).any(axis=0)
+        tolerance_ms = project.settings.options.tolerance_ms + _ROUNDING_MS
+        trough_lacking = self._no_trough.any(axis=0) & ~np.isnan(troughs_ms).all(axis=0)
+        peak_disputed = self._of_status | (_spread(peaks_ms) > tolerance_ms)
+        trough_disputed = trough_lacking | (_spread(troughs_ms) > tolerance_ms)
+        self._disputed = np.stack([peak_disputed, trough_disputed], axis=2)
 
     def column(self, name: str) -> np.ndarray:
         sources = self.project.sources
@@ -65,12 +72,12 @@ class Opinions:
         rows, waves, landmarks = np.nonzero(self._disputed)
         of_status = self._of_status[rows, waves] & (landmarks == Landmark.PEAK)
         marks = tuple(Landmark)
-        found = zip(
+        disputed = zip(
             self.positions[rows].tolist(), waves.tolist(), landmarks.tolist(), of_status.tolist(), strict=True
         )
         return [
             Dispute(position, WAVES[wave], marks[landmark], status)
-            for position, wave, landmark, status in found
+            for position, wave, landmark, status in disputed
         ]
 
     def row(self, dispute: Dispute) -> int:
@@ -81,21 +88,21 @@ class Opinions:
         at = np.s_[:, self.row(dispute), dispute.wave]
         times_ms, statuses = self.times_ms[dispute.landmark][at], self.status[at]
         if dispute.landmark is Landmark.TROUGH:
-            statuses = np.where(np.isnan(times_ms), Status.ABSENT * self._no_trough[at], Status.PRESENT)
+            without_time = np.where(self._no_trough[at], Status.ABSENT, Status.UNMARKED)
+            statuses = np.where(np.isnan(times_ms), without_time, Status.PRESENT)
         said = zip(self.examiners, statuses.tolist(), times_ms.tolist(), strict=True)
         return [
-            Opinion(name, Status(status), time if time == time else None)
+            Opinion(name, Status(status), None if math.isnan(time) else time)
             for name, status, time in said
             if status
         ]
 
     def basis(self, dispute: Dispute) -> int:
         """A digest of the marks in dispute, the same in every copy of the study."""
-        said = sorted(
+        return digest(
             f"{self.project.first_name(o.examiner).casefold()} {int(o.status)} {o.record_ms or 0:.5f}"
             for o in self.on(dispute)
         )
-        return int.from_bytes(hashlib.sha256("\n".join(said).encode()).digest()[:7])
 
     def decision(self, dispute: Dispute) -> Decision | None:
         """None while it is open, as it is again once an examiner has changed the mark that was decided on."""
@@ -120,6 +127,11 @@ class Opinions:
         return Decision(
             *key, opinion.status, opinion.record_ms, opinion.examiner, reason, self.basis(dispute)
         )
+
+
+def digest(statements: Iterable[str]) -> int:
+    """The same in whatever order they come."""
+    return int.from_bytes(hashlib.sha256("\n".join(sorted(statements)).encode()).digest()[:_DIGEST_BYTES])
 
 
 def coarsest_step_ms(project: Project) -> float:

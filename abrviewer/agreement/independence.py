@@ -26,12 +26,12 @@ def from_proposal(project: Project, source: str, trough: bool = False) -> Bools:
         return np.full(marks[origin].shape, source == AUTO)
     if source != CONSENSUS:
         return np.asarray(marks[origin] <= Origin.ACCEPTED)
-    found = np.zeros(marks[origin].shape, bool)
+    proposed = np.zeros(marks[origin].shape, bool)
     for name in project.examiners:
         theirs = project.sources[name].annotations
         used = (marks[origin] != Origin.PLACED) | (marks[time] == theirs[time])  # averaged, or chosen
-        found |= (theirs[origin] == Origin.ACCEPTED) & used
-    return found
+        proposed |= (theirs[origin] == Origin.ACCEPTED) & used
+    return proposed
 
 
 def shared_proposals(project: Project, sources: Sequence[str], column: str) -> Bools:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from abrviewer.agreement import statistics
-from abrviewer.agreement.comparison import Agreement, Row, Sides, named, tried
+from abrviewer.agreement.columns import ICC_NUMBERS, LIMITS, Row, rating_cell, statistic_cells
+from abrviewer.agreement.comparison import Agreement, Sides, tried
 from abrviewer.agreement.independence import from_proposal
 from abrviewer.agreement.plots import paired_figures, pooled_figures
 from abrviewer.agreement.thresholds import Finding, Thresholds
@@ -25,13 +26,15 @@ class ThresholdAgreement:
         self._proposed: dict[str, set[int]] = {}  # the series whose verdict a source owes to the program
 
     def rows(self, sides: Sides) -> list[Row]:
+        if sides.is_marks_against_fits:
+            return []
         rows = []
-        for group, members in self._agreement.groups.items() if len(sides.sources) > 1 else ():
+        for group, members in self._agreement.groups.items():
             if not (finished := self._finished(sides, group)):
                 continue
             given = self._given(sides, group)
             apart_db = np.array([_apart_db(verdicts) for verdicts in given.values()])
-            levels_db, notes = self._levels(sides, group)[0], list[str]()
+            levels_db, _ = self._levels(sides, group)
             total = int(np.isin([series[0] for series in self._series], members).sum())
             row = self._agreement.head(sides, group) | {
                 "series": len(given),
@@ -41,7 +44,7 @@ class ThresholdAgreement:
                 name: float((apart_db <= margin).mean()) if given else None
                 for name, margin in _MARGINS_DB.items()
             }
-            row |= _statistics(levels_db, notes) | {"note": "; ".join(notes)}
+            row |= _statistics(sides, levels_db)
             rows.append(self._agreement.qualified(sides, row, len(finished) - len(given)))
         return rows
 
@@ -49,36 +52,36 @@ class ThresholdAgreement:
         levels_db, at = self._levels(sides, group)
         title = f"Thresholds, {group}" if self._agreement.by else "Thresholds"
         title += f" (n = {len(at)})"
-        if len(sides.sources) > 2:
-            return pooled_figures(title, sides.sources, "Threshold (dB)", levels_db, at)
+        if sides.is_pooled:
+            return pooled_figures(title, sides.sources, "Threshold (dB)", "dB", levels_db, at)
         names = [f"{source}: threshold (dB)" for source in sides.sources]
-        return paired_figures(title, names, levels_db, at, np.ones(len(at), bool))
+        return paired_figures(title, names, "dB", levels_db, at, np.ones(len(at), bool))
 
     def _given(self, sides: Sides, group: str) -> dict[int, list[Verdict]]:
         """The finished series, less those in which two sides merely accepted the proposals."""
         return {
             first: verdicts
             for first, verdicts in self._finished(sides, group).items()
-            if sum(first in self._proposed[source] for source in sides.sources) < 2
+            if sum(first in self._proposed[source] for source in sides.sources) <= 1
         }
 
     def _finished(self, sides: Sides, group: str) -> dict[int, list[Verdict]]:
         """By the first trace of each series on which every side has its final word."""
-        each = [self._of(source) for source in sides.sources]
+        each = [self._final_verdicts(source) for source in sides.sources]
         shared = set(self._agreement.groups[group].tolist()).intersection(*each)
         return {first: [verdicts[first] for verdicts in each] for first in sorted(shared)}
 
     def _levels(self, sides: Sides, group: str) -> tuple[Floats, Ints]:
         """Series × sides, where every side found a threshold. A bound is no measurement."""
-        found = {
+        thresholds_db = {
             first: [verdict.level_db for verdict in verdicts]
             for first, verdicts in self._given(sides, group).items()
             if all(verdict.kind is Threshold.HERE for verdict in verdicts)
         }
-        levels_db = np.array(list(found.values()), float).reshape(-1, len(sides.sources))
-        return levels_db, np.array(list(found), np.intp)
+        levels_db = np.array(list(thresholds_db.values()), float).reshape(-1, len(sides.sources))
+        return levels_db, np.array(list(thresholds_db), np.intp)
 
-    def _of(self, source: str) -> dict[int, Verdict]:
+    def _final_verdicts(self, source: str) -> dict[int, Verdict]:
         if source not in self._verdicts:
             findings = {series[0]: self._thresholds.of(source, series) for series in self._series}
             self._verdicts[source] = {
@@ -103,15 +106,14 @@ class ThresholdAgreement:
         return bool(accepted[deciding].all())
 
 
-def _statistics(levels_db: Floats, notes: list[str]) -> Row:
+def _statistics(sides: Sides, levels_db: Floats) -> Row:
+    notes: list[str] = []
     icc = tried(lambda: statistics.icc(levels_db), "ICC", notes)
     limits = None
-    if levels_db.shape[1] == 2:
+    if sides.is_pair:
         limits = tried(lambda: statistics.bland_altman(*levels_db.T), "Bland–Altman", notes)
-    notes[:] = [note.replace("traces", "series") for note in notes]
-    row: Row = {"n": len(levels_db)} | named(("icc", "icc_low", "icc_high", "f", "df1", "df2", "p"), icc)
-    row["rating"] = icc.rating if icc else ""
-    return row | named(("bias", "sd", "loa_low", "loa_high", "within_subject_sd"), limits)
+    row = {"n": len(levels_db)} | statistic_cells(ICC_NUMBERS, icc) | rating_cell(icc)
+    return row | statistic_cells(LIMITS, limits) | {"note": "; ".join(notes).replace("traces", "series")}
 
 
 def _apart_db(verdicts: list[Verdict]) -> float:

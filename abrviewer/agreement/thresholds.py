@@ -1,11 +1,11 @@
 """Each source's threshold, where examiners' thresholds differ, and what their consensus is."""
 
-import hashlib
 from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
+from abrviewer.agreement.disputes import digest
 from abrviewer.analysis.measures.threshold import (
     detected_threshold,
     is_finished,
@@ -42,11 +42,10 @@ class ThresholdOpinions(NamedTuple):
 
     def basis(self, project: Project) -> int:
         """A digest of the verdicts, the same in every copy of the study."""
-        said = sorted(
+        return digest(
             f"{project.first_name(name).casefold()} {int(verdict.kind)} {verdict.threshold_db or 0:.3f}"
             for name, verdict in self.verdicts.items()
         )
-        return int.from_bytes(hashlib.sha256("\n".join(said).encode()).digest()[:7])
 
     def agreed(self, project: Project) -> Verdict | None:
         """Within the tolerance it is the highest level: a recorded one, at which all saw a response."""

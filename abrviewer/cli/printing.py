@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from abrviewer import api
-from abrviewer.io.export.table import readable
 from abrviewer.io.readers.tables.layout import NotUnderstood
+from abrviewer.model.column import readable
 from abrviewer.model.errors import AbrError, Question
 from abrviewer.model.progress import Progress
 

@@ -2,7 +2,7 @@ import pytest
 
 from abrviewer import api
 from abrviewer.agreement.blinding import in_window, looks, outcome_of, switches
-from abrviewer.agreement.summary import methods_paragraph
+from abrviewer.agreement.methods import methods_paragraph
 from abrviewer.io.project.looks import note_outside_look, take_in_looks
 from abrviewer.io.project.store import Store, recovery_folder
 from abrviewer.model.edits import SetSettings

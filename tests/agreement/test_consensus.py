@@ -6,7 +6,8 @@ from msgspec.structs import replace
 from abrviewer.agreement.comparison import Agreement, Sides
 from abrviewer.agreement.consensus import refresh_all
 from abrviewer.agreement.disputes import Opinion, Opinions
-from abrviewer.agreement.summary import methods_paragraph, summarise
+from abrviewer.agreement.methods import methods_paragraph
+from abrviewer.agreement.summary import summarise
 from abrviewer.analysis.editing import marking
 from abrviewer.io.export.report import write_report
 from abrviewer.model.edits import SetSettings

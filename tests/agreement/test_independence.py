@@ -6,7 +6,8 @@ import pytest
 from abrviewer.agreement import statistics
 from abrviewer.agreement.comparison import Agreement
 from abrviewer.agreement.consensus import refresh_all
-from abrviewer.agreement.summary import methods_paragraph, summarise
+from abrviewer.agreement.methods import methods_paragraph
+from abrviewer.agreement.summary import summarise
 from abrviewer.model.review import Threshold
 from abrviewer.model.waves import Wave
 from tests.samples import ear, mark, placed, project_of, study

@@ -2,68 +2,146 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from abrviewer.analysis.measures.values import wave_values
 from abrviewer.analysis.signal.waveform import Waveform, prepare
+from abrviewer.model.column import EXPORT_DECIMALS, Column, by_name
 from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Result
 from abrviewer.model.waves import WAVES, Floats, Ints, Span, Status, Wave
 
-# The title of each, its definition, and what it needs.
-DERIVED = {
-    "sp_ap_amplitude_ratio": (
+_BLOCK_TRACES = 500
+_LONGEST_FALL_MS = 1.2  # from the peak of wave I
+
+
+class Quantity(NamedTuple):
+    """What is measured on each wave, and the columns of the waves table that hold it, if any."""
+
+    name: str
+    heading: str
+    unit: str
+    from_marks: str = ""
+    from_fits: str = ""
+
+    def column_name(self, fitted: bool) -> str:
+        return self.from_fits if fitted else self.from_marks
+
+    def of_wave(self, wave: Wave) -> "Column[Measures]":
+        return Column(
+            f"{wave.name}_{self.name}",
+            f"{wave.name} {self.heading}",
+            self.unit,
+            f"The {self.heading} of {wave.title}.",
+            lambda measures: measures.of_waves(self)[:, wave],
+            shown_decimals=2,
+        )
+
+
+_LATENCY = Quantity("latency_ms", "latency", "ms", from_marks="peak_ms", from_fits="fit_latency_ms")
+_AMPLITUDE = Quantity("amplitude_uv", "amplitude", "µV", from_marks="peak_uv", from_fits="fit_amplitude_uv")
+_PEAK_TO_TROUGH = Quantity("peak_to_trough_uv", "peak to trough", "µV", from_marks="peak_to_trough_uv")
+_WIDTH = Quantity("width_ms", "width", "ms", from_fits="fit_width_ms")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DerivedMeasure(Column["Measures"]):
+    """A ratio or an interval."""
+
+    needs: str
+    marks_only: bool = False
+    decimals: int | None = EXPORT_DECIMALS
+    shown_decimals: int | None = 2
+
+
+DERIVED_MEASURES = (
+    DerivedMeasure(
+        "sp_ap_amplitude_ratio",
         "SP/AP amplitude",
+        "",
         "The height of the SP over that of wave I.",
-        "an SP, and wave I above the baseline",
+        lambda measures: _ratio(measures.of_waves(_AMPLITUDE), Wave.SP, Wave.I),
+        needs="an SP, and wave I above the baseline",
     ),
-    "sp_ap_area_ratio": (
+    DerivedMeasure(
+        "sp_ap_area_ratio",
         "SP/AP area",
+        "",
         "From marks: all the area above the baseline until wave I has fallen, over the area of wave I "
         "above the SP. From fits: the area of the SP's Gaussian over that of wave I's.",
-        "an SP, and wave I above it",
+        lambda measures: measures.sp_ap_area_ratios,
+        needs="an SP, and wave I above it",
     ),
-    "i_iii_ms": ("I–III (ms)", "The latency of wave III less that of wave I.", "waves I and III"),
-    "iii_v_ms": ("III–V (ms)", "The latency of wave V less that of wave III.", "waves III and V"),
-    "i_v_ms": ("I–V (ms)", "The latency of wave V less that of wave I.", "waves I and V"),
-    "v_i_ratio": (
+    DerivedMeasure(
+        "i_iii_ms",
+        "I–III",
+        "ms",
+        "The latency of wave III less that of wave I.",
+        lambda measures: measures.interval_ms(Wave.I, Wave.III),
+        needs="waves I and III",
+    ),
+    DerivedMeasure(
+        "iii_v_ms",
+        "III–V",
+        "ms",
+        "The latency of wave V less that of wave III.",
+        lambda measures: measures.interval_ms(Wave.III, Wave.V),
+        needs="waves III and V",
+    ),
+    DerivedMeasure(
+        "i_v_ms",
+        "I–V",
+        "ms",
+        "The latency of wave V less that of wave I.",
+        lambda measures: measures.interval_ms(Wave.I, Wave.V),
+        needs="waves I and V",
+    ),
+    DerivedMeasure(
+        "v_i_ratio",
         "V/I",
+        "",
         "The height of wave V over that of wave I.",
-        "wave V, and wave I above the baseline",
+        lambda measures: _ratio(measures.of_waves(_AMPLITUDE), Wave.V, Wave.I),
+        needs="wave V, and wave I above the baseline",
     ),
-    "v_i_peak_to_trough_ratio": (
+    DerivedMeasure(
+        "v_i_peak_to_trough_ratio",
         "V/I peak to trough",
+        "",
         "The same, with both measured to their troughs.",
-        "the troughs of I and V",
+        lambda measures: _ratio(measures.of_waves(_PEAK_TO_TROUGH), Wave.V, Wave.I),
+        needs="the troughs of I and V",
+        marks_only=True,  # troughs are not fitted
     ),
-    "interaural_v_ms": (
-        "V left − right (ms)",
+    DerivedMeasure(
+        "interaural_v_ms",
+        "V left − right",
+        "ms",
         "The latency of wave V in the left ear less that in the right.",
-        "wave V in both ears at one visit, under the same conditions",
+        lambda measures: measures.interaural_v_ms,
+        needs="wave V in both ears at one visit, under the same conditions",
     ),
-}
-MARKS_ONLY = ("v_i_peak_to_trough_ratio",)  # troughs are not fitted
-_PER_WAVE = {  # the column for marks, the column for fits, and a title
-    "latency_ms": ("peak_ms", "fit_latency_ms", "latency (ms)"),
-    "amplitude_uv": ("peak_uv", "fit_amplitude_uv", "amplitude (µV)"),
-    "peak_to_trough_uv": ("peak_to_trough_uv", "", "peak to trough (µV)"),
-    "width_ms": ("", "fit_width_ms", "width (ms)"),
-}
+)
+
+
+@cache
+def measure_columns(fitted: bool) -> "Mapping[str, Column[Measures]]":
+    """All that can be measured from fits, or from marks."""
+    quantities = [
+        each for each in (_LATENCY, _AMPLITUDE, _PEAK_TO_TROUGH, _WIDTH) if each.column_name(fitted)
+    ]
+    of_waves = [quantity.of_wave(wave) for wave in WAVES for quantity in quantities]
+    derived = [measure for measure in DERIVED_MEASURES if not (fitted and measure.marks_only)]
+    return by_name([*of_waves, *derived])
 
 
 def measure_titles(fitted: bool) -> dict[str, str]:
-    per_wave = {
-        f"{wave.name}_{name}": f"{wave.name} {title}"
-        for wave in WAVES
-        for name, (*columns, title) in _PER_WAVE.items()
-        if columns[fitted]
-    }
-    return per_wave | {
-        name: words[0] for name, words in DERIVED.items() if not (fitted and name in MARKS_ONLY)
-    }
+    return {name: column.title for name, column in measure_columns(fitted).items()}
 
 
 class Measures:
@@ -73,7 +151,7 @@ class Measures:
         self, project: Project, positions: Ints, fitted: bool, read: Callable[[str], Floats]
     ) -> None:
         self._project, self._positions, self._fitted, self._read = project, positions, fitted, read
-        self._columns: dict[str, Floats] = {}
+        self._values: dict[Quantity, Floats] = {}
 
     @classmethod
     def of_source(cls, project: Project, source: str, fitted: bool) -> "Measures":
@@ -95,66 +173,63 @@ class Measures:
             project,
             np.array(positions),
             fitted,
-            lambda name: np.array([[c[name] for c in row] for row in rows], float),
+            lambda name: np.array([[cells[name] for cells in row] for row in rows], float),
         )
 
     def __getitem__(self, name: str) -> Floats:
-        sp, first, third, fifth = Wave.SP, Wave.I, Wave.III, Wave.V
-        match name:
-            case "sp_ap_amplitude_ratio":
-                return _ratio(self._of("amplitude_uv"), sp, first)
-            case "sp_ap_area_ratio":
-                if not self._fitted:
-                    return self._area_ratios
-                height_uv = self._of("amplitude_uv")
-                return _ratio(np.where(height_uv == 0, 0, height_uv * self._of("width_ms")), sp, first)
-            case "i_iii_ms" | "iii_v_ms" | "i_v_ms":
-                early, late = {
-                    "i_iii_ms": (first, third),
-                    "iii_v_ms": (third, fifth),
-                    "i_v_ms": (first, fifth),
-                }[name]
-                return self._of("latency_ms")[:, late] - self._of("latency_ms")[:, early]
-            case "v_i_ratio":
-                return _ratio(self._of("amplitude_uv"), fifth, first)
-            case "v_i_peak_to_trough_ratio":
-                return _ratio(self._of("peak_to_trough_uv"), fifth, first)
-            case "interaural_v_ms":
-                return self._interaural_ms()
-        wave, what = name.split("_", 1)
-        return self._of(what)[:, Wave[wave]]
+        column = measure_columns(self._fitted).get(name) or measure_columns(not self._fitted)[name]
+        return np.asarray(column.read(self))
 
-    def _of(self, what: str) -> Floats:
-        if what not in self._columns:
-            column = _PER_WAVE[what][self._fitted]
-            values = self._read(column) if column else np.full((len(self._positions), len(WAVES)), np.nan)
-            self._columns[what] = values
-        return self._columns[what]
+    def of_waves(self, quantity: Quantity) -> Floats:
+        """Traces × waves."""
+        if quantity not in self._values:
+            column = quantity.column_name(self._fitted)
+            shape = (len(self._positions), len(WAVES))
+            self._values[quantity] = self._read(column) if column else np.full(shape, np.nan)
+        return self._values[quantity]
+
+    def interval_ms(self, early: Wave, late: Wave) -> Floats:
+        latencies_ms = self.of_waves(_LATENCY)
+        return latencies_ms[:, late] - latencies_ms[:, early]
 
     @cached_property
-    def _area_ratios(self) -> Floats:
-        times, heights = self._of("latency_ms"), self._of("amplitude_uv")
-        ratios, project = np.full(len(times), np.nan), self._project
-        rows = np.flatnonzero(heights[:, Wave.I] > np.maximum(heights[:, Wave.SP], 0))
-        for first in range(0, len(rows), 500):
-            part = rows[first : first + 500]
-            waveforms = prepare([project.traces[p] for p in self._positions[part]], project.settings.protocol)
-            for row, waveform in zip(part.tolist(), waveforms, strict=True):
-                ratios[row] = _area_ratio(waveform, *times[row, :2].tolist(), *heights[row, :2].tolist())
+    def sp_ap_area_ratios(self) -> Floats:
+        heights_uv = self.of_waves(_AMPLITUDE)
+        if self._fitted:
+            return _ratio(np.where(heights_uv == 0, 0, heights_uv * self.of_waves(_WIDTH)), Wave.SP, Wave.I)
+        times_ms, project = self.of_waves(_LATENCY), self._project
+        ratios = np.full(len(times_ms), np.nan)
+        rows = np.flatnonzero(heights_uv[:, Wave.I] > np.maximum(heights_uv[:, Wave.SP], 0))
+        for first in range(0, len(rows), _BLOCK_TRACES):
+            block = rows[first : first + _BLOCK_TRACES]
+            waveforms = prepare(
+                [project.traces[p] for p in self._positions[block]], project.settings.protocol
+            )
+            for row, waveform in zip(block.tolist(), waveforms, strict=True):
+                ratios[row] = _area_ratio(
+                    waveform,
+                    sp_ms=times_ms.item(row, Wave.SP),
+                    ap_ms=times_ms.item(row, Wave.I),
+                    sp_uv=heights_uv.item(row, Wave.SP),
+                    ap_uv=heights_uv.item(row, Wave.I),
+                )
         return ratios
 
-    def _interaural_ms(self) -> Floats:
+    @cached_property
+    def interaural_v_ms(self) -> Floats:
         """Within one visit. The repeats of a condition that count are averaged."""
-        latencies: dict[tuple[object, ...], list[float]] = defaultdict(list)
+        latencies_ms: dict[tuple[object, ...], list[float]] = defaultdict(list)
         keys = []
-        for position, latency in zip(
-            self._positions.tolist(), self._of("latency_ms")[:, Wave.V].tolist(), strict=True
+        for position, latency_ms in zip(
+            self._positions.tolist(), self.of_waves(_LATENCY)[:, Wave.V].tolist(), strict=True
         ):
-            f = self._project.traces[position].fields
-            keys.append((f.subject or position, f.level_db, *f.series[2:]))
-            if self._project.included[position] and not math.isnan(latency):
-                latencies[keys[-1], f.ear].append(latency)
-        means = {key: sum(values) / len(values) for key, values in latencies.items()}
+            fields = self._project.traces[position].fields
+            _subject, _ear, *conditions = fields.series
+            key = (fields.subject or position, fields.level_db, *conditions)
+            keys.append(key)
+            if self._project.included[position] and not math.isnan(latency_ms):
+                latencies_ms[key, fields.ear].append(latency_ms)
+        means = {key: sum(values) / len(values) for key, values in latencies_ms.items()}
         return np.array(
             [means.get((key, "left"), np.nan) - means.get((key, "right"), np.nan) for key in keys]
         )
@@ -162,14 +237,14 @@ class Measures:
 
 def _cells(annotation: Annotation, result: Result, wave: Wave) -> dict[str, float | None]:
     mark, reading = annotation.marks[wave], result.readings[wave]
-    high, low, part = reading.peak_uv, reading.trough_uv, reading.component
+    peak_uv, trough_uv, gaussian = reading.peak_uv, reading.trough_uv, reading.component
     return {
         "peak_ms": mark.peak_ms if mark.status is Status.PRESENT else None,
-        "peak_uv": high,
-        "peak_to_trough_uv": None if high is None or low is None else high - low,
-        "fit_latency_ms": part.latency_ms if part else None,
+        "peak_uv": peak_uv,
+        "peak_to_trough_uv": None if peak_uv is None or trough_uv is None else peak_uv - trough_uv,
+        "fit_latency_ms": gaussian.latency_ms if gaussian else None,
         "fit_amplitude_uv": reading.fitted_height_uv,
-        "fit_width_ms": part.width_ms if part else None,
+        "fit_width_ms": gaussian.width_ms if gaussian else None,
     }
 
 
@@ -180,7 +255,7 @@ def _ratio(values: Floats, upper: Wave, lower: Wave) -> Floats:
 def _area_ratio(waveform: Waveform, sp_ms: float, ap_ms: float, sp_uv: float, ap_uv: float) -> float:
     """Wave I has fallen at the baseline, or else at its trough."""
     height = waveform.samples_uv - ((waveform.at(ap_ms) or 0.0) - ap_uv)
-    fall = waveform.within(Span(ap_ms, ap_ms + 1.2))
+    fall = waveform.within(Span(ap_ms, ap_ms + _LONGEST_FALL_MS))
     below = height[fall] <= 0
     end = fall.start + int(below.argmax() if below.any() else height[fall].argmin()) + 1
     action = np.maximum(height[waveform.index(sp_ms) : end] - max(sp_uv, 0), 0).sum()

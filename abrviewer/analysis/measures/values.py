@@ -8,16 +8,17 @@ from abrviewer.model.rows import of_own_fit, own_fits
 from abrviewer.model.source import AUTO, CONSENSUS, RESERVED, TRUTH
 from abrviewer.model.waves import Bools, Complex, Floats, Origin, Status
 
-MEASURES = {
-    "peak_ms": "peak latency (ms)",
-    "peak_uv": "peak amplitude (µV)",
-    "trough_ms": "trough latency (ms)",
-    "trough_uv": "trough amplitude (µV)",
-    "peak_to_trough_uv": "peak-to-trough amplitude (µV)",
-    "fit_latency_ms": "fitted latency (ms)",
-    "fit_amplitude_uv": "fitted amplitude (µV)",
-    "fit_width_ms": "fitted width (ms)",
-}
+# The columns of the waves table on which sources are compared.
+MEASURES = (
+    "peak_ms",
+    "peak_uv",
+    "trough_ms",
+    "trough_uv",
+    "peak_to_trough_uv",
+    "fit_latency_ms",
+    "fit_amplitude_uv",
+    "fit_width_ms",
+)
 
 
 def source_names(project: Project) -> list[str]:

@@ -9,10 +9,11 @@ from abrviewer.analysis.study.factors import FIELDS
 from abrviewer.analysis.study.inference import one_sample_t, pearson_r
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import Ears, by_subject, subject_means, traces_of, with_values
+from abrviewer.model.column import Column
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.waves import Floats
 
-_COLUMNS = ("x", "y", "n", "r", "p", "slope", "intercept", "left_out", "test", "traces")
+_LEAST_SLOPES = 2
 
 
 class Trend(NamedTuple):
@@ -22,6 +23,45 @@ class Trend(NamedTuple):
     r: float
     p: float
     slope: float
+
+
+class _Row(NamedTuple):
+    x_title: str
+    y_title: str
+    trend: Trend
+    intercept: float
+    traces: int
+    left_out: int
+
+
+_COLUMNS: tuple[Column[_Row], ...] = (
+    Column(
+        "x", "Horizontal axis", "", "The measure or covariate that y is related to.", lambda row: row.x_title
+    ),
+    Column(
+        "y", "Vertical axis", "", "The measure or covariate that is plotted upwards.", lambda row: row.y_title
+    ),
+    Column("n", "Subjects", "", "The subjects that were counted.", lambda row: len(row.trend.subjects)),
+    Column(
+        "r",
+        "Pearson's r",
+        "",
+        "Of subjects' means, or of values less their ear's mean.",
+        lambda row: row.trend.r,
+    ),
+    Column("p", "p", "", "The two-tailed p of the test.", lambda row: row.trend.p),
+    Column("slope", "Slope", "", "The change of y for each unit of x.", lambda row: row.trend.slope),
+    Column("intercept", "Intercept", "", "The line's y where x is 0.", lambda row: row.intercept),
+    Column(
+        "left_out",
+        "Traces left out",
+        "",
+        "Traces that lack a value, or whose subject has no slope.",
+        lambda row: row.left_out,
+    ),
+    Column("test", "Test", "", "The test that p comes from.", lambda row: row.trend.test),
+    Column("traces", "Traces", "", "The traces that were counted.", lambda row: row.traces),
+)
 
 
 def correlation(request: Request) -> list[Page]:
@@ -37,26 +77,28 @@ def correlation(request: Request) -> list[Page]:
     intercept = mean_y - trend.slope * mean_x
     ends = np.array([trend.points.x.min(), trend.points.x.max()])
     line = Layer(Kind.GUIDE, ends, intercept + trend.slope * ends, colour=None)
-    titles = request.title(request.x), request.title(request.y)
+    x_title, y_title = request.title(request.x), request.title(request.y)
     used = np.array([position for ears in trend.subjects for position in traces_of(ears)])
-    count, left_out = len(trend.subjects), len(request.positions) - len(used)
-    row = (*titles, count, trend.r, trend.p, trend.slope, intercept, left_out, trend.test, len(used))
-    figure = Figure(f"{titles[1]} against {titles[0]}", *titles, [trend.points, line])
-    return [Page(figure, _COLUMNS, [row], f"{trend.test}, on {count} subjects. {request.counted(used)}")]
+    row = _Row(
+        x_title, y_title, trend, intercept, traces=len(used), left_out=len(request.positions) - len(used)
+    )
+    figure = Figure(f"{y_title} against {x_title}", x_title, y_title, [trend.points, line])
+    remark = f"{trend.test}, on {len(trend.subjects)} subjects. {request.counted(used)}"
+    return [Page(figure, _COLUMNS, [row], remark)]
 
 
 def _between_subjects(x: Floats, y: Floats, subjects: list[Ears]) -> Trend:
     mean_x, mean_y = subject_means(x, subjects), subject_means(y, subjects)
     outcome = pearson_r(mean_x, mean_y)
     points = Layer(Kind.POINTS, mean_x, mean_y, positions=np.array([traces_of(ears)[0] for ears in subjects]))
-    slope = float(np.polyfit(mean_x, mean_y, 1)[0])
+    slope, _ = np.polyfit(mean_x, mean_y, deg=1).tolist()
     return Trend("Pearson's r of subjects' means", subjects, points, outcome.statistic, outcome.p, slope)
 
 
 def _within_subjects(x: Floats, y: Floats, subjects: list[Ears]) -> Trend:
     """Each subject gives one slope. r is that of the values less their ear's mean, and only describes."""
     subjects = [ears for ears in subjects if _varies_within_an_ear(x, ears)]
-    if len(subjects) < 2:
+    if len(subjects) < _LEAST_SLOPES:
         raise NotComputable(
             f"A trend within subjects needs two subjects with a slope, and there are {len(subjects)}."
         )

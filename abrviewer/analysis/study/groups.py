@@ -1,29 +1,24 @@
 """Groups of traces side by side: their mean waveforms, and their measures by t test."""
 
 import math
-from collections.abc import Mapping, Sequence
-from itertools import combinations
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
 from abrviewer.analysis.measures.ratios import Measures, measure_titles
+from abrviewer.analysis.study.comparisons import comparison, tested_in_pairs
 from abrviewer.analysis.study.factors import FIELDS, limited, split
-from abrviewer.analysis.study.inference import paired_t, student_t
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import (
     by_subject,
-    known_means,
     subject_means,
     traces_of,
-    two_samples,
     with_values,
 )
 from abrviewer.model.errors import NotComputable
-from abrviewer.model.project import Project
 from abrviewer.model.rows import floors_under_waves
-from abrviewer.model.waves import Floats, Ints, Wave
+from abrviewer.model.waves import Floats, Ints, Span, Wave
 
 MOST_GROUPS = 12
 _COMPARED = (
@@ -36,12 +31,11 @@ _COMPARED = (
     "i_v_ms",
     "v_i_ratio",
 )
-_ONE = ("measure", "group", "n", "mean", "sd")
-_TWO = (
-    *("measure", "a", "n_a", "mean_a", "sd_a", "b", "n_b", "mean_b", "sd_b", "t", "df", "p", "note"),
-    *("test", "subjects", "subjects_left_out"),
-)
-_PAIRED, _UNPAIRED = "Paired t", "Student's t"
+_LEAST_FOR_MATCH = 3  # traces
+_LEAST_FOR_QUARTILES = 4  # values
+_JITTER, _MEAN_LINE_REACH = 0.15, 0.3  # either side of a group's place; groups are 1 apart
+_AVERAGED_MS = Span(-2.0, 20.0)  # at most
+_AVERAGED_POINTS = 400
 
 
 def grand_averages(request: Request) -> list[Page]:
@@ -56,7 +50,7 @@ def sp_match(request: Request) -> list[Page]:
         for basis in (False, True)
     )
     at = request.positions[np.isfinite(marked + fitted)[request.positions]]
-    if len(at) < 3:
+    if len(at) < _LEAST_FOR_MATCH:
         raise NotComputable(
             f"This needs three traces with a marked and a fitted SP, and there are {len(at)}."
         )
@@ -78,7 +72,7 @@ def sp_match(request: Request) -> list[Page]:
     ends = np.array([marked[at].min(), marked[at].max()])
     layers += [Layer(Kind.GUIDE, ends, ends + offset, colour=None) for offset in (-sd, sd)]
     figure = Figure("Fitted against marked SP", "Marked SP (µV)", "Fitted SP, from the baseline (µV)", layers)
-    return [page, Page(figure, page.columns, page.rows, page.remark)]
+    return [page, replace(page, figure=figure)]
 
 
 def quartiles(request: Request) -> list[Page]:
@@ -90,7 +84,7 @@ def quartiles(request: Request) -> list[Page]:
         ranked, values = subject_means(values, subjects), values.copy()
         for ears, mean in zip(subjects, ranked, strict=True):
             values[traces_of(ears)] = mean
-    low, high = np.quantile(ranked, (0.25, 0.75)) if len(ranked) >= 4 else (0, 0)
+    low, high = np.quantile(ranked, (0.25, 0.75)) if len(ranked) >= _LEAST_FOR_QUARTILES else (0, 0)
     if not low < high:
         raise NotComputable(f"{request.title(request.x)} has too few different values among these subjects.")
     groups = {f"bottom (≤ {low:.4g})": at[values[at] <= low], f"top (≥ {high:.4g})": at[values[at] >= high]}
@@ -101,56 +95,36 @@ def t_test(request: Request) -> list[Page]:
     values, title = request.values(request.y), request.title(request.y)
     at = with_values(values, request.positions)
     groups = limited(split(request.project, request.by, at), MOST_GROUPS, request.by)
-    if len(groups) < 2 or not len(at):
+    if len(groups) <= 1 or not len(at):
         raise NotComputable(f"A t test needs two groups with values of {title}. Choose what to group by.")
     rng, layers = np.random.default_rng(0), []
     for k, members in enumerate(groups.values()):
         subjects = by_subject(request.project, members).values()
         means, opened = subject_means(values, subjects), np.array([traces_of(ears)[0] for ears in subjects])
-        layers.append(Layer(Kind.POINTS, k + rng.uniform(-0.15, 0.15, len(means)), means, "", k, opened))
-        layers.append(Layer(Kind.LINE, k + np.array([-0.3, 0.3]), np.full(2, means.mean()), colour=None))
+        layers.append(
+            Layer(Kind.POINTS, k + rng.uniform(-_JITTER, _JITTER, len(means)), means, "", k, opened)
+        )
+        layers.append(
+            Layer(
+                Kind.LINE,
+                k + np.array([-_MEAN_LINE_REACH, _MEAN_LINE_REACH]),
+                np.full(2, means.mean()),
+                colour=None,
+            )
+        )
     figure = Figure(f"{title} by {request.by}", request.by, title, layers, list(enumerate(groups)))
-    rows = _pair_rows(request.project, title, values, groups)
-    return [Page(figure, _TWO, rows, tests_in_words(_TWO, rows) + request.counted(at))]
+    table = tested_in_pairs(request.project, {title: values}, groups)
+    return [Page(figure, table.columns, table.facts, table.tests_in_words + request.counted(at))]
 
 
 def group_page(request: Request, groups: dict[str, Ints], title: str, remark: str = "") -> Page:
     titles = measure_titles(request.fitted)
     values = {titles[name]: request.measures[name] for name in _COMPARED}
-    columns, rows = comparison(request.project, values, groups)
+    table = comparison(request.project, values, groups)
     layers = [mean_waveform(request, name, k, at) for k, (name, at) in enumerate(groups.items()) if len(at)]
     figure = Figure(title, "Latency (ms)", "Mean ± SD, from the baseline (µV)", layers)
     counted = request.counted(np.concatenate(list(groups.values())))
-    return Page(figure, columns, rows, remark + tests_in_words(columns, rows) + counted)
-
-
-def comparison(
-    project: Project, values: Mapping[str, Floats], groups: dict[str, Ints]
-) -> tuple[tuple[str, ...], list[tuple[object, ...]]]:
-    """Two groups are tested; more are only described."""
-    if len(groups) == 2:
-        return _TWO, [
-            row for title, each in values.items() for row in _pair_rows(project, title, each, groups)
-        ]
-    return _ONE, [
-        (title, name, *_summary(known_means(project, each, at)))
-        for title, each in values.items()
-        for name, at in groups.items()
-    ]
-
-
-def tests_in_words(columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """Which tests a table holds, and on how many people."""
-    tested = [cells for row in rows if (cells := dict(zip(columns, row, strict=True))).get("test")]
-    words = ""
-    for test, omitted in ((_PAIRED, "in one group only"), (_UNPAIRED, "in both groups")):
-        if own := [cells for cells in tested if cells["test"] == test]:
-            words += f"{test} on {_range([cells['subjects'] for cells in own])} subjects"
-            left_out = [cells["subjects_left_out"] for cells in own]
-            words += f"; the table leaves out {_range(left_out)} {omitted}. " if any(left_out) else ". "
-    if len(tested) > 1:
-        words += "No p is corrected for the number of comparisons. "
-    return words
+    return Page(figure, table.columns, table.facts, remark + table.tests_in_words + counted)
 
 
 def mean_layer(x: Floats, rows: Floats, name: str, colour: int) -> Layer:
@@ -166,50 +140,14 @@ def mean_waveform(request: Request, name: str, colour: int, positions: Ints) -> 
         for position, waveform in zip(positions.tolist(), request.waveforms(positions), strict=True)
         if waveform.usable
     }
-    start = max([-2.0, *(w.start_ms for w in usable.values())])
-    end = min([20.0, *(w.span_ms.high for w in usable.values())])
+    start = max([_AVERAGED_MS.low, *(w.start_ms for w in usable.values())])
+    end = min([_AVERAGED_MS.high, *(w.span_ms.high for w in usable.values())])
     if not usable or end <= start:
         raise NotComputable(f"The traces of “{name}” are flat, or share no stretch of time.")
-    time_ms = np.linspace(start, end, 400)
+    time_ms = np.linspace(start, end, _AVERAGED_POINTS)
     rows = np.empty((max(usable) + 1, len(time_ms)))
     for position, waveform in usable.items():
         baseline_uv = waveform.baseline_uv if math.isnan(baselines[position]) else baselines[position]
         rows[position] = np.interp(time_ms, waveform.time_ms, waveform.samples_uv) - baseline_uv
     subjects = by_subject(request.project, np.array(list(usable)))
     return mean_layer(time_ms, subject_means(rows, subjects.values()), name, colour)
-
-
-def _summary(means: Floats) -> tuple[int, float | None, float | None]:
-    return (
-        len(means),
-        float(means.mean()) if len(means) else None,
-        float(means.std(ddof=1)) if len(means) > 1 else None,
-    )
-
-
-def _pair_rows(
-    project: Project, title: str, values: Floats, groups: dict[str, Ints]
-) -> list[tuple[object, ...]]:
-    """A row describes the subjects whom its test ran on, or everybody if none could be run."""
-    rows = []
-    for (a, first), (b, second) in combinations(groups.items(), 2):
-        samples = two_samples(project, values, first, second)
-        name, test = (_PAIRED, paired_t) if samples.paired else (_UNPAIRED, student_t)
-        means_a, means_b = samples.a, samples.b
-        try:
-            tested: tuple[object, ...] = (
-                *test(means_a, means_b),
-                "",
-                name,
-                samples.subjects,
-                samples.left_out,
-            )
-        except NotComputable as why:
-            means_a, means_b = known_means(project, values, first), known_means(project, values, second)
-            tested = (None, None, None, str(why), "", None, None)
-        rows.append((title, a, *_summary(means_a), b, *_summary(means_b), *tested))
-    return rows
-
-
-def _range(counts: list[int]) -> str:
-    return str(counts[0]) if min(counts) == max(counts) else f"{min(counts)} to {max(counts)}"

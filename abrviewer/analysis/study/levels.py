@@ -1,164 +1,182 @@
 """The analyses of level series: growth functions and profile maps."""
 
 from collections import defaultdict
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
 from abrviewer.analysis.measures.growth import GROWING, Estimate, Growth, growth_of, profile
+from abrviewer.analysis.measures.growth_columns import GROWTH_COLUMNS, LEVELS_RULE
+from abrviewer.analysis.measures.trace_columns import EAR, SUBJECT, VISIT, of_trace
 from abrviewer.analysis.study.request import Page, Request
+from abrviewer.model.column import Column, finite_or_none
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.source import AUTO
-from abrviewer.model.trace import conditions_of
-from abrviewer.model.waves import or_none
+from abrviewer.model.trace import Trace, conditions_of
+from abrviewer.model.waves import Wave
 
-GROWTH_COLUMNS = {
-    "wave": "I or V.",
-    "n_levels": "How many levels the slopes rest on.",
-    "latency_slope_ms_per_db": "The slope of latency against level.",
-    "amplitude_slope_db_per_db": "The slope of amplitude, in dB re 1 µV, against level.",
-    "growth_ratio": "The latency slope over the amplitude slope.",
-    "latency_slope_sd_ms_per_db": "The SD of the latency slope.",
-    "amplitude_slope_sd_db_per_db": "The SD of the amplitude slope.",
-    "growth_ratio_sd": "The SD of the growth ratio, propagated from those two.",
-    "levels_rule": "all levels, or two highest if some level was not measurable. Never pool the two kinds.",
-    "levels_db": "The levels that were used.",
-    "sd_from": "What the SDs come from.",
-    "remark": "Why something is missing, or to be read with care.",
-}
-_PROFILE = {
-    "wave_i_uv": "Wave I amplitude (µV)",
-    "v_i_ratio": "V/I",
-    "i_v_ms": "I–V (ms)",
-    "growth_ratio": "Growth ratio R of wave V",
-}
-_MAPS = (
-    ("wave_i_uv", "growth_ratio"),
-    ("v_i_ratio", "growth_ratio"),
-    ("i_v_ms", "growth_ratio"),
-    ("wave_i_uv", "v_i_ratio"),
-)
+_EAR_COLOURS = {"left": 0, "right": 6, "": 2}  # blue and red, as on an audiogram
 
 
-def growth_cells(grown: Growth) -> list[object]:
-    used = grown.levels[: grown.used]
-    numbers = np.array([grown.latency_slope, grown.amplitude_slope, grown.ratio]).T.ravel()
-    origins = (
-        " and ".join(sorted({level.errors_from for level in used})) if np.isfinite(numbers[3:]).any() else ""
+class _Series(NamedTuple):
+    trace: Trace  # at the highest level
+    growth: Growth
+
+
+class _Profile(NamedTuple):
+    trace: Trace
+    growth: Growth  # of wave V
+    estimates: dict[str, Estimate]
+
+
+def _stimulus_in_words(trace: Trace) -> str:
+    return conditions_of(replace(trace.fields, ear="", visit=""), level=False)
+
+
+def _estimate(name: str, heading: str, unit: str, meaning: str) -> Column[_Profile]:
+    return Column(name, heading, unit, meaning, lambda row: finite_or_none(row.estimates[name].value))
+
+
+def _sd_of(column: Column[_Profile]) -> Column[_Profile]:
+    return Column(
+        f"{column.name}_sd",
+        f"{column.heading}, SD",
+        column.unit,
+        f"The SD of {column.name}.",
+        lambda row: finite_or_none(row.estimates[column.name].sd),
     )
-    levels = " ".join(f"{level.level_db:g}" for level in used)
-    return [grown.wave.name, grown.used, *or_none(numbers), grown.rule, levels, origins, grown.remark]
+
+
+_WHOSE = of_trace(
+    SUBJECT,
+    EAR,
+    Column(
+        "stimulus",
+        "Stimulus",
+        "",
+        "The stimulus, and the conditions that the levels share.",
+        _stimulus_in_words,
+    ),
+)
+_SERIES_COLUMNS = (*_WHOSE, *(column.of(attrgetter("growth")) for column in GROWTH_COLUMNS), *of_trace(VISIT))
+
+_WAVE_I = _estimate("wave_i_uv", "Wave I amplitude", "µV", "At the highest level that has a wave V.")
+_V_OVER_I = _estimate("v_i_ratio", "V/I", "", "The height of wave V over that of wave I, at that level.")
+_I_TO_V = _estimate("i_v_ms", "I–V", "ms", "The latency of wave V less that of wave I, at that level.")
+_RATIO = _estimate(
+    "growth_ratio", "Growth ratio R of wave V", "", "Its latency slope over its amplitude slope."
+)
+_PROFILE_COLUMNS = (
+    *_WHOSE,
+    LEVELS_RULE.of(attrgetter("growth")),
+    *(each for column in (_WAVE_I, _V_OVER_I, _I_TO_V, _RATIO) for each in (column, _sd_of(column))),
+    *of_trace(VISIT),
+)
+_MAPS = ((_WAVE_I, _RATIO), (_V_OVER_I, _RATIO), (_I_TO_V, _RATIO), (_WAVE_I, _V_OVER_I))  # x and y
+
+
+class _Cloud(NamedTuple):
+    """The points of one colour on a map."""
+
+    simulated: bool
+    name: str
 
 
 def growth(request: Request) -> list[Page]:
-    project, found = request.project, _growth(request)
+    project, growths = request.project, _growth(request)
     pages = []
     for wave in reversed(GROWING):
-        own = [each for each in found if each.wave is wave]
-        rows = [[*_identity(project, each), *growth_cells(each), _visit(project, each)] for each in own]
-        for quantity, title in (("latency_ms", "Latency (ms)"), ("amplitude_uv", "Amplitude (dB re 1 µV)")):
-            layers = [_functions(project, own, ear, quantity) for ear in ("left", "right", "")]
-            figure = Figure(
-                f"Wave {wave.name} {title.split()[0].lower()} against level",
-                "Level (dB)",
-                title,
-                [e for e in layers if len(e.x)],
-            )
-            remark = (
-                f"{sum(each.used > 1 for each in own)} of {len(own)} series have slopes. Compare only those "
-                "of one levels_rule."
-            )
-            pages.append(Page(figure, ["subject", "ear", "stimulus", *GROWTH_COLUMNS, "visit"], rows, remark))
+        own = [each for each in growths if each.wave is wave]
+        rows = [_Series(project.traces[each.series[0]], each) for each in own]
+        with_slopes = sum(each.used > 1 for each in own)
+        remark = f"{with_slopes} of {len(own)} series have slopes. Compare only those of one levels_rule."
+        for quantity, word, y_label in (
+            ("latency_ms", "latency", "Latency (ms)"),
+            ("amplitude_uv", "amplitude", "Amplitude (dB re 1 µV)"),
+        ):
+            layers = [_functions(project, own, ear, quantity) for ear in _EAR_COLOURS]
+            drawn = [layer for layer in layers if len(layer.x)]
+            figure = Figure(f"Wave {wave.name} {word} against level", "Level (dB)", y_label, drawn)
+            pages.append(Page(figure, _SERIES_COLUMNS, rows, remark))
     return pages
 
 
 def profile_maps(request: Request) -> list[Page]:
-    project, found = request.project, _growth(request)
-    kinds: dict[tuple[bool, str], list[tuple[int, dict[str, Estimate]]]] = defaultdict(list)
-    rows = []
-    for first, fifth in zip(found[::2], found[1::2], strict=True):
-        point, trace = profile(first, fifth) | {"growth_ratio": fifth.ratio}, project.traces[fifth.series[0]]
-        rows.append(
-            [
-                *_identity(project, fifth),
-                fifth.rule,
-                *or_none(np.array(list(point.values())).ravel()),
-                _visit(project, fifth),
-            ]
+    growths = _growth(request)
+    of_wave_i = {each.series[0]: each for each in growths if each.wave is Wave.I}
+    rows = [
+        _Profile(
+            request.project.traces[each.series[0]],
+            each,
+            profile(of_wave_i[each.series[0]], each) | {"growth_ratio": each.ratio},
         )
-        if fifth.rule:
-            kind = f"simulated, {trace.fields.subject.split(', ')[-1]}" if trace.hump else fifth.rule
-            kinds[bool(trace.hump), kind].append((fifth.levels[0].position, point))
-    remark = "At each series' top level; bars are SDs. The two rules give R on different scales. " + (
-        "Hollow points are simulated, and their lines follow growing gain loss: only relative positions "
-        "compare with real ears."
-        if any(simulated for simulated, _ in kinds)
-        else "File > Simulate adds the Verhulst model's grid of gain loss and synaptopathy."
-    )
-    columns = [
-        "subject",
-        "ear",
-        "stimulus",
-        "levels_rule",
-        *(f"{name}{sd}" for name in _PROFILE for sd in ("", "_sd")),
-        "visit",
+        for each in growths
+        if each.wave is Wave.V
     ]
-    pages = []
-    for x, y in _MAPS:
-        layers = [
-            Layer(
-                Kind.LINKED if simulated else Kind.POINTS,
-                np.array([point[x].value for _, point in points]),
-                np.array([point[y].value for _, point in points]),
-                name,
-                k,
-                np.array([position for position, _ in points]),
-                spread=np.array([point[y].sd for _, point in points]),
-                hollow=simulated,
-            )
-            for k, ((simulated, name), points) in enumerate(
-                sorted(kinds.items(), key=lambda item: item[0][0])
-            )
-        ]
-        pages.append(
-            Page(
-                Figure(f"{_PROFILE[y]} against {_PROFILE[x]}", _PROFILE[x], _PROFILE[y], layers),
-                columns,
-                rows,
-                remark,
-            )
+    clouds = _clouds(rows)
+    remark = "At each series' top level; bars are SDs. The two rules give R on different scales. "
+    if any(cloud.simulated for cloud in clouds):
+        remark += (
+            "Hollow points are simulated, and their lines follow growing gain loss: only relative positions "
+            "compare with real ears."
         )
-    return pages
+    else:
+        remark += "File > Simulate adds the Verhulst model's grid of gain loss and synaptopathy."
+    return [Page(_map(x, y, clouds), _PROFILE_COLUMNS, rows, remark) for x, y in _MAPS]
+
+
+def _clouds(rows: list[_Profile]) -> dict[_Cloud, list[_Profile]]:
+    """Real ears by their rule for levels, and then the model's ears by the last part of their names."""
+    clouds = defaultdict(list)
+    for row in rows:
+        if row.growth.rule:
+            simulated = bool(row.trace.hump)
+            name = (
+                f"simulated, {row.trace.fields.subject.rsplit(', ', 1)[-1]}" if simulated else row.growth.rule
+            )
+            clouds[_Cloud(simulated, name)].append(row)
+    return {cloud: clouds[cloud] for cloud in sorted(clouds, key=attrgetter("simulated"))}
+
+
+def _map(x: Column[_Profile], y: Column[_Profile], clouds: dict[_Cloud, list[_Profile]]) -> Figure:
+    layers = [
+        Layer(
+            Kind.LINKED if cloud.simulated else Kind.POINTS,
+            np.array([row.estimates[x.name].value for row in rows]),
+            np.array([row.estimates[y.name].value for row in rows]),
+            cloud.name,
+            colour,
+            np.array([row.growth.levels[0].position for row in rows]),
+            spread=np.array([row.estimates[y.name].sd for row in rows]),
+            hollow=cloud.simulated,
+        )
+        for colour, (cloud, rows) in enumerate(clouds.items())
+    ]
+    return Figure(f"{y.title} against {x.title}", x.title, y.title, layers)
 
 
 def _growth(request: Request) -> list[Growth]:
     """A model's humps are measured at their maxima, whichever source is chosen for the recordings."""
     project = request.project
     humps = np.array([bool(trace.hump) for trace in project.traces])
-    found = growth_of(project, request.source, request.fitted, np.flatnonzero(project.included & ~humps))
-    found += growth_of(project, AUTO, False, np.flatnonzero(project.included & humps)) if humps.any() else []
-    if not found:
+    growths = growth_of(project, request.source, request.fitted, np.flatnonzero(project.included & ~humps))
+    if humps.any():
+        growths += growth_of(project, AUTO, fitted=False, positions=np.flatnonzero(project.included & humps))
+    if not growths:
         raise NotComputable(
             f"{request.source} has marked no level series. A series is one subject's ear and stimulus at "
             "two or more levels; Edit > Edit the fields sets those."
         )
-    return found
+    return growths
 
 
-def _identity(project: Project, grown: Growth) -> tuple[str, str, str]:
-    fields = project.traces[grown.series[0]].fields
-    return fields.subject, fields.ear, conditions_of(replace(fields, ear="", visit=""), level=False)
-
-
-def _visit(project: Project, grown: Growth) -> str:
-    return project.traces[grown.series[0]].fields.visit
-
-
-def _functions(project: Project, found: list[Growth], ear: str, quantity: str) -> Layer:
+def _functions(project: Project, growths: list[Growth], ear: str, quantity: str) -> Layer:
     points: list[tuple[float, float, int]] = []
-    for each in found:
+    for each in growths:
         side = project.traces[each.series[0]].fields.ear
         if (side if side in ("left", "right") else "") == ear and each.levels:
             points += [
@@ -172,6 +190,6 @@ def _functions(project: Project, found: list[Growth], ear: str, quantity: str) -
         x,
         y,
         f"{ear} ears" if ear else "other or simulated",
-        {"left": 0, "right": 6, "": 2}[ear],
+        _EAR_COLOURS[ear],
         positions.astype(np.intp),
     )

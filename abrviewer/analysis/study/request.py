@@ -13,6 +13,7 @@ from abrviewer.analysis.measures.ratios import Measures, measure_titles
 from abrviewer.analysis.signal.waveform import Waveform, prepare
 from abrviewer.analysis.study.factors import factor_numbers, subjects_in
 from abrviewer.analysis.study.visits import Visits, at_visit, visit_names
+from abrviewer.model.column import Column, cells_of
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.trace import CONDITION, Fields
@@ -23,10 +24,21 @@ _VISITS_LISTED = 4
 
 @dataclass(frozen=True)
 class Page:
+    """A plot, and the table under it."""
+
     figure: Figure
-    columns: Sequence[str]
-    rows: Sequence[Sequence[Any]]
+    definitions: Sequence[Column]
+    facts: Sequence[Any]  # what the columns read, for each row
     remark: str = ""
+
+    @property
+    def columns(self) -> list[str]:
+        """Their names."""
+        return [column.name for column in self.definitions]
+
+    @cached_property
+    def rows(self) -> list[tuple[Any, ...]]:
+        return [cells_of(self.definitions, about) for about in self.facts]
 
 
 @dataclass(frozen=True)
@@ -44,25 +56,27 @@ class Request:
 
     @cached_property
     def positions(self) -> Ints:
-        found = at_visit(self.project, self._of_condition, Visits.ALL if self.by == "visit" else self.visit)
-        if not len(found):
+        positions = at_visit(
+            self.project, self._of_condition, Visits.ALL if self.by == "visit" else self.visit
+        )
+        if not len(positions):
             raise NotComputable("No recording of this visit is of this condition.")
-        return found
+        return positions
 
     @cached_property
     def _of_condition(self) -> Ints:
         names = [name for name in CONDITION if name not in (self.by, self.x, self.y)] if self.like else []
         wanted = [getattr(self.like, name) for name in names]
-        found = [
+        positions = [
             position
             for position, trace in enumerate(self.project.traces)
             if self.project.included[position]
             and not trace.hump
             and [getattr(trace.fields, n) for n in names] == wanted
         ]
-        if not found:
+        if not positions:
             raise NotComputable("No recording is of this condition.")
-        return np.array(found, np.intp)
+        return np.array(positions, np.intp)
 
     @cached_property
     def measures(self) -> Measures:
@@ -110,9 +124,17 @@ def conditions_in(project: Project) -> list[tuple[Fields, int]]:
     counted = (project.traces[position] for position in np.flatnonzero(project.included).tolist())
     recordings = (trace.fields for trace in counted if not trace.hump)
     counts = Counter(tuple(getattr(fields, name) for name in CONDITION) for fields in recordings)
-    found = [(Fields(**dict(zip(CONDITION, key, strict=True))), count) for key, count in counts.items()]
-    varied = Counter(fields.level_db for fields, _ in found)
-    return sorted(
-        found,
-        key=lambda e: (-e[1], -varied[e[0].level_db], -(e[0].level_db or 0), e[0].masker, e[0].rate_hz or 0),
-    )
+    conditions = [(Fields(**dict(zip(CONDITION, key, strict=True))), count) for key, count in counts.items()]
+    kinds_at_level = Counter(fields.level_db for fields, _ in conditions)
+
+    def rank(entry: tuple[Fields, int]) -> tuple[int, int, float, str, float]:
+        fields, count = entry
+        return (
+            -count,
+            -kinds_at_level[fields.level_db],
+            -(fields.level_db or 0),
+            fields.masker,
+            fields.rate_hz or 0,
+        )
+
+    return sorted(conditions, key=rank)

@@ -1,5 +1,7 @@
 """The analyses of spectra: by group, per trace, and clustered."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
@@ -12,45 +14,81 @@ from abrviewer.analysis.measures.spectra import (
     spectra_of,
     two_clusters,
 )
+from abrviewer.analysis.measures.trace_columns import TRACE
+from abrviewer.analysis.study.comparisons import comparison
 from abrviewer.analysis.study.factors import limited, split
-from abrviewer.analysis.study.groups import MOST_GROUPS, comparison, group_page, mean_layer, tests_in_words
+from abrviewer.analysis.study.groups import MOST_GROUPS, group_page, mean_layer
 from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import by_subject, subject_means
+from abrviewer.model.column import Column, finite_or_none
 from abrviewer.model.errors import NotComputable
-from abrviewer.model.waves import Floats, Ints, or_none
+from abrviewer.model.waves import Floats, Ints
 
-_AXES = ("Frequency (Hz)", "Amplitude (µV)")
+_FREQUENCY_LABEL = "Frequency (Hz)"
+_LEAF_SPACING = 10.0  # on the axis of SciPy's dendrogram
 _MOST_DRAWN, _MOST_LEAVES = 150, 60
 _CIRCULAR = "The clusters were made from these recordings, so p only describes them. "
 
 
+class _Row(NamedTuple):
+    trace: str
+    group: str
+    all_spectra: Spectra
+    position: int
+
+
+def _amplitude_at(hz: int) -> Column[_Row]:
+    return Column(
+        f"at_{hz}_hz_uv",
+        f"At {hz} Hz",
+        "µV",
+        f"The spectrum's amplitude at {hz} Hz; empty if the record is too short.",
+        lambda row: finite_or_none(row.all_spectra.at(hz)[row.position]),
+    )
+
+
+_TRACE_COLUMNS: tuple[Column[_Row], ...] = (
+    TRACE.reading(lambda row: row.trace),
+    Column("group", "Group", "", "The trace's group or cluster.", lambda row: row.group),
+    *map(_amplitude_at, REPORTED_HZ),
+    Column(
+        "resolution_hz",
+        "Resolution",
+        "Hz",
+        "One over the length of the samples that were analysed.",
+        lambda row: finite_or_none(row.all_spectra.resolution_hz[row.position]),
+    ),
+)
+
+
 def spectra(request: Request) -> list[Page]:
-    found, at = _spectra(request)
+    all_spectra, at = _spectra(request)
     groups = limited(split(request.project, request.by, at), MOST_GROUPS, request.by)
     layers = []
     for k, (name, members) in enumerate(groups.items()):
         drawn = members[:: len(at) // _MOST_DRAWN + 1]
         x, y = (
             np.tile(np.append(FREQUENCY_HZ, np.nan), len(drawn)),
-            np.pad(found.amplitude_uv[drawn], ((0, 0), (0, 1)), constant_values=np.nan),
+            np.pad(all_spectra.amplitude_uv[drawn], ((0, 0), (0, 1)), constant_values=np.nan),
         )
         layers.append(Layer(Kind.LINE, x, y.ravel(), colour=k, hollow=True))
-        heights = np.concatenate([found.at(hz)[members] for hz in REPORTED_HZ])
+        heights = np.concatenate([all_spectra.at(hz)[members] for hz in REPORTED_HZ])
         places = np.repeat(np.array(REPORTED_HZ, float), len(members))
         layers.append(Layer(Kind.POINTS, places, heights, name, k, np.tile(members, len(REPORTED_HZ))))
     each = Page(
-        Figure("Each trace's spectrum", *_AXES, layers),
-        *_trace_rows(request, found, groups),
-        _resolution(found, at),
+        Figure("Each trace's spectrum", _FREQUENCY_LABEL, "Amplitude (µV)", layers),
+        _TRACE_COLUMNS,
+        _trace_rows(request, all_spectra, groups),
+        _resolution(all_spectra, at),
     )
-    return [_mean_page(request, found, groups, "Mean spectra"), each]
+    return [_mean_page(request, all_spectra, groups, "Mean spectra"), each]
 
 
 def clusters(request: Request) -> list[Page]:
-    found, usable = _spectra(request)
-    features_uv, basis = found.amplitude_uv, RULES[request.rule]
+    all_spectra, usable = _spectra(request)
+    features_uv, basis = all_spectra.amplitude_uv, RULES[request.rule]
     if request.peaks_hz:
-        features_uv = np.array([found.at(hz) for hz in request.peaks_hz]).T
+        features_uv = np.array([all_spectra.at(hz) for hz in request.peaks_hz]).T
         basis = (
             f"By the amplitude at {peaks_title(request.peaks_hz)}: {basis.replace('Spearman', 'Euclidean')}"
         )
@@ -62,9 +100,11 @@ def clusters(request: Request) -> list[Page]:
     if left_out:
         remark += f"{left_out} traces are too short or faulty. "
     return [
-        Page(_dendrogram(tree, labels, at), *_trace_rows(request, found, groups), remark),
+        Page(
+            _dendrogram(tree, labels, at), _TRACE_COLUMNS, _trace_rows(request, all_spectra, groups), remark
+        ),
         group_page(request, groups, "Mean waveform of each cluster", remark + _CIRCULAR),
-        _mean_page(request, found, groups, "Mean spectrum of each cluster", remark + _CIRCULAR),
+        _mean_page(request, all_spectra, groups, "Mean spectrum of each cluster", remark + _CIRCULAR),
     ]
 
 
@@ -75,17 +115,19 @@ def peaks_title(peaks_hz: tuple[int, ...]) -> str:
 def _spectra(request: Request) -> tuple[Spectra, Ints]:
     """Indexed by position in the project, and the traces that have one."""
     count, positions = len(request.project.traces), request.positions
-    found = Spectra(np.full((count, len(FREQUENCY_HZ)), np.nan), np.full(count, np.nan))
-    found.amplitude_uv[positions], found.resolution_hz[positions] = spectra_of(request.waveforms(positions))
-    at = positions[np.isfinite(found.resolution_hz[positions])]
+    all_spectra = Spectra(np.full((count, len(FREQUENCY_HZ)), np.nan), np.full(count, np.nan))
+    all_spectra.amplitude_uv[positions], all_spectra.resolution_hz[positions] = spectra_of(
+        request.waveforms(positions)
+    )
+    at = positions[np.isfinite(all_spectra.resolution_hz[positions])]
     if not len(at):
         raise NotComputable("None of these traces has unbroken samples after the stimulus.")
-    return found, at
+    return all_spectra, at
 
 
-def _resolution(found: Spectra, at: Ints) -> str:
+def _resolution(all_spectra: Spectra, at: Ints) -> str:
     finest, coarsest = (
-        f"{value:.0f}" for value in (found.resolution_hz[at].min(), found.resolution_hz[at].max())
+        f"{value:.0f}" for value in (all_spectra.resolution_hz[at].min(), all_spectra.resolution_hz[at].max())
     )
     span = finest if finest == coarsest else f"{finest} to {coarsest}"
     return (
@@ -95,28 +137,26 @@ def _resolution(found: Spectra, at: Ints) -> str:
 
 
 def _mean_page(
-    request: Request, found: Spectra, groups: dict[str, Ints], title: str, remark: str = ""
+    request: Request, all_spectra: Spectra, groups: dict[str, Ints], title: str, remark: str = ""
 ) -> Page:
     project, everybody = request.project, np.concatenate(list(groups.values()))
     layers = [
-        mean_layer(FREQUENCY_HZ, subject_means(found.amplitude_uv, by_subject(project, at).values()), name, k)
+        mean_layer(
+            FREQUENCY_HZ, subject_means(all_spectra.amplitude_uv, by_subject(project, at).values()), name, k
+        )
         for k, (name, at) in enumerate(groups.items())
     ]
-    columns, rows = comparison(project, {f"{hz} Hz (µV)": found.at(hz) for hz in REPORTED_HZ}, groups)
-    remark += f"{tests_in_words(columns, rows)}{request.counted(everybody)} {_resolution(found, everybody)}"
-    return Page(Figure(title, _AXES[0], "Mean ± SD (µV)", layers), columns, rows, remark)
+    table = comparison(project, {f"{hz} Hz (µV)": all_spectra.at(hz) for hz in REPORTED_HZ}, groups)
+    remark += f"{table.tests_in_words}{request.counted(everybody)} {_resolution(all_spectra, everybody)}"
+    return Page(Figure(title, _FREQUENCY_LABEL, "Mean ± SD (µV)", layers), table.columns, table.facts, remark)
 
 
-def _trace_rows(
-    request: Request, found: Spectra, groups: dict[str, Ints]
-) -> tuple[list[str], list[tuple[object, ...]]]:
-    numbers = np.array([*(found.at(hz) for hz in REPORTED_HZ), found.resolution_hz]).T
-    rows = [
-        (request.project.traces[position].name, name, *cells)
-        for name, at in groups.items()
-        for position, cells in zip(at.tolist(), or_none(numbers[at]), strict=True)
+def _trace_rows(request: Request, all_spectra: Spectra, groups: dict[str, Ints]) -> list[_Row]:
+    return [
+        _Row(request.project.traces[position].name, name, all_spectra, position)
+        for name, positions in groups.items()
+        for position in positions.tolist()
     ]
-    return ["trace", "group", *(f"at_{hz}_hz_uv" for hz in REPORTED_HZ), "resolution_hz"], rows
 
 
 def _dendrogram(tree: Floats, labels: Ints, at: Ints) -> Figure:
@@ -127,22 +167,23 @@ def _dendrogram(tree: Floats, labels: Ints, at: Ints) -> Figure:
         np.pad(drawn[name], ((0, 0), (0, 1)), constant_values=np.nan).ravel() for name in ("icoord", "dcoord")
     )
     members = []
-    for node in drawn["leaves"]:  # a folded branch is stood for by one of its traces
+    for leaf in drawn["leaves"]:  # a folded branch is stood for by one of its traces
+        node = leaf
         while node >= len(at):
             node = int(tree[node - len(at), 0])
         members.append(node)
-    places, layers = 5.0 + 10 * np.arange(len(members)), [Layer(Kind.LINE, x, y, colour=None)]
+    places, layers = _LEAF_SPACING * (np.arange(len(members)) + 0.5), [Layer(Kind.LINE, x, y, colour=None)]
     for k in (0, 1):
         own = labels[members] == k
         layers.append(
             Layer(
                 Kind.POINTS,
                 places[own],
-                0 * places[own],
+                np.zeros_like(places[own]),
                 f"cluster {k + 1} (n = {(labels == k).sum()})",
                 k,
                 at[members][own],
             )
         )
-    folded = f", folded into {_MOST_LEAVES} branches" * (len(at) > _MOST_LEAVES)
+    folded = f", folded into {_MOST_LEAVES} branches" if len(at) > _MOST_LEAVES else ""
     return Figure("Dendrogram", f"Traces{folded}", "Distance", layers, ())

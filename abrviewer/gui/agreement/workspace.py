@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from abrviewer.agreement.blinding import blinding_sentences
-from abrviewer.agreement.comparison import Agreement, Row, Sides, all_sides
-from abrviewer.agreement.meanings import MEANINGS
+from abrviewer.agreement.columns import COLUMNS, Row
+from abrviewer.agreement.comparison import Agreement, Sides, all_sides
 from abrviewer.agreement.plots import agreement_figures
 from abrviewer.agreement.summary import look_rows, summarise
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
@@ -127,7 +127,9 @@ class AgreementWorkspace(ResultsWorkspace):
         known = [name for name in (self.rows[0] if self.rows else ()) if name not in ("a", "b")]
         names = sorted(known, key=lambda name: _LEADING.index(name) if name in _LEADING else len(_LEADING))
         self.table.fill(
-            names, [[each[name] for name in names] for each in self.rows], [MEANINGS[name] for name in names]
+            names,
+            [[each[name] for name in names] for each in self.rows],
+            [COLUMNS[name].meaning for name in names],
         )
         self.chart.show_figures(())
         self.chart.setVisible(self.statistics.currentIndex() == 0 or self.statistics.value == _THRESHOLDS)
@@ -144,7 +146,9 @@ class AgreementWorkspace(ResultsWorkspace):
         elif self._agreement and "outcome" in names:
             self.remark.setText(blinding_sentences(self._agreement.project))
         elif "kappa" in names:
-            self.remark.setText(MEANINGS["kappa"] + " Proposals that both sides accepted are left out.")
+            self.remark.setText(
+                COLUMNS["kappa"].meaning + " Proposals that both sides accepted are left out."
+            )
 
     def _take_in_looks(self) -> None:
         """The command line may have read the project since the window opened it."""

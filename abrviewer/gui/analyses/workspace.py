@@ -17,8 +17,8 @@ from abrviewer.gui.common.results_workspace import ResultsWorkspace
 from abrviewer.gui.common.table_view import TableView
 from abrviewer.gui.common.widgets import Choice, button, column, holding, label, row, splitter
 from abrviewer.gui.common.workspace import Context
+from abrviewer.io.export.analysis import analysis_table
 from abrviewer.io.export.files import TABLE_KINDS, write_tables
-from abrviewer.io.export.table import Table
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
 from abrviewer.model.trace import conditions_of
@@ -144,9 +144,7 @@ class AnalysesWorkspace(ResultsWorkspace):
             "source": self.choices["source"].value,
             "measured_from": self.choices["fitted"].currentText(),
         }
-        meaning = f"{page.figure.title}. {page.remark}"
-        rows = [[*cells, *basis.values()] for cells in page.rows]
-        table = Table("analysis", dict.fromkeys([*page.columns, *basis], meaning), rows, len(rows))
+        table = analysis_table(page, basis)
         if path := prompts.save_path(self, "Export the table", page.figure.title, TABLE_KINDS):
             self.session.jobs.run(
                 "Exporting", lambda progress: write_tables(path, [table], protocol, progress)

@@ -6,7 +6,7 @@ from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 from abrviewer.agreement.disputes import Dispute, Opinion, Opinions
-from abrviewer.agreement.summary import dispute_counts, tolerance_warning
+from abrviewer.agreement.methods import dispute_counts, tolerance_warning
 from abrviewer.agreement.thresholds import ThresholdOpinions, Thresholds
 from abrviewer.analysis.measures.threshold_rule import Verdict
 from abrviewer.gui.series.view import series_name

@@ -7,7 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from abrviewer.gui.common.widgets import as_tip, describe
-from abrviewer.io.export.table import Cells, readable
+from abrviewer.io.export.table import Cells
+from abrviewer.model.column import readable
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()

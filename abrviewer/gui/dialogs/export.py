@@ -11,7 +11,7 @@ from abrviewer.gui.dialogs.form import Form
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.io.export.files import TABLE_KINDS
-from abrviewer.io.export.subjects import covariates_of
+from abrviewer.io.export.privacy import covariates_of
 from abrviewer.io.export.table import Selection
 from abrviewer.model.source import CONSENSUS
 
@@ -43,8 +43,7 @@ class ExportDialog(Form[Export]):
         self.prefer = check("Where a trace has a consensus, export that alone")
         self.prefer.setEnabled(CONSENSUS in names)
         self.tables = {
-            name: check(f"{name}: {purpose}", checked=name == "waves")
-            for name, (_, purpose) in TABLES.items()
+            name: check(f"{name}: {kind.purpose}", checked=name == "waves") for name, kind in TABLES.items()
         }
         self.shape = Choice(
             "Long or wide",

@@ -1,10 +1,12 @@
 """The ratios and intervals of the trace on show, beside the clinic's own ranges."""
 
+import math
+
 from PySide6.QtWidgets import QWidget
 
 from abrviewer.analysis.editing.shared_sp import other_conditions
 from abrviewer.analysis.measures.norms import norm_for
-from abrviewer.analysis.measures.ratios import DERIVED, MARKS_ONLY, Measures, measure_titles
+from abrviewer.analysis.measures.ratios import DERIVED_MEASURES, Measures, measure_titles
 from abrviewer.gui.common.table_view import TableView
 from abrviewer.gui.common.widgets import column, label, row
 from abrviewer.gui.common.workspace import Context
@@ -19,7 +21,9 @@ class MeasuresPane(QWidget):
         super().__init__()
         self._session = context.session
         self.table, self.remarks = TableView("Measures"), label(wrap=True)
-        self.table.setFixedHeight((len(DERIVED) + 1) * self.table.verticalHeader().defaultSectionSize() + 26)
+        self.table.setFixedHeight(
+            (len(DERIVED_MEASURES) + 1) * self.table.verticalHeader().defaultSectionSize() + 26
+        )
         buttons = row(
             context.action_button("protocol", "Baseline rule…"),
             context.action_button("norms", "Normative ranges…"),
@@ -55,14 +59,18 @@ class MeasuresPane(QWidget):
         self.table.fill(
             ("", "Marks", "Fits"),
             [
-                (words[0], cell(marks[name][0]), "" if name in MARKS_ONLY else cell(fits[name][0]))
-                for name, words in DERIVED.items()
+                (
+                    measure.title,
+                    cell(marks[measure.name][0]),
+                    "" if measure.marks_only else cell(fits[measure.name][0]),
+                )
+                for measure in DERIVED_MEASURES
             ],
         )
         lines = [
-            f"{words[0]} needs {words[2]}."
-            for name, words in DERIVED.items()
-            if marks[name][0] != marks[name][0]
+            f"{measure.title} needs {measure.needs}."
+            for measure in DERIVED_MEASURES
+            if math.isnan(marks[measure.name][0])
         ]
         floor_uv, baseline_uv = shown.result.fits[Complex.I].floor_uv, shown.result.baseline_uv
         if floor_uv is not None and baseline_uv is not None and floor_uv < baseline_uv:

@@ -1,86 +1,148 @@
-"""The table of disputes, and of who decided them."""
+"""The `decisions` table: the disputes, and who decided them."""
 
-from collections.abc import Iterator
-from datetime import UTC, datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from abrviewer.agreement.disputes import Opinions
+from abrviewer.agreement.disputes import Opinion, Opinions
+from abrviewer.agreement.summary import utc_text
 from abrviewer.agreement.thresholds import Thresholds
-from abrviewer.io.export.provenance import PROVENANCE, provenance
-from abrviewer.io.export.table import IDENTITY, Cells, Selection, Table
+from abrviewer.analysis.measures.trace_columns import PROVENANCE, TRACE, of_trace
+from abrviewer.io.export.table import Selection, Table, table_of
+from abrviewer.model.column import TIME_DECIMALS, Column
 from abrviewer.model.decisions import Decision
+from abrviewer.model.trace import Trace
 
-_COLUMNS = {
-    "trace": IDENTITY["trace"],
-    "wave": "SP, or I to VI; empty for a threshold, which is listed under its series' highest level.",
-    "landmark": "peak, trough, status or threshold: what the examiners differ on.",
-    "marks": "Each examiner's latency, status or threshold.",
-    "decision": "present, absent, unscorable, a verdict of the thresholds table, or open.",
-    "time_ms": "The latency that was decided on.",
-    "taken_from": "The examiner whose mark was taken; empty for the arbiter's own.",
-    "arbiter": "Who decided.",
-    "decided_at": "When, in UTC.",
-    "reason": "Why, if the arbiter said.",
-    "threshold_db": "The threshold that was decided on.",
-    **PROVENANCE,
-}
+
+@dataclass(frozen=True)
+class _Row:
+    trace: Trace
+    landmark: str
+    marks: str
+    outcome: str
+    decision: Decision | None
+    anonymous: bool
+    wave: str = ""
+    time_ms: float | None = None
+    threshold_db: float | None = None
+
+
+_COLUMNS: Sequence[Column[_Row]] = (
+    *of_trace(TRACE),
+    Column(
+        "wave",
+        "Wave",
+        "",
+        "SP, or I to VI; empty for a threshold, which is listed under its series' highest level.",
+        lambda row: row.wave,
+    ),
+    Column(
+        "landmark",
+        "Differ on",
+        "",
+        "peak, trough, status or threshold: what the examiners differ on.",
+        lambda row: row.landmark,
+    ),
+    Column(
+        "marks",
+        "Examiners' marks",
+        "",
+        "Each examiner's latency, status or threshold.",
+        lambda row: row.marks,
+    ),
+    Column(
+        "decision",
+        "Decision",
+        "",
+        "present, absent, unscorable, a verdict of the thresholds table, or open.",
+        lambda row: row.outcome,
+    ),
+    Column(
+        "time_ms",
+        "Decided latency",
+        "ms",
+        "The latency that was decided on.",
+        lambda row: row.time_ms,
+        decimals=TIME_DECIMALS,
+        shown_decimals=2,
+    ),
+    Column(
+        "taken_from",
+        "Taken from",
+        "",
+        "The examiner whose mark was taken; empty for the arbiter's own.",
+        lambda row: row.decision.taken_from if row.decision else "",
+    ),
+    Column(
+        "arbiter", "Arbiter", "", "Who decided.", lambda row: row.decision.arbiter if row.decision else ""
+    ),
+    Column(
+        "decided_at",
+        "Decided at",
+        "UTC",
+        "When, in UTC.",
+        lambda row: utc_text(row.decision.time_us) if row.decision else "",
+    ),
+    Column(
+        "reason",
+        "Reason",
+        "",
+        "Why, if the arbiter said.",
+        lambda row: row.decision.reason if row.decision and not row.anonymous else "",
+    ),
+    Column(
+        "threshold_db",
+        "Decided threshold",
+        "dB",
+        "The threshold that was decided on.",
+        lambda row: row.threshold_db,
+    ),
+    *of_trace(*PROVENANCE),
+)
 
 
 def decisions_table(selection: Selection) -> Table:
-    rows = [*_on_landmarks(selection), *_on_thresholds(selection)]
-    return Table("decisions", _COLUMNS, rows, len(rows))
+    return table_of("decisions", _COLUMNS, chain(_on_landmarks(selection), _on_thresholds(selection)))
 
 
-def _on_landmarks(selection: Selection) -> Iterator[Cells]:
+def _on_landmarks(selection: Selection) -> Iterator[_Row]:
     opinions = Opinions(selection.project, np.sort(selection.chosen))
     for dispute in opinions.disputes():
         delay_ms = float(selection.project.delays_ms[dispute.position])
-        said = "; ".join(
-            f"{o.examiner}: "
-            f"{o.status.name.lower() if o.record_ms is None else format(o.record_ms - delay_ms, '.4f')}"
-            for o in opinions.on(dispute)
-        )
-        outcome: Cells = ("open", None)
-        if decision := opinions.settled_by(dispute):
-            time_ms = None if decision.record_ms is None else round(decision.record_ms - delay_ms, 9)
-            outcome = (decision.status.name.lower(), time_ms)
-        trace = selection.traces[dispute.position]
-        yield (
-            trace.name,
-            dispute.wave.name,
-            dispute.about,
-            said,
-            *outcome,
-            *_signature(selection, decision),
-            None,
-            *provenance(trace),
+        decision = opinions.settled_by(dispute)
+        record_ms = decision.record_ms if decision else None
+        yield _Row(
+            trace=selection.traces[dispute.position],
+            wave=dispute.wave.name,
+            landmark=dispute.about,
+            marks="; ".join(_in_words(opinion, delay_ms) for opinion in opinions.on(dispute)),
+            outcome=decision.status.name.lower() if decision else "open",
+            time_ms=None if record_ms is None else record_ms - delay_ms,
+            decision=decision,
+            anonymous=selection.anonymous,
         )
 
 
-def _on_thresholds(selection: Selection) -> Iterator[Cells]:
+def _on_thresholds(selection: Selection) -> Iterator[_Row]:
     project, chosen = selection.project, set(selection.chosen.tolist())
     for dispute in Thresholds(project).disputes():
         if chosen.isdisjoint(dispute.series):
             continue
-        said = "; ".join(f"{examiner}: {verdict}" for examiner, verdict in dispute.verdicts.items())
-        verdict, signature = dispute.decided(project), _signature(selection, dispute.decision(project))
-        word, threshold_db = (verdict.word, verdict.threshold_db) if verdict else ("open", None)
-        yield (
-            selection.traces[dispute.series[0]].name,
-            "",
-            "threshold",
-            said,
-            word,
-            None,
-            *signature,
-            threshold_db,
-            *provenance(selection.traces[dispute.series[0]]),
+        decided = dispute.decided(project)
+        yield _Row(
+            trace=selection.traces[dispute.series[0]],
+            landmark="threshold",
+            marks="; ".join(f"{examiner}: {verdict}" for examiner, verdict in dispute.verdicts.items()),
+            outcome=decided.word if decided else "open",
+            threshold_db=decided.threshold_db if decided else None,
+            decision=dispute.decision(project),
+            anonymous=selection.anonymous,
         )
 
 
-def _signature(selection: Selection, decision: Decision | None) -> Cells:
-    if decision is None:
-        return "", "", "", ""
-    when = datetime.fromtimestamp(decision.time_us / 1e6, UTC).isoformat(timespec="seconds")
-    return decision.taken_from, decision.arbiter, when, "" if selection.anonymous else decision.reason
+def _in_words(opinion: Opinion, delay_ms: float) -> str:
+    if opinion.record_ms is None:
+        return f"{opinion.examiner}: {opinion.status.name.lower()}"
+    return f"{opinion.examiner}: {opinion.record_ms - delay_ms:.4f}"

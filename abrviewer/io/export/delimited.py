@@ -35,9 +35,9 @@ def write_csv(path: Path, table: Table, progress: Progress, delimiter: str = ","
 
 
 def _blocks(table: Table, progress: Progress, delimiter: str) -> Iterator[str]:
-    rows: Iterator[Cells] = chain([list(table.columns)], table.rows)
+    rows: Iterator[Cells] = chain([table.columns], table.rows)
     guard, done = lru_cache(4096)(guarded), 0
-    while block := list(islice(rows, _BLOCK_CELLS // len(table.columns) + 1)):
+    while block := list(islice(rows, _BLOCK_CELLS // len(table.definitions) + 1)):
         text = io.StringIO()
         safe = ([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in block)
         csv.writer(text, delimiter=delimiter).writerows(safe)

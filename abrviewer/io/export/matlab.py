@@ -10,6 +10,9 @@ from abrviewer.io.export.table import Cells, Table
 from abrviewer.model.progress import Progress
 from abrviewer.model.protocol import Protocol
 
+_ROWS_PER_PROGRESS = 5000
+_LONGEST_NAME = 55  # of MATLAB's 63, which leaves room for a number that tells twins apart
+
 
 def write_mat(path: Path, tables: Sequence[Table], protocol: Protocol, progress: Progress) -> None:
     from scipy.io import savemat
@@ -19,15 +22,21 @@ def write_mat(path: Path, tables: Sequence[Table], protocol: Protocol, progress:
         rows = []
         for row in table.rows:
             rows.append(row)
-            if not len(rows) % 5000:
+            if not len(rows) % _ROWS_PER_PROGRESS:
                 progress(min(len(rows), table.count), table.count)
         struct = {}
         for k, title in enumerate(table.columns):
-            name = re.sub(r"^(?![A-Za-z])", "x", re.sub(r"\W+", "_", title, flags=re.ASCII).strip("_"))[:55]
+            name = _field_name(title)
             struct[f"{name}_{k}" if name in struct else name] = _column([row[k] for row in rows])
         variables[table.name] = struct
     with path.open("wb") as file:
         savemat(file, variables, long_field_names=True, do_compression=True, oned_as="column")
+
+
+def _field_name(title: str) -> str:
+    """MATLAB takes letters, digits and underscores, with a letter first."""
+    plain = re.sub(r"\W+", "_", title, flags=re.ASCII).strip("_")
+    return re.sub(r"^(?![A-Za-z])", "x", plain)[:_LONGEST_NAME]
 
 
 def _column(cells: Cells) -> np.ndarray:

@@ -1,23 +1,28 @@
 """The agreement report: one HTML file that needs nothing beside it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from html import escape
+from itertools import product
 from pathlib import Path
 
-from abrviewer.agreement.comparison import Agreement, Row, all_sides
+from abrviewer.agreement.columns import COLUMNS, Row
+from abrviewer.agreement.comparison import Agreement, Sides, all_sides
 from abrviewer.agreement.disputes import Opinions
-from abrviewer.agreement.meanings import MEANINGS
+from abrviewer.agreement.methods import dispute_counts, methods_paragraph
 from abrviewer.agreement.plots import agreement_figures
-from abrviewer.agreement.summary import TITLES, dispute_counts, methods_paragraph, summarise
+from abrviewer.agreement.summary import TITLES, summarise
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
+from abrviewer.analysis.figure import Figure
 from abrviewer.io.export.svg import to_svg
-from abrviewer.io.export.table import Table, readable
+from abrviewer.io.export.table import Table
 from abrviewer.io.files import replacing
 from abrviewer.model.source import CONSENSUS
 from abrviewer.model.waves import Wave
 
 _PLOTTED_WAVES = (Wave.SP, Wave.I, Wave.III, Wave.V)
+_PLOTTED_COLUMNS = ("peak_ms", "peak_uv")
+_LEAST_PLOTTED = 3  # points
 _MOST_DISPUTES = 2000
 _STYLE = """
 body { font: 14px/1.45 sans-serif; color: #1d2127; margin: 2em }
@@ -36,53 +41,69 @@ KEY = (
 
 
 def as_table(name: str, rows: Sequence[Row]) -> Table:
-    columns = {column: MEANINGS[column] for column in (rows[0] if rows else ("n",))}
-    return Table(name, columns, [list(row.values()) for row in rows], len(rows))
+    columns = [COLUMNS[column] for column in (rows[0] if rows else ("n",))]
+    return Table(name, columns, [[row[column.name] for column in columns] for row in rows], len(rows))
 
 
 def write_report(path: Path, agreement: Agreement, study: str) -> None:
     project = agreement.project
+    split = f"; split by {agreement.by}" if agreement.by else ""
     parts = [
         '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: '
         f"{escape(study)}</title><style>{_STYLE}</style>",
         f"<h1>Agreement: {escape(study)}</h1>",
-        f"<p>{date.today()}{escape(f'; split by {agreement.by}') * bool(agreement.by)}</p>",
+        f"<p>{date.today()}{escape(split)}</p>",
         f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{KEY}</p>",
+        *_table_sections(agreement),
+        *_plot_sections(agreement),
+        "</html>",
     ]
+    with replacing(path) as temporary:
+        temporary.write_text("\n".join(parts), encoding="utf-8", errors="replace")
+
+
+def _table_sections(agreement: Agreement) -> Iterator[str]:
     for name, rows in summarise(agreement).items():
-        if rows and name != "blinding":  # the methods paragraph has said it
-            parts.append(f"<h2>{TITLES[name]}</h2>")
-            if name == "disputes":
-                opinions = Opinions(project)
-                parts.append(f"<p>{'. '.join(dispute_counts(opinions, opinions.disputes()))}.</p>")
-                parts += [f"<p>The first {_MOST_DISPUTES} are listed.</p>"] * (len(rows) > _MOST_DISPUTES)
-                rows = rows[:_MOST_DISPUTES]
-            parts.append(_table(rows))
+        if not rows or name == "blinding":  # the methods paragraph has said it
+            continue
+        yield f"<h2>{TITLES[name]}</h2>"
+        if name == "disputes":
+            opinions = Opinions(agreement.project)
+            yield f"<p>{'. '.join(dispute_counts(opinions, opinions.disputes()))}.</p>"
+            if len(rows) > _MOST_DISPUTES:
+                yield f"<p>The first {_MOST_DISPUTES} are listed.</p>"
+        yield _table(rows[:_MOST_DISPUTES] if name == "disputes" else rows)
+
+
+def _plot_sections(agreement: Agreement) -> Iterator[str]:
     thresholds = ThresholdAgreement(agreement)
-    for sides in all_sides(project):
+    for sides in all_sides(agreement.project):
         if CONSENSUS in sides.sources:
             continue
-        measures = [name for name in sides.measures() if name.split()[0] in ("peak_ms", "peak_uv")]
-        cells = [(m, wave, group) for wave in _PLOTTED_WAVES for m in measures for group in agreement.groups]
-        drawn = [
-            agreement_figures(agreement, sides, *cell)
-            for cell in cells
-            if len(agreement.ratings(sides, *cell)[1]) > 2
-        ]
-        drawn += [
-            thresholds.figures(sides, row.get("group", "all"))
-            for row in thresholds.rows(sides)
-            if row["n"] > 2
-        ]
-        if plots := [f"<div>{''.join(map(to_svg, figures))}</div>" for figures in drawn]:
-            parts += [f"<h2>Plots: {escape(sides.title)}</h2>", *plots]
-    with replacing(path) as temporary:
-        temporary.write_text("\n".join([*parts, "</html>"]), encoding="utf-8", errors="replace")
+        if figure_pairs := list(_figure_pairs(agreement, thresholds, sides)):
+            yield f"<h2>Plots: {escape(sides.title)}</h2>"
+            yield from (f"<div>{''.join(map(to_svg, figures))}</div>" for figures in figure_pairs)
+
+
+def _figure_pairs(
+    agreement: Agreement, thresholds: ThresholdAgreement, sides: Sides
+) -> Iterator[list[Figure]]:
+    measures = [name for name, compared in sides.measures().items() if compared[0].column in _PLOTTED_COLUMNS]
+    for wave, measure, group in product(_PLOTTED_WAVES, measures, agreement.groups):
+        _, positions = agreement.ratings(sides, measure, wave, group)
+        if len(positions) >= _LEAST_PLOTTED:
+            yield agreement_figures(agreement, sides, measure, wave, group)
+    for row in thresholds.rows(sides):
+        if row["n"] >= _LEAST_PLOTTED:
+            yield thresholds.figures(sides, row.get("group", "all"))
 
 
 def _table(rows: Sequence[Row]) -> str:
-    head = "".join(f"<th>{escape(name)}</th>" for name in rows[0])
-    body = "\n".join(
-        f"<tr>{''.join(f'<td>{escape(readable(cell))}</td>' for cell in row.values())}</tr>" for row in rows
-    )
+    columns = [COLUMNS[name] for name in rows[0]]
+
+    def line(row: Row) -> str:
+        return "".join(f"<td>{escape(column.shown(row[column.name]))}</td>" for column in columns)
+
+    head = "".join(f"<th>{escape(column.name)}</th>" for column in columns)
+    body = "\n".join(f"<tr>{line(row)}</tr>" for row in rows)
     return f"<div><table><tr>{head}</tr>{body}</table></div>"

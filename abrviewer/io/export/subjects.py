@@ -1,68 +1,36 @@
-"""What an export may tell of the subjects."""
+"""The `subjects` table: the covariates of each ear at each visit."""
 
-import re
-from collections import defaultdict
-from collections.abc import Sequence
+import math
+from typing import NamedTuple
 
-from msgspec.structs import replace
-
-from abrviewer.analysis.study.factors import FIELDS, factor_names
-from abrviewer.model.codes import KEPT_CODE, code_of, subject_codes
-from abrviewer.model.errors import AbrError
+from abrviewer.analysis.measures.trace_columns import EAR, SUBJECT, VISIT, of_trace
+from abrviewer.analysis.study.factors import as_number, factor_texts
+from abrviewer.io.export.table import Selection, Table, table_of
+from abrviewer.model.column import Column
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Trace
 
-_MONTH = r"(?<![a-z])(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
-# Four digits in a row are a year, a date without separators, or a spreadsheet's day number.
-_DATE = re.compile(rf"\d{{4}}|\d[-/._ ]\d+[-/._ ]\d|\d/\d|\d\.\d\d|\d.*{_MONTH}|{_MONTH}.*\d", re.IGNORECASE)
-_SORTABLE_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+
+class _Row(NamedTuple):
+    trace: Trace  # any of that ear and visit
+    position: int
 
 
-def covariates_of(project: Project) -> list[str]:
-    return [name for name in factor_names(project) if name not in (*FIELDS, KEPT_CODE)]
+def subjects_table(selection: Selection) -> Table:
+    sittings = {}
+    for position in selection.chosen.tolist():
+        trace = selection.traces[position]
+        sittings[trace.fields.subject, trace.fields.ear, trace.fields.visit] = _Row(trace, position)
+    covariates = [_covariate(selection.project, name) for name in selection.covariate_names]
+    columns = [*of_trace(SUBJECT, EAR), *covariates, *of_trace(VISIT)]
+    return table_of("subjects", columns, (sittings[key] for key in sorted(sittings)))
 
 
-def chosen_covariates(project: Project, names: Sequence[str]) -> list[str]:
-    known = covariates_of(project)
-    if unknown := [name for name in names if name not in known]:
-        raise AbrError(
-            f"The project has no covariate “{unknown[0]}”. Its covariates are: {', '.join(known) or 'none'}."
-        )
-    return [name for name in known if name in names]
+def _covariate(project: Project, name: str) -> Column[_Row]:
+    texts = factor_texts(project, name)
 
+    def value(row: _Row) -> float | str:
+        number = as_number(texts[row.position])
+        return texts[row.position] if math.isnan(number) else number
 
-def anonymous_traces(project: Project) -> list[Trace]:
-    """A trace's own id is a digest of its name and samples, against which a guessed name could be tested."""
-    subjects = subject_codes(project)
-    visits = _undated_visits(project, subjects)
-
-    def anonymous(trace: Trace) -> Trace:
-        subject, visit = trace.fields.subject, trace.fields.visit
-        code = code_of(project, "T", trace.id)
-        return replace(
-            trace,
-            id=code,
-            name=code,
-            file="",
-            parents=tuple(code_of(project, "T", parent) for parent in trace.parents),
-            fields=replace(
-                trace.fields, subject=subjects.get(subject, ""), visit=visits.get((subject, visit), visit)
-            ),
-        )
-
-    return [anonymous(trace) for trace in project.traces]
-
-
-def _undated_visits(project: Project, codes: dict[str, str]) -> dict[tuple[str, str], str]:
-    """New labels, by subject and old label. They are numbered only where the order of the dates is sure."""
-    dated = defaultdict(list)
-    for subject, visit in sorted({(trace.fields.subject, trace.fields.visit) for trace in project.traces}):
-        if _DATE.search(visit):
-            dated[subject].append(visit)
-    labels = {}
-    for subject, visits in dated.items():
-        in_order = all(_SORTABLE_DATE.match(visit) for visit in visits)
-        for number, visit in enumerate(visits, 1):
-            code = code_of(project, "V", f"{codes.get(subject, '')} {visit}")
-            labels[subject, visit] = f"dated visit {number}" if in_order else code
-    return labels
+    return Column(name, name, "", "From the table of subjects.", value)

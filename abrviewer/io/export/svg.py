@@ -8,6 +8,7 @@ from abrviewer.analysis.figure import Figure, Kind
 from abrviewer.model.waves import Floats
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 440, 340, 66, 425, 30, 295
+_GREY = "#646b75"
 _COLOURS = ("#0072b2", "#d98e00", "#009e73", "#b8558d", "#3b9fd8", "#8a8a2b", "#d55e00")
 
 
@@ -26,7 +27,7 @@ def to_svg(figure: Figure) -> str:
     parts = [
         f'<svg width="{_WIDTH}" height="{_HEIGHT}" viewBox="0 0 {_WIDTH} {_HEIGHT}" font-size="11" '
         'text-anchor="middle" role="img">',
-        f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="#646b75"/>',
+        f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{_GREY}"/>',
         _text(middle, 16, figure.title, 'font-weight="bold"'),
         _text(middle, _HEIGHT - 10, figure.x_label),
         _text(-(_TOP + _BOTTOM) / 2, 14, figure.y_label, 'transform="rotate(-90)"'),
@@ -37,28 +38,24 @@ def to_svg(figure: Figure) -> str:
         ),
     ]
     for count, layer in enumerate(figure.layers):
-        colour = "#646b75" if layer.colour is None else _COLOURS[layer.colour % len(_COLOURS)]
-        pixels = zip(
-            across(layer.x).round().astype(int).tolist(),
-            up(layer.y).round().astype(int).tolist(),
-            strict=True,
-        )
-        if layer.kind is Kind.POINTS:
-            path, style = (
-                "".join(f"M{x} {y}h.1" for x, y in dict.fromkeys(pixels)),
-                'stroke-width="6" stroke-linecap="round" opacity=".7"',
-            )
-        else:
-            path, style = (
-                "M" + "L".join(f"{x} {y}" for x, y in pixels),
-                'stroke-dasharray="5 4"' * (layer.kind is Kind.GUIDE),
-            )
+        colour = _GREY if layer.colour is None else _COLOURS[layer.colour % len(_COLOURS)]
+        path, style = _path(layer.kind, across(layer.x), up(layer.y))
         parts.append(f'<path d="{path}" fill="none" stroke="{colour}" {style}/>')
         if layer.label:
             parts.append(
                 _text(_LEFT + 8, _TOP + 13 * count, layer.label, f'text-anchor="start" fill="{colour}"')
             )
     return "".join([*parts, "</svg>"])
+
+
+def _path(kind: Kind, x: Floats, y: Floats) -> tuple[str, str]:
+    """The outline and the style of one layer. A point is a very short line with round ends."""
+    pixels = zip(x.round().astype(int).tolist(), y.round().astype(int).tolist(), strict=True)
+    if kind is Kind.POINTS:
+        dots = "".join(f"M{left} {top}h.1" for left, top in dict.fromkeys(pixels))
+        return dots, 'stroke-width="6" stroke-linecap="round" opacity=".7"'
+    line = "M" + "L".join(f"{left} {top}" for left, top in pixels)
+    return line, 'stroke-dasharray="5 4"' if kind is Kind.GUIDE else ""
 
 
 def _text(x: float, y: float, words: str, style: str = "") -> str:

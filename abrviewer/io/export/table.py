@@ -3,17 +3,19 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from abrviewer.analysis.measures.values import source_names
-from abrviewer.io.export.subjects import anonymous_traces, chosen_covariates, covariates_of
+from abrviewer.io.export.privacy import anonymous_traces, chosen_covariates, covariates_of
+from abrviewer.model.column import About, Column, cells_of
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.source import CONSENSUS
 from abrviewer.model.trace import Trace
-from abrviewer.model.waves import Bools, Ints, or_none
+from abrviewer.model.waves import Bools, Ints
 
 Cells = Sequence[Any]  # text, numbers, and None where a value is missing
 
@@ -21,9 +23,14 @@ Cells = Sequence[Any]  # text, numbers, and None where a value is missing
 @dataclass(frozen=True)
 class Table:
     name: str
-    columns: dict[str, str]  # each with its meaning
+    definitions: Sequence[Column]
     rows: Iterable[Cells]
     count: int  # of rows, for progress and limits
+
+    @property
+    def columns(self) -> list[str]:
+        """Their names."""
+        return [column.name for column in self.definitions]
 
 
 @dataclass(frozen=True)
@@ -80,57 +87,24 @@ class Selection:
         """All of the project's, as the export may show them."""
         return anonymous_traces(self.project) if self.anonymous else self.project.traces
 
+    @property
+    def review_count(self) -> int:
+        """A trace counts once for each source that is exported for it."""
+        return sum(int(is_exported.sum()) for is_exported in self.sources.values())
+
     def blocks(self, size: int = 500) -> Iterator[Ints]:
         for first in range(0, len(self.chosen), size):
             yield self.chosen[first : first + size]
 
 
-IDENTITY = {
-    "trace": "The trace's name, unique in the project.",
-    "subject": "The subject's code.",
-    "ear": "left, right or both.",
-    "stimulus": "click, tone, chirp or other text.",
-    "frequency_hz": "The frequency of a tone burst.",
-    "level_db": "The stimulus level, in the dB of level_reference.",
-    "rate_hz": "Stimuli per second.",
-}
-CONDITIONS = {
-    "level_reference": "nHL, SPL, peSPL and so on, where known.",
-    "masker": "The masker, if there was one.",
-    "channel": "The recording channel.",
-    "polarity": "The polarity of the stimulus.",
-    "simulated": "1 for a simulated trace, else 0.",
-}
-# It goes after a table's older columns, which scripts may find by their place.
-VISIT = {"visit": "The sitting in which the trace was recorded, where the study has visits."}
+def table_of(name: str, columns: Sequence[Column[About]], facts: Iterable[About]) -> Table:
+    """A row for each of the facts."""
+    rows = [cells_of(columns, about) for about in facts]
+    return Table(name, columns, rows, len(rows))
 
 
-def identity(trace: Trace) -> Cells:
-    fields = trace.fields
-    return (
-        trace.name,
-        fields.subject,
-        fields.ear,
-        fields.stimulus,
-        fields.frequency_hz,
-        fields.level_db,
-        fields.rate_hz,
-    )
-
-
-def conditions(trace: Trace) -> Cells:
-    fields = trace.fields
-    return fields.level_reference, fields.masker, fields.channel, fields.polarity, int(bool(trace.simulation))
-
-
-def cells_of(values: np.ndarray, decimals: int = 6) -> list[Any]:
-    """Rounded well below any recording's precision, with None for NaN."""
-    rounded = np.round(values.astype(float), decimals) + 0.0
-    return or_none(rounded)
-
-
-def readable(cell: object) -> str:
-    """A cell as a person reads it, on screen or in a report."""
-    if isinstance(cell, float):
-        return f"{cell:,.0f}" if abs(cell) >= 1e4 else f"{cell:.4g}".replace("-", "−")
-    return "" if cell is None else str(cell)
+def sample_rows(columns: Sequence[Column[About]], about: About, sample_count: int) -> Iterator[Cells]:
+    """A row per sample. A column that has only one value repeats it."""
+    values = cells_of(columns, about)
+    filled = (value if isinstance(value, list) else repeat(value, sample_count) for value in values)
+    return zip(*filled, strict=True)

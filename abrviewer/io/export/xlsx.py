@@ -12,6 +12,7 @@ from abrviewer.model.progress import Progress
 from abrviewer.model.protocol import Protocol
 
 MAX_ROWS, MAX_COLUMNS = 1_048_576, 16_384
+_ROWS_PER_PROGRESS = 500
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -21,34 +22,34 @@ def write_xlsx(path: Path, tables: Sequence[Table], protocol: Protocol, progress
 
     book = Workbook(write_only=True)
 
-    def append(page: Any, row: Cells) -> None:
+    def append(sheet: Any, row: Cells) -> None:
         def cell(value: object) -> object:
             if not isinstance(value, str):
                 return value
             text = _NOT_IN_XML.sub(" ", value)
             if guarded(text) == text and not text.startswith("#"):
                 return text or None
-            literal = WriteOnlyCell(page, text)
+            literal = WriteOnlyCell(sheet, text)
             literal.data_type, literal.quotePrefix = "s", True  # not a formula, even after editing
             return literal
 
-        page.append([cell(value) for value in row])
+        sheet.append([cell(value) for value in row])
 
     try:
         for table in tables:
-            page = book.create_sheet(table.name)
-            page.freeze_panes = "B2"
-            append(page, list(table.columns))
+            sheet = book.create_sheet(table.name)
+            sheet.freeze_panes = "B2"
+            append(sheet, table.columns)
             for count, row in enumerate(table.rows):
-                append(page, row)
-                if not count % 500:
+                append(sheet, row)
+                if not count % _ROWS_PER_PROGRESS:
                     progress(min(count, table.count), table.count)
         about = book.create_sheet("about")
         about.column_dimensions["B"].width, about.column_dimensions["C"].width = 28, 100
         append(about, ("table", "column", "meaning"))
         for table in tables:
-            for name, meaning in table.columns.items():
-                append(about, (table.name, name, meaning))
+            for column in table.definitions:
+                append(about, (table.name, column.name, column.meaning))
         append(about, ("program", "abrviewer", __version__))
         append(about, ("protocol", protocol.name, protocol.summary()))
         for line in filter(None, protocol.stating_all().to_toml().splitlines()):

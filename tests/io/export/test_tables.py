@@ -139,7 +139,7 @@ def test_a_failed_export_leaves_the_old_file(project, tmp_path, suffix):
         raise Cancelled
 
     with pytest.raises(Cancelled):
-        write_tables(path, [type(table)("waves", table.columns, failing(), 2)], project.settings.protocol)
+        write_tables(path, [type(table)("waves", table.definitions, failing(), 2)], project.settings.protocol)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["precious"]
 
 
