@@ -114,5 +114,5 @@ def _of_adults(level: float | None, frequency_hz: float | None, stimulus: str) -
 
 
 def _neely_ms(level_spl: float, frequency_khz: float) -> float:
-    """Wave V of a tone burst (Neely, Norton, Gorga and Jesteadt 1988)."""
+    """Wave V of a tone burst (Neely, Norton, Gorga and Jesteadt 1988): a + b·c^(−i)·f^(−d)."""
     return float(5 + 12.9 * 5 ** (-level_spl / 100) * frequency_khz**-0.413)

@@ -1,5 +1,7 @@
 """Finding a human ear's waves II, IV and VI between and after the main ones."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from abrviewer.analysis.picking.candidates import Candidates
@@ -15,6 +17,13 @@ _SHOULDER_WORTH = 0.6  # of a peak that bends as much
 _PACES = Span(0.75, 1.35)
 
 
+class _Place(NamedTuple):
+    earliest_ms: Floats
+    latest_ms: Floats
+    usual_ms: Floats
+    spread_ms: float
+
+
 def minor_waves(candidates: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wave, Ints]:
     """The candidate for each of II, IV and VI, or −1."""
     first, third, fifth = (time_ms[wave][:, None] for wave in (Wave.I, Wave.III, Wave.V))
@@ -24,25 +33,35 @@ def minor_waves(candidates: Candidates, time_ms: dict[Wave, Floats]) -> dict[Wav
         np.isnan(fifth), first + THIRD_SHARE * usual_ms, fifth - (1 - THIRD_SHARE) * usual_ms * pace
     )
     third = np.where(np.isnan(third), likely_third, third)
-    places = {  # the earliest, the latest, the usual, and the spread
-        Wave.II: (
-            first + _AFTER_I * pace,
-            third - _BEFORE_III * pace,
-            (first + third) / 2 + _II_PAST_HALFWAY,
-            _SPREAD,
+    places = {
+        Wave.II: _Place(
+            earliest_ms=first + _AFTER_I * pace,
+            latest_ms=third - _BEFORE_III * pace,
+            usual_ms=(first + third) / 2 + _II_PAST_HALFWAY,
+            spread_ms=_SPREAD,
         ),
-        Wave.IV: (third + _AFTER_III * pace, fifth - _BEFORE_V * pace, fifth - _IV_BEFORE_V * pace, _SPREAD),
-        Wave.VI: (
-            fifth + _VI_RANGE.low * pace,
-            fifth + _VI_RANGE.high * pace,
-            fifth + _VI_AFTER_V * pace,
-            _VI_SPREAD,
+        Wave.IV: _Place(
+            earliest_ms=third + _AFTER_III * pace,
+            latest_ms=fifth - _BEFORE_V * pace,
+            usual_ms=fifth - _IV_BEFORE_V * pace,
+            spread_ms=_SPREAD,
+        ),
+        Wave.VI: _Place(
+            earliest_ms=fifth + _VI_RANGE.low * pace,
+            latest_ms=fifth + _VI_RANGE.high * pace,
+            usual_ms=fifth + _VI_AFTER_V * pace,
+            spread_ms=_VI_SPREAD,
         ),
     }
     chosen = {}
-    for wave, (earliest, latest, usual, spread) in places.items():
-        allowed = candidates.real & (candidates.time_ms > earliest) & (candidates.time_ms < latest)
+    for wave, place in places.items():
+        allowed = (
+            candidates.real
+            & (candidates.time_ms > place.earliest_ms)
+            & (candidates.time_ms < place.latest_ms)
+        )
         worth = (candidates.bend + 1e-9) * np.where(candidates.shoulder, _SHOULDER_WORTH, 1)
-        worth = np.where(allowed, worth * np.exp(-0.5 * ((candidates.time_ms - usual) / spread) ** 2), -1)
+        nearness = np.exp(-0.5 * ((candidates.time_ms - place.usual_ms) / place.spread_ms) ** 2)
+        worth = np.where(allowed, worth * nearness, -1)
         chosen[wave] = np.where(allowed.any(axis=1), worth.argmax(axis=1), -1)
     return chosen

@@ -32,6 +32,8 @@ class Pool:
 def pool_levels(
     gridded: Gridded, noise_uv: Floats, fields: list[Fields], series: Sequence[Sequence[int]]
 ) -> Pool:
+    """`noise_uv` has a low and a high estimate for each trace."""
+    _, most_noise_uv = noise_uv.T
     samples, recorded, noise = [gridded.samples_uv], [gridded.recorded], [noise_uv]
     fields, leader, chains = list(fields), list(range(len(fields))), []
     for members in series:
@@ -40,7 +42,7 @@ def pool_levels(
             rows = list(same_level)
             if len(rows) > 1:
                 shared = np.asarray(gridded.recorded[rows].all(axis=0))
-                mean, scatter_uv = _average(gridded.samples_uv[rows], noise_uv[rows, 1], shared)
+                mean, scatter_uv = _average(gridded.samples_uv[rows], most_noise_uv[rows], shared)
                 samples.append(mean[None])
                 recorded.append(shared[None])
                 noise.append(np.full((1, 2), scatter_uv))

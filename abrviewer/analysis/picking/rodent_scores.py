@@ -20,7 +20,7 @@ _CHAIN_SIZE, _CHAIN_SHOULDER, _CHAIN_GAP = 1.3, -0.5, 0.7  # they place waves 2 
 _WORST_CHAIN = -12.0
 _RESPONSE_MS = Span(0.7, 9.0)
 _FORERUNNER_MS = Span(0.52, 1.4)  # an SP comes closer before wave 1 than this, and hardly falls
-_FORERUNNER_SIZES = (1.5, 8.0)  # times the noise: from nothing to unmistakable
+_FORERUNNER_SIZES = Span(1.5, 8.0)  # times the noise: from nothing to unmistakable
 _SMALL = 0.05  # a share of the largest wave, below which size tells little more
 _SLOW_MS, _BEFORE_MS, _AFTER_MS = 0.5, Span(-1.4, -0.5), Span(0.0, 2.5)
 _MOST_LIVELIER = 8.0
@@ -37,7 +37,7 @@ def first_wave_terms(task: Task, candidates: Candidates) -> Terms:
     noise_uv = np.maximum(task.pool.noise_uv, LEAST_NOISE_UV)[:, None]
     standing = np.log(
         np.clip(np.minimum(candidates.drop, candidates.rise) / noise_uv, *_FORERUNNER_SIZES)
-        / _FORERUNNER_SIZES[0]
+        / _FORERUNNER_SIZES.low
     )
     standing *= size_uv > _SMALL * scale_uv
 

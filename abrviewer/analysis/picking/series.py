@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from abrviewer.analysis.picking.expectations import Prior
+from abrviewer.analysis.picking.expectations import Prior, Spread
 from abrviewer.model.waves import Floats
 
-# How far a step may well fall short of the usual one, or exceed it: in ms, and per ms of the usual step
-_STEP_EARLY, _STEP_LATE = (0.1, 0.45), (0.12, 0.7)
+# How far a step may well fall short of the usual one, or exceed it
+_STEP_EARLY, _STEP_LATE = Spread(least_ms=0.1, per_ms=0.45), Spread(least_ms=0.12, per_ms=0.7)
 _WORST_STEP = -8.0  # no level can veto another outright: one spoilt trace must not derail the rest
 
 
@@ -28,5 +28,5 @@ def series_support(time_ms: Floats, scores: Floats, usual_ms: Floats) -> Floats:
 
 def step_score(later_ms: Floats, usual: float) -> Floats:
     """How plausible it is that a wave comes this much later than at the level above."""
-    early_ms, late_ms = (least_ms + per_ms * abs(usual) for least_ms, per_ms in (_STEP_EARLY, _STEP_LATE))
+    early_ms, late_ms = _STEP_EARLY.at(abs(usual)), _STEP_LATE.at(abs(usual))
     return np.maximum(Prior(usual, early_ms, late_ms).score(later_ms), _WORST_STEP)

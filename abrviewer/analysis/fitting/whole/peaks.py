@@ -29,11 +29,11 @@ def peaks_to_fit(marks: Rows, gridded: Gridded, constants: WaveConstants) -> Flo
     unplaced[:, Wave.SP] = wanted[:, Wave.SP] & ~marked[:, Wave.SP] & marked[:, Wave.I]
     rows = np.flatnonzero(unplaced.any(axis=1))
     if len(rows):
-        peak_ms[rows] = _with_stand_ins(peak_ms[rows], unplaced[rows], gridded.rows(rows), constants)
+        peak_ms[rows] = _place_stand_ins(peak_ms[rows], unplaced[rows], gridded.rows(rows), constants)
     return peak_ms
 
 
-def _with_stand_ins(peak_ms: Floats, unplaced: Bools, gridded: Gridded, constants: WaveConstants) -> Floats:
+def _place_stand_ins(peak_ms: Floats, unplaced: Bools, gridded: Gridded, constants: WaveConstants) -> Floats:
     """A study that marks only I and V still has the other waves in its traces.
 
     Without Gaussians of their own, they would be taken up by those of the marked waves.
