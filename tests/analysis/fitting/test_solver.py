@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import approx_fprime, least_squares
 
-from abrviewer.analysis.fitting.solver import Box, Samples, descend, linearise
+from abrviewer.analysis.fitting.solver import Box, Effort, Samples, descend, linearise
 from tests.samples import gaussians
 
 TIME_MS = np.linspace(0, 3, 40)
@@ -37,7 +37,9 @@ def test_the_jacobian_matches_finite_differences():
 def test_each_row_reaches_scipys_minimum_within_its_own_bounds():
     low, high = np.tile(LOW, (3, 1)), np.tile(HIGH, (3, 1))
     low[1, 2], high[2, 3] = 0.98, 1.62  # these shut the true latencies out
-    reached, errors = descend(samples(3), np.tile(START, (3, 1)), Box(low, high), 100, 1e-13, 0.1)
+    reached, errors = descend(
+        samples(3), np.tile(START, (3, 1)), Box(low, high), Effort(steps=100, tolerance=1e-13, damping=0.1)
+    )
     for row in range(3):
         best = least_squares(residual, START, bounds=(low[row], high[row]), ftol=1e-14, gtol=1e-14)
         assert reached[row] == pytest.approx(best.x, abs=1e-5)
@@ -57,7 +59,9 @@ def test_one_step_is_marquardts_and_the_others_allow_for_a_parameter_that_a_boun
     others = np.arange(len(START)) != latency
     left = gradient - normal[:, latency] * step[latency]
     step[others] = np.linalg.solve(normal[others][:, others], left[others])
-    (reached,), _ = descend(samples(), START[None], Box(LOW[None], high[None]), 1, 0, damping)
+    (reached,), _ = descend(
+        samples(), START[None], Box(LOW[None], high[None]), Effort(steps=1, tolerance=0, damping=damping)
+    )
     assert reached == pytest.approx(START + step, abs=1e-6)
 
 
