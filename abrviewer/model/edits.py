@@ -1,9 +1,10 @@
 """The one way in which people change a project. Edits are plain data, so they can be journalled."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from abrviewer.model.decisions import Decision
 from abrviewer.model.lesson import Teaching
@@ -46,31 +47,31 @@ class AddTrace(Struct, frozen=True, tag=True):
     @classmethod
     def of(cls, trace: Trace) -> Self:
         return cls(
-            trace.id,
-            trace.name,
-            trace.start_ms,
-            trace.step_ms,
-            trace.samples_uv.tolist(),
-            trace.fields,
-            trace.buffers,
-            None if trace.buffers_uv is None else trace.buffers_uv.tolist(),
-            trace.simulation,
-            trace.parents,
-            trace.method,
+            trace=trace.id,
+            name=trace.name,
+            start_ms=trace.start_ms,
+            step_ms=trace.step_ms,
+            samples_uv=trace.samples_uv.tolist(),
+            fields=trace.fields,
+            buffers=trace.buffers,
+            buffers_uv=None if trace.buffers_uv is None else trace.buffers_uv.tolist(),
+            simulation=trace.simulation,
+            parents=trace.parents,
+            method=trace.method,
         )
 
     def as_trace(self, time_us: int) -> Trace:
         samples_uv = np.array(self.samples_uv)
         samples_uv.flags.writeable = False
         return Trace(
-            self.trace,
-            self.name,
-            self.start_ms,
-            self.step_ms,
-            samples_uv,
-            self.fields,
-            self.buffers,
-            None if self.buffers_uv is None else np.array(self.buffers_uv),
+            id=self.trace,
+            name=self.name,
+            start_ms=self.start_ms,
+            step_ms=self.step_ms,
+            samples_uv=samples_uv,
+            fields=self.fields,
+            buffers=self.buffers,
+            buffers_uv=None if self.buffers_uv is None else np.array(self.buffers_uv),
             simulation=self.simulation,
             fields_time_us=time_us,
             parents=self.parents,
@@ -87,6 +88,10 @@ class SetSettings(Struct, frozen=True, tag=True):
     facts: tuple[Fact, ...] | None = None
     norms: tuple[Norm, ...] | None = None
     teachings: dict[str, Teaching] | None = None
+
+    def given(self) -> dict[str, Any]:
+        """The parts that it replaces, by name."""
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
 
 class RenameExaminer(Struct, frozen=True, tag=True):

@@ -1,50 +1,49 @@
-"""A study in memory: its traces, its settings and every source's work."""
+"""A study in memory: its traces, its settings and every source's work.
+
+`Project` holds the state and knows what expires when. The rules lie beside it: admission.py, indexes.py,
+examiner_names.py, taught.py and editing/.
+"""
 
 import copy
 import secrets
-import time
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from msgspec.structs import asdict, replace
 from numpy.typing import ArrayLike
 
-from abrviewer.model import parts
+from abrviewer.model import examiner_names, indexes, parts, stamps, taught
 from abrviewer.model import rows as row_tables
+from abrviewer.model.admission import new_traces
 from abrviewer.model.decisions import Decision, DisputeKey
+from abrviewer.model.editing.applying import apply_edit
+from abrviewer.model.editing.drafting import draft_edit
+from abrviewer.model.editing.inverting import inverse_of
 from abrviewer.model.edits import (
-    AddTrace,
     Change,
     Edit,
     LogEntry,
-    RenameExaminer,
     SetAnnotation,
-    SetFields,
-    SetSettings,
 )
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.lesson import Lesson, Teaching
 from abrviewer.model.lineage import displacements, lineage
-from abrviewer.model.review import MAX_NOTE_LENGTH, Annotation, Result, State
-from abrviewer.model.revisions import NOTHING, Key, Kind, Revisions
+from abrviewer.model.review import Annotation, Result, State
+from abrviewer.model.revisions import Revisions
 from abrviewer.model.rows import Rows
 from abrviewer.model.settings import Settings
-from abrviewer.model.source import AUTO, RESERVED, TRUTH, Source, examiner_name, name_key
+from abrviewer.model.source import AUTO, RESERVED, TRUTH, Source, examiner_name
 from abrviewer.model.trace import Trace
 from abrviewer.model.waves import Bools, Floats, Ints
 
 MAX_TRACES = 1_000_000
-_DERIVED = ("delays_ms", "signs", "displaced", "included", "all_series", "by_subject")
+_CACHED_INDEXES = ("delays_ms", "signs", "displaced", "included", "all_series", "by_subject")
 
 
-def new_id() -> int:
-    return secrets.randbits(62) + 1
-
-
-def now_us() -> int:
-    return time.time_ns() // 1000
+class _OwnProposals(NamedTuple):
+    epoch: int  # the project's, for as long as they apply
+    proposals: Source
 
 
 class Project:
@@ -63,7 +62,7 @@ class Project:
         self.renamed: dict[str, str] = {}  # from an examiner's first name in the study to their present one
         self.study_lessons: tuple[Lesson, ...] = ()  # what the proposals have learned from the study's ears
         self.study_lessons_are_stale = True
-        self._own_proposals: dict[str, tuple[int, Source]] = {}  # by examiner, each with its epoch
+        self._own_proposals: dict[str, _OwnProposals] = {}  # by examiner
         self.epoch = 0  # grows whenever results computed a moment ago may no longer apply
 
     def copy(self) -> "Project":
@@ -82,27 +81,25 @@ class Project:
 
     def add_traces(self, traces: Iterable[Trace]) -> list[int]:
         """Add those that are new, under unique names, and return their positions."""
-        named = {trace.name: trace for trace in self.traces}
-        fresh: dict[str, Trace] = {}
-        for trace in traces:
-            if trace.id in self.positions or trace.id in fresh or _same(trace, named.get(trace.name)):
-                continue
-            if trace.name in named:
-                trace = replace(trace, name=_free_name(trace, named))
-            fresh[trace.id] = named[trace.name] = trace
-        first = len(self.traces)
-        if first + len(fresh) > MAX_TRACES:
+        admitted = new_traces(traces, self.traces)
+        if not admitted:
+            return []
+        count_before, count = len(self.traces), len(self.traces) + len(admitted)
+        if count > MAX_TRACES:
             raise EditRefused(f"A project can hold at most {MAX_TRACES:,} traces.")
-        if fresh:
-            displaced = self.displaced
-            for source in self.sources.values():
-                source.grow(first + len(fresh))
-            self.traces += fresh.values()
-            self.positions.update(zip(fresh, range(first, len(self.traces)), strict=True))
-            self._traces_changed()
-            if first:
-                self._outdate_series([*range(first, len(self.traces)), *displaced.keys() ^ self.displaced])
-        return list(range(first, len(self.traces)))
+        displaced_before = self.displaced
+        for source in self.sources.values():
+            source.grow(count)
+        added = list(range(count_before, count))
+        self.traces += admitted
+        self.positions.update({self.traces[position].id: position for position in added})
+        self._traces_changed()
+        if count_before:
+            self._outdate_series([*added, *displaced_before.keys() ^ self.displaced])
+        return added
+
+    def trace_with_id(self, trace_id: str) -> Trace:
+        return self.traces[self.positions[trace_id]]
 
     def positions_of(self, traces: Sequence[Trace]) -> list[int]:
         """Where traces that were offered to `add_traces` are, whether they were new or not."""
@@ -112,22 +109,23 @@ class Project:
     def replace_traces(self, traces: Sequence[Trace]) -> None:
         """Take new descriptions of known traces. Their results and their series' proposals expire."""
         positions = [self.positions[trace.id] for trace in traces]
-        displaced = self.displaced
+        displaced_before = self.displaced
         self._outdate_series(positions)
         for position, trace in zip(positions, traces, strict=True):
             self.traces[position] = trace
         self._traces_changed()
-        self._outdate_series([*positions, *displaced.keys() ^ self.displaced])
+        self._outdate_series([*positions, *displaced_before.keys() ^ self.displaced])
         self.outdate(positions)
+
+    # ---- Indexes, worked out on first use and dropped when the traces or the protocol change
 
     @cached_property
     def delays_ms(self) -> Floats:
-        return np.array([t.fields.delay_ms for t in self.traces], float) + self.settings.protocol.delay_ms
+        return indexes.delays_ms(self.traces, self.settings.protocol)
 
     @cached_property
     def signs(self) -> Ints:
-        inverted = np.array([t.fields.inverted for t in self.traces], bool)
-        return np.where(inverted != self.settings.protocol.inverted, -1, 1)
+        return indexes.signs(self.traces, self.settings.protocol)
 
     @cached_property
     def displaced(self) -> dict[int, int]:
@@ -137,10 +135,7 @@ class Project:
     @cached_property
     def included(self) -> Bools:
         """The traces that count, in series, statistics and exports. Nothing else decides this."""
-        fields = (trace.fields for trace in self.traces)
-        counted = np.array([not (f.excluded or f.removed or f.is_difference) for f in fields], bool)
-        counted[list(self.displaced)] = False
-        return counted
+        return indexes.included(self.traces, self.displaced)
 
     def lineage(self, position: int) -> set[int]:
         return lineage(self.traces, self.positions, position)
@@ -151,71 +146,50 @@ class Project:
     @cached_property
     def all_series(self) -> dict[object, list[int]]:
         """Level series from the highest level down. A trace with no subject or level is in none."""
-        found = defaultdict(list)
-        for position in np.flatnonzero(self.included).tolist():
-            trace = self.traces[position]
-            fields = trace.fields
-            if fields.in_series and not trace.hump:
-                found[fields.series].append((-(fields.level_db or 0), position))
-        return {key: [position for _, position in sorted(members)] for key, members in found.items()}
+        return indexes.level_series(self.traces, self.included)
 
     @cached_property
     def by_subject(self) -> dict[str, list[int]]:
-        found = defaultdict(list)
-        for position, trace in enumerate(self.traces):
-            found[trace.fields.subject].append(position)
-        return {subject: positions for subject, positions in found.items() if subject}
+        return indexes.by_subject(self.traces)
 
     def derive(self) -> None:
         """Work out now what is otherwise worked out on first use, which takes a moment in a large study."""
-        for name in _DERIVED:
+        for name in _CACHED_INDEXES:
             getattr(self, name)
 
     def series(self, position: int) -> list[int]:
         members = self.all_series.get(self.traces[position].fields.series, [])
         return members if position in members else [position]
 
-    # ---- Reviews
+    # ---- Examiners
 
     @property
     def examiners(self) -> list[str]:
-        return sorted(name for name, s in self.sources.items() if name not in RESERVED and s.covered.any())
+        return sorted(
+            name for name, source in self.sources.items() if name not in RESERVED and source.covered.any()
+        )
 
     def marked(self) -> Bools:
         """The traces that any examiner has worked on."""
-        found = np.zeros(len(self.traces), bool)
+        marked = np.zeros(len(self.traces), bool)
         for name in self.examiners:
-            found |= self.sources[name].covered
-        return found
+            marked |= self.sources[name].covered
+        return marked
 
     def spelled(self, typed: str) -> str:
         """A valid examiner's name, as the project knows it now."""
         return self.present_name(examiner_name(typed))
 
     def present_name(self, name: str) -> str:
-        """Of a source that once had this name, in any letter case."""
-        if name in self.sources:
-            return name
-        known = self.renamed | {present: present for present in self.sources}
-        return next((known[each] for each in reversed(known) if name_key(each) == name_key(name)), name)
+        return examiner_names.present_name(self, name)
 
     def first_name(self, examiner: str) -> str:
-        """What they were called before any renaming, which is the same in every copy."""
-        return next((first for first, present in self.renamed.items() if present == examiner), examiner)
-
-    def is_name_free(self, name: str, examiner: str) -> bool:
-        """Whether the examiner can take that name without being mistaken for another."""
-        holder = self.spelled(name)
-        has_worked = holder in self.sources and len(self.sources[holder].versions()) > 0
-        return holder == examiner or not (has_worked or holder in self.renamed.values())
+        return examiner_names.first_name(self, examiner)
 
     def rename(self, old: str, new: str) -> None:
-        self.renamed[self.first_name(old)] = new
-        source = self.sources.pop(old, None)
-        self.sources = {name: each for name, each in self.sources.items() if name_key(name) != name_key(new)}
-        if source:
-            self.sources[new] = source
-        self.epoch += 1
+        examiner_names.rename(self, old, new)
+
+    # ---- Reviews
 
     def source(self, name: str) -> Source:
         if name not in self.sources:
@@ -228,6 +202,7 @@ class Project:
         return row_tables.convert(rows.copy(), -self.delays_ms[at], self.signs[at])
 
     def stored(self, rows: Rows, positions: ArrayLike) -> Rows:
+        """The reverse of `shown`."""
         at = np.asarray(positions, np.intp)
         return row_tables.convert(rows.copy(), self.delays_ms[at], self.signs[at])
 
@@ -282,31 +257,16 @@ class Project:
     # ---- Proposals that have learned from marks
 
     def pupil_key(self, pupil: str) -> str:
-        """What the teaching of `auto` or of an examiner is kept under. No renaming changes it."""
-        return name_key(self.first_name(pupil))
+        return taught.pupil_key(self, pupil)
 
     def teaching_of(self, pupil: str) -> Teaching | None:
-        teaching = self.settings.teachings.get(self.pupil_key(pupil))
-        if teaching and teaching.study_id == self.study_id:
-            return teaching.at_delay(self.settings.protocol.delay_ms)
-        return teaching
+        return taught.teaching_of(self, pupil)
 
     def may_reach(self, teaching: Teaching, examiner: str) -> bool:
-        """Marks made in this study shape no examiner's proposals but their maker's."""
-        return teaching.study_id != self.study_id or name_key(teaching.teacher) == self.pupil_key(examiner)
+        return taught.may_reach(self, teaching, examiner)
 
     def taught_lessons(self, pupil: str, instead: Teaching | None = None) -> tuple[Lesson, ...]:
-        """The pupil's own, or those of `instead`; and for other sounds, what they may have of `auto`'s."""
-        shared = self.teaching_of(AUTO)
-        lessons: list[Lesson] = []
-        for teaching in (
-            instead or self.teaching_of(pupil),
-            shared if shared and self.may_reach(shared, pupil) else None,
-        ):
-            if teaching and teaching.species is self.settings.protocol.species:
-                known = {lesson.sound for lesson in lessons}
-                lessons += [lesson for lesson in teaching.lessons if lesson.sound not in known]
-        return tuple(lessons)
+        return taught.lessons_for(self, pupil, instead)
 
     def has_own_proposals(self, examiner: str) -> bool:
         return self.taught_lessons(examiner) != self.taught_lessons(AUTO)
@@ -319,9 +279,10 @@ class Project:
         """
         if not self.has_own_proposals(examiner):
             return self.sources[AUTO]
-        if examiner not in self._own_proposals or self._own_proposals[examiner][0] != self.epoch:
-            self._own_proposals[examiner] = self.epoch, Source.empty(len(self.traces))
-        return self._own_proposals[examiner][1]
+        own = self._own_proposals.get(examiner)
+        if own is None or own.epoch != self.epoch:
+            own = self._own_proposals[examiner] = _OwnProposals(self.epoch, Source.empty(len(self.traces)))
+        return own.proposals
 
     def store_proposals(self, examiner: str, positions: Ints, results: Rows, marks: Rows) -> None:
         self._keep(self.proposals_for(examiner), positions, results, marks)
@@ -341,64 +302,22 @@ class Project:
         return SetAnnotation(source, self.traces[position].id, annotation, delay, sign)
 
     def draft(self, author: str, action: str, changes: Iterable[Change]) -> Edit:
-        """An edit that is later than all it replaces, even if this computer's clock is behind."""
-        time_us, changes = now_us(), tuple(changes)
-        own = self.sources.get(self.present_name(author))
-        for change in changes:
-            if isinstance(change, SetAnnotation) and own:
-                standing = own.annotations[self.positions[change.trace]]
-                time_us = max(time_us, int(standing["time_us"]) + 1)
-            elif isinstance(change, SetFields | AddTrace) and change.trace in self.positions:
-                time_us = max(time_us, self.traces[self.positions[change.trace]].fields_time_us + 1)
-            elif isinstance(change, Decision) and change.key in self.standing_decisions:
-                time_us = max(time_us, self.standing_decisions[change.key].time_us + 1)
-        edit = Edit(new_id(), time_us, author, action, changes)
-        self._check(edit)
-        return edit
+        return draft_edit(self, author, action, changes)
 
     def inverse(self, changes: Iterable[Change]) -> list[Change]:
         """What would undo `changes`, if they were applied now."""
-        return [self._standing(change) for change in changes]
+        return [inverse_of(self, change) for change in changes]
 
     def apply(self, edit: Edit) -> None:
-        self._check(edit)
-        marked = [change for change in edit.changes if isinstance(change, SetAnnotation)]
-        if marked:
-            self._record(edit, marked)
-        for change in edit.changes:
-            if isinstance(change, SetFields | AddTrace) and change.trace in self.positions:
-                before = self.traces[self.positions[change.trace]].fields
-                for name in parts.differing_fields(before, change.fields):
-                    old, new = (parts.encoded(getattr(fields, name)) for fields in (before, change.fields))
-                    self.revisions.record(Key(Kind.FIELD, change.trace, name), old, new, edit.id, edit.author)
-        described = [
-            replace(
-                self.traces[self.positions[change.trace]], fields=change.fields, fields_time_us=edit.time_us
-            )
-            for change in edit.changes
-            # Adding a trace that was removed brings it back, with its marks.
-            if isinstance(change, SetFields | AddTrace) and change.trace in self.positions
-        ]
-        if added := [
-            change.as_trace(edit.time_us) for change in edit.changes if isinstance(change, AddTrace)
-        ]:
-            self.add_traces(added)
-        if described:
-            self.replace_traces(described)
-        for change in edit.changes:
-            if isinstance(change, SetSettings):
-                self._apply_settings(edit, change)
-            elif isinstance(change, RenameExaminer):
-                self._apply_name(edit, self.spelled(change.old), examiner_name(change.new))
-        stamp = {"arbiter": edit.author, "time_us": edit.time_us, "edit": edit.id}
-        self.record_decisions([replace(each, **stamp) for each in edit.changes if isinstance(each, Decision)])
-        if len(marked) < len(edit.changes) or not edit.changes:
-            self.log.append(LogEntry(edit.id, edit.time_us, edit.author, edit.action))
+        apply_edit(self, edit)
+
+    # ---- Decisions and the log
 
     def record_decisions(self, decisions: Sequence[Decision]) -> None:
         """Each was made in sight of the one that stands."""
         for decision in decisions:
-            before, after = map(parts.decision_value, (self.standing_decisions.get(decision.key), decision))
+            before = parts.decision_value(self.standing_decisions.get(decision.key))
+            after = parts.decision_value(decision)
             key = parts.decision_key(decision.key)
             self.revisions.record(key, before, after, decision.edit, decision.arbiter)
             self.decide([decision])
@@ -411,7 +330,7 @@ class Project:
                 self.standing_decisions[decision.key] = decision
 
     def remark(self, author: str, action: str) -> None:
-        self.log.append(LogEntry(new_id(), now_us(), author, action))
+        self.log.append(LogEntry(stamps.new_id(), stamps.now_us(), author, action))
 
     def add_to_log(self, entries: list[LogEntry]) -> None:
         united = {entry.id: entry for entry in entries + self.log}
@@ -423,90 +342,27 @@ class Project:
             known.update(source.annotations["revision"].tolist(), source.earlier["revision"].tolist())
         return known
 
-    def _check(self, edit: Edit) -> None:
-        for change in edit.changes:
-            if isinstance(change, SetSettings):
-                continue
-            if isinstance(change, RenameExaminer):
-                self._check_name(change)
-                continue
-            needed = change.parents if isinstance(change, AddTrace) else (change.trace,)
-            if any(trace not in self.positions for trace in needed):
-                raise EditRefused("The edit is for a trace that this project does not hold.")
-            if isinstance(change, SetFields):
-                trace = self.traces[self.positions[change.trace]]
-                if trace.parents and change.fields.is_difference != trace.fields.is_difference:
-                    raise EditRefused("A difference of polarities stays one, and a sum cannot become one.")
-            if isinstance(change, SetAnnotation):
-                if change.source != edit.author or change.source in RESERVED:
-                    raise EditRefused(f"{edit.author} cannot change the marks of {change.source}.")
-                if len(change.annotation.note) > MAX_NOTE_LENGTH:
-                    raise EditRefused(f"A note can have at most {MAX_NOTE_LENGTH} characters.")
-
-    def _check_name(self, change: RenameExaminer) -> None:
-        examiner = self.spelled(change.old)
-        if examiner not in self.sources:
-            raise EditRefused(f"This project has no examiner called {change.old}.")
-        if not self.is_name_free(change.new, examiner):
-            raise EditRefused(f"“{change.new}” is, or was, another examiner's name. Choose another.")
-
-    def _standing(self, change: Change) -> Change:
-        if isinstance(change, RenameExaminer):
-            return RenameExaminer(change.new, self.spelled(change.old))
-        if isinstance(change, SetSettings):
-            touched = (name for name, value in asdict(change).items() if value is not None)
-            return SetSettings(**{name: getattr(self.settings, name) for name in touched})
-        if isinstance(change, Decision):
-            return self.standing_decisions.get(change.key, Decision(*change.key))
-        if isinstance(change, AddTrace) and change.trace not in self.positions:
-            return SetFields(change.trace, replace(change.fields, removed=True))
-        position = self.positions[change.trace]
-        if isinstance(change, SetFields | AddTrace):
-            return SetFields(change.trace, self.traces[position].fields)
-        before = self.annotation(self.present_name(change.source), position) or Annotation(state=State.NONE)
-        return self.annotate(change.source, position, before)
-
-    def _record(self, edit: Edit, changes: list[SetAnnotation]) -> None:
-        rows = row_tables.pack_annotations([change.annotation for change in changes])
-        row_tables.convert(rows, [change.delay_ms for change in changes], [change.sign for change in changes])
-        rows["trace"] = [self.positions[change.trace] for change in changes]
-        rows["revision"], rows["time_us"], rows["action"] = edit.id, edit.time_us, edit.action
-        source = self.source(self.spelled(edit.author))
-        rows["follows"] = source.annotations["revision"][rows["trace"]]
-        source.record(rows)
-
-    def _apply_name(self, edit: Edit, old: str, new: str) -> None:
-        key = Key(Kind.EXAMINER, self.first_name(old))
-        self.revisions.record(key, parts.encoded(old), parts.encoded(new), edit.id, edit.author)
-        self.rename(old, new)
-
-    def _apply_settings(self, edit: Edit, change: SetSettings) -> None:
-        settings = replace(self.settings, **{k: v for k, v in asdict(change).items() if v is not None})
-        before, after = parts.settings_values(self.settings), parts.settings_values(settings)
-        for key in before | after:
-            old, new = before.get(key, NOTHING), after.get(key, NOTHING)
-            if old != new:
-                self.revisions.record(key, old, new, edit.id, edit.author)
-        self.configure(settings)
+    # ---- What expires when
 
     def configure(self, settings: Settings) -> None:
         """Take new settings. Results that no longer follow from them expire."""
-        before, modes = self.settings.protocol, self.settings.library
-        teachings, shared = self.settings.teachings, self.taught_lessons(AUTO)
+        before, auto_lessons_before = self.settings, self.taught_lessons(AUTO)
         self.settings = settings
-        if settings.teachings != teachings:
+        if settings.teachings != before.teachings:
             self.epoch += 1
-        if self.taught_lessons(AUTO) != shared:
+        if self.taught_lessons(AUTO) != auto_lessons_before:
             self.sources[AUTO].results["current"] = 0
-        redefined = any(self.settings.library.get(name, mode) != mode for name, mode in modes.items())
-        if self.settings.protocol != before or redefined:
+        mode_redefined = any(
+            settings.library.get(name, mode) != mode for name, mode in before.library.items()
+        )
+        if settings.protocol != before.protocol or mode_redefined:
             self._traces_changed()
             self.outdate(slice(None))
 
     def _traces_changed(self) -> None:
         self.study_lessons_are_stale = True
         self.epoch += 1
-        for name in _DERIVED:
+        for name in _CACHED_INDEXES:
             self.__dict__.pop(name, None)
 
     def outdate(self, positions: list[int] | slice) -> None:
@@ -517,22 +373,3 @@ class Project:
     def _outdate_series(self, positions: Iterable[int]) -> None:
         for key in {self.traces[position].fields.series for position in positions}:
             self.sources[AUTO].results["current"][self.all_series.get(key, [])] = 0
-
-
-def _same(trace: Trace, other: Trace | None) -> bool:
-    """An export that comes back has lost the label in its id, but not its name and samples."""
-    return (
-        other is not None
-        and not trace.parents
-        and abs(trace.start_ms - other.start_ms) < 1e-4
-        and abs(trace.step_ms / other.step_ms - 1) < 1e-5
-        and np.array_equal(trace.samples_uv, other.samples_uv, equal_nan=True)
-    )
-
-
-def _free_name(trace: Trace, taken: dict[str, Trace]) -> str:
-    stem = trace.file.rsplit(".", 1)[0]
-    if stem and taken[trace.name].file != trace.file and f"{trace.name} ({stem})" not in taken:
-        return f"{trace.name} ({stem})"
-    numbered = (f"{trace.name} #{number}" for number in range(2, 100))
-    return next((name for name in numbered if name not in taken), f"{trace.name} #{trace.id[:8]}")

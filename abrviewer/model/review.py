@@ -15,6 +15,7 @@ from abrviewer.model.floor import floor_through
 from abrviewer.model.response import Detection
 from abrviewer.model.waves import (
     COMPLEX_OF,
+    TIME_DECIMALS,
     WAVES,
     Complex,
     Floats,
@@ -94,7 +95,7 @@ class Annotation(Struct, frozen=True, gc=False):
         """With its peaks and troughs moved."""
 
         def moved(time_ms: float | None) -> float | None:
-            return None if time_ms is None else round(time_ms + by_ms, 9)
+            return None if time_ms is None else round(time_ms + by_ms, TIME_DECIMALS)
 
         marks = (replace(m, peak_ms=moved(m.peak_ms), trough_ms=moved(m.trough_ms)) for m in self.marks)
         return replace(self, marks=tuple(marks))
@@ -177,7 +178,7 @@ class Result(Struct, frozen=True, gc=False):
 
     def components(self, group: Complex) -> dict[Wave, Component]:
         own = (wave for wave in group.waves if self.group_of(wave) is group)
-        return {wave: found for wave in own if (found := self.readings[wave].component)}
+        return {wave: component for wave in own if (component := self.readings[wave].component)}
 
     def floor_curve(self, group: Complex, time_ms: Floats) -> Floats:
         if group is not Complex.WHOLE:

@@ -160,15 +160,15 @@ def new_trace(
     samples.flags.writeable = False
     identity = content_id(name if label is None else label, start_ms, step_ms, samples)
     return Trace(
-        identity,
-        name,
-        float(start_ms),
-        float(step_ms),
-        samples,
-        fields or Fields(),
-        buffers,
-        buffers_uv,
-        file,
-        simulation,
-        hump,
+        id=identity,
+        name=name,
+        start_ms=float(start_ms),
+        step_ms=float(step_ms),
+        samples_uv=samples,
+        fields=fields or Fields(),
+        buffers=buffers,
+        buffers_uv=buffers_uv,
+        file=file,
+        simulation=simulation,
+        hump=hump,
     )

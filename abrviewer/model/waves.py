@@ -10,6 +10,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 
+TIME_DECIMALS = 9  # of a ms: rounding to a picosecond makes a shift and its reverse cancel exactly
+_ROUNDING_ERROR = 1e-9
+
 
 def or_none(values: Floats) -> list[Any]:
     """As nested lists, with None for what is not a finite number."""
@@ -109,4 +112,4 @@ class Span(NamedTuple):
         return min(max(value, self.low), self.high)
 
     def holds(self, value: float) -> bool:
-        return self.low - 1e-9 <= value <= self.high + 1e-9
+        return self.low - _ROUNDING_ERROR <= value <= self.high + _ROUNDING_ERROR

@@ -13,7 +13,7 @@ from abrviewer import api
 from abrviewer.agreement.disputes import Opinion, Opinions
 from abrviewer.analysis.measures.threshold import Verdict
 from abrviewer.io.project.store import Store
-from abrviewer.model import project as project_module
+from abrviewer.model import stamps
 from abrviewer.model.copies import copy_for
 from abrviewer.model.decisions import Decision, Topic
 from abrviewer.model.edits import RenameExaminer, SetFields, SetSettings
@@ -100,8 +100,8 @@ def test_two_arbiters_conflict_whatever_their_clocks_say(skew_us, monkeypatch):
     theirs, opinions = ours.copy(), Opinions(ours)
     (dispute,) = opinions.disputes()
     do(ours, opinions.decide(dispute, Opinion("A", Status.PRESENT, 5.6)), author="X")
-    now_us = project_module.now_us()
-    monkeypatch.setattr(project_module, "now_us", lambda: now_us + skew_us)
+    now_us = stamps.now_us()
+    monkeypatch.setattr(stamps, "now_us", lambda: now_us + skew_us)
     do(theirs, opinions.decide(dispute, Opinion("B", Status.PRESENT, 6.0)), author="Y")
     report = merge(ours, theirs)
     assert "6.00 ms (by Y) stands, and not 5.60 ms (by X)" in str(report)
@@ -267,7 +267,7 @@ def _random_copies(seed, clocks_us, monkeypatch):
     projects, seen, edits = [start.copy() for _ in range(3)], [set(), set(), set()], {}
     for number in range(1, 41):
         at, other = rng.sample(range(3), 2)
-        monkeypatch.setattr(project_module, "now_us", lambda time_us=clocks_us[at] + number: time_us)
+        monkeypatch.setattr(stamps, "now_us", lambda time_us=clocks_us[at] + number: time_us)
         if rng.random() < 0.2:
             merge(projects[at], projects[other])
             seen[at] |= seen[other]
@@ -289,7 +289,7 @@ def _random_copies(seed, clocks_us, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_no_edit_is_lost_unreported_in_any_order_and_under_any_clocks(seed, monkeypatch):
-    outcomes, now_us = [], project_module.now_us()
+    outcomes, now_us = [], stamps.now_us()
     for direction in (1, -1):
         clocks_us = [now_us + direction * years * YEAR_US for years in (-3, 0, 5)]
         projects, latest = _random_copies(seed, clocks_us, monkeypatch)

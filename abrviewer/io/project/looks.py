@@ -12,7 +12,8 @@ from abrviewer.agreement.blinding import hides_anything, outside_window
 from abrviewer.io.project.lock import account_name
 from abrviewer.model.codes import code_of
 from abrviewer.model.edits import LogEntry
-from abrviewer.model.project import Project, new_id, now_us
+from abrviewer.model.project import Project
+from abrviewer.model.stamps import new_id, now_us
 
 
 def note_outside_look(path: Path, project: Project, deed: str) -> None:

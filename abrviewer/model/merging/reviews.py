@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from abrviewer.model.merging.report import Conflict, version_words
-from abrviewer.model.project import Project, new_id
+from abrviewer.model.project import Project
 from abrviewer.model.review import THRESHOLD_WORDS, State
 from abrviewer.model.revisions import digest
 from abrviewer.model.rows import ANNOTATION, Rows, blank, columns_of, unpack_annotations
 from abrviewer.model.source import Source
+from abrviewer.model.stamps import new_id
 from abrviewer.model.waves import WAVES, Complex, Origin, Status, Wave
 
 

@@ -8,10 +8,11 @@ from functools import partial
 from msgspec.structs import replace
 
 from abrviewer.model import parts
+from abrviewer.model.examiner_names import is_name_free
 from abrviewer.model.merging.report import Conflict, MergeReport, version_words
 from abrviewer.model.merging.unrecorded import Editor, Evidence
 from abrviewer.model.merging.wording import key_words, value_words
-from abrviewer.model.project import Project, new_id
+from abrviewer.model.project import Project
 from abrviewer.model.revisions import (
     NOTHING,
     Key,
@@ -23,6 +24,7 @@ from abrviewer.model.revisions import (
     united,
     unreplaced,
 )
+from abrviewer.model.stamps import new_id
 from abrviewer.model.trace import Fields, Trace
 
 _ON_TRACES = (Kind.FIELD, Kind.DECISION)
@@ -212,7 +214,7 @@ def _put(project: Project, values: Mapping[Key, str]) -> list[str]:
             _put_decision(project, key, value)
         elif key.kind is Kind.EXAMINER:
             old, new = project.spelled(key.item), json.loads(value)
-            if project.is_name_free(new, old):
+            if is_name_free(project, new, old):
                 project.rename(old, new)
             else:
                 refusals.append(f"{old} keeps that name after all, since another examiner is called {new}.")
