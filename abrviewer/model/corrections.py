@@ -28,7 +28,9 @@ def left_behind(project: Project, changes: Sequence[SetFields]) -> list[str]:
             "What was combined from these traces has not changed. To bring it up to date, take it apart "
             "and combine them again."
         )
-    vanished = {t.fields.subject for t in kept} - {new.get(t.id, t.fields).subject for t in kept}
+    subjects_before = {trace.fields.subject for trace in kept}
+    subjects_after = {new.get(trace.id, trace.fields).subject for trace in kept}
+    vanished = subjects_before - subjects_after
     if any(fact.subject in vanished for fact in project.settings.facts):
         notes.append(
             "Rows in the table of subjects have kept a code that no trace has now. To take them along, "
@@ -43,13 +45,13 @@ def remove_traces(project: Project, positions: Collection[int]) -> list[SetField
     for trace in project.traces:
         if not trace.fields.removed and trace.id not in chosen and not chosen.isdisjoint(trace.parents):
             raise EditRefused("Another trace was combined from one of these. Take that apart first.")
-    return set_fields(project, {p: replace(project.traces[p].fields, removed=True) for p in positions})
+    return set_fields(project, {at: replace(project.traces[at].fields, removed=True) for at in positions})
 
 
 def restore_traces(project: Project, positions: Collection[int]) -> list[SetFields]:
     """A combined trace brings back what it was made from."""
     needed = sorted({member for position in positions for member in project.lineage(position)})
-    return set_fields(project, {p: replace(project.traces[p].fields, removed=False) for p in needed})
+    return set_fields(project, {at: replace(project.traces[at].fields, removed=False) for at in needed})
 
 
 def rename_subject(project: Project, old: str, new: str) -> list[Change]:

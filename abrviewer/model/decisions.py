@@ -19,6 +19,10 @@ class Topic(IntEnum):
     THRESHOLD_AT_MOST = 5
     INCONCLUSIVE = 6
 
+    @property
+    def is_verdict(self) -> bool:
+        return self not in (Topic.PEAK, Topic.TROUGH)
+
 
 VERDICT_TOPICS = {
     Threshold.HERE: Topic.THRESHOLD_HERE,

@@ -2,11 +2,12 @@
 
 from enum import IntFlag
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from abrviewer.model.waves import Bools, Floats
+from abrviewer.model.waves import WAVES, Bools, Floats, Wave
 
 
 class Flag(IntFlag):
@@ -59,58 +60,73 @@ COMPONENT_FAULTS = int(
 )
 
 
-# The wording, and how far each reason moves a trace up the "doubtful first" order.
+class _Reason(NamedTuple):
+    words: str
+    weight: float  # how far it moves a trace up the "doubtful first" order
+
+
+# How much a doubt about each wave counts in that order.
+_WAVE_WEIGHTS = {
+    Wave.SP: 0.2,
+    Wave.I: 1,
+    Wave.II: 0.1,
+    Wave.III: 0.4,
+    Wave.IV: 0.1,
+    Wave.V: 1.2,
+    Wave.VI: 0.1,
+}
+
 _REASONS = {
-    Flag.FLAT: ("the trace is flat", 3),
-    Flag.CLIPPED: ("the trace is clipped", 3),
-    Flag.TOO_SHORT: ("the record ends too early for this wave", 2),
-    Flag.GAPS: ("samples are missing", 3),
-    Flag.INVERTED: ("the trace may be upside down", 5),
-    Flag.INCONCLUSIVE: ("a response can be neither shown nor ruled out", 2),
-    Flag.DOUBTFUL: ("this may well be the wrong peak", 4),
-    Flag.UNLIKE: ("unlike the other ears of this study", 2),
-    Flag.WEAK: ("barely stands out of the noise", 3),
-    Flag.FAINT: ("called absent, but a faint wave may be there", 2),
-    Flag.RIVAL: ("another peak is nearly as likely", 4),
-    Flag.UNREPEATED: ("the replicates disagree", 3),
-    Flag.ODD_INTERVAL: ("unusual interval between waves", 3),
-    Flag.LATE: ("unusually late for this stimulus", 2),
-    Flag.POOR_FIT: ("poor fit", 3),
-    Flag.AT_BOUND: ("the fit is held at or near a bound", 1),
-    Flag.NO_HEIGHT: ("the Gaussian has no height, and so no latency, width or onset", 2),
-    Flag.FAR_FROM_MARK: ("the Gaussian's centre is far from the mark", 1),
-    Flag.EARLY_ONSET: ("the Gaussian starts before the stimulus", 1),
-    Flag.LOOSE_WIDTH: ("the data do not determine the Gaussian's width", 0.5),
-    Flag.SWALLOWS: ("the Gaussian has swallowed a neighbouring wave", 2),
-    Flag.SWALLOWED: ("swallowed by a neighbour's Gaussian", 2),
-    Flag.NO_ROOM: ("an AP this early leaves no room for an SP", 2),
-    Flag.NO_WINDOW: ("not fitted: the window holds too few samples", 2),
-    Flag.CUT_WINDOW: ("the record covers only part of the window", 1),
-    Flag.OUTSIDE_WINDOW: ("the mark or its bounds lie outside the window", 2),
-    Flag.OFF_PEAK: ("the peak mark is in a trough", 4),
-    Flag.OFF_RECORD: ("the mark lies where there are no samples", 4),
-    Flag.OUT_OF_ORDER: ("the marks are out of order", 4),
-    Flag.DISPUTED: ("open dispute", 4),
-    Flag.MISSING: ("not found, though other waves are clear", 2),
-    Flag.UNCONFIRMED: ("a proposal that the examiner has not confirmed", 0),
+    Flag.FLAT: _Reason("the trace is flat", 3),
+    Flag.CLIPPED: _Reason("the trace is clipped", 3),
+    Flag.TOO_SHORT: _Reason("the record ends too early for this wave", 2),
+    Flag.GAPS: _Reason("samples are missing", 3),
+    Flag.INVERTED: _Reason("the trace may be upside down", 5),
+    Flag.INCONCLUSIVE: _Reason("a response can be neither shown nor ruled out", 2),
+    Flag.DOUBTFUL: _Reason("this may well be the wrong peak", 4),
+    Flag.UNLIKE: _Reason("unlike the other ears of this study", 2),
+    Flag.WEAK: _Reason("barely stands out of the noise", 3),
+    Flag.FAINT: _Reason("called absent, but a faint wave may be there", 2),
+    Flag.RIVAL: _Reason("another peak is nearly as likely", 4),
+    Flag.UNREPEATED: _Reason("the replicates disagree", 3),
+    Flag.ODD_INTERVAL: _Reason("unusual interval between waves", 3),
+    Flag.LATE: _Reason("unusually late for this stimulus", 2),
+    Flag.POOR_FIT: _Reason("poor fit", 3),
+    Flag.AT_BOUND: _Reason("the fit is held at or near a bound", 1),
+    Flag.NO_HEIGHT: _Reason("the Gaussian has no height, and so no latency, width or onset", 2),
+    Flag.FAR_FROM_MARK: _Reason("the Gaussian's centre is far from the mark", 1),
+    Flag.EARLY_ONSET: _Reason("the Gaussian starts before the stimulus", 1),
+    Flag.LOOSE_WIDTH: _Reason("the data do not determine the Gaussian's width", 0.5),
+    Flag.SWALLOWS: _Reason("the Gaussian has swallowed a neighbouring wave", 2),
+    Flag.SWALLOWED: _Reason("swallowed by a neighbour's Gaussian", 2),
+    Flag.NO_ROOM: _Reason("an AP this early leaves no room for an SP", 2),
+    Flag.NO_WINDOW: _Reason("not fitted: the window holds too few samples", 2),
+    Flag.CUT_WINDOW: _Reason("the record covers only part of the window", 1),
+    Flag.OUTSIDE_WINDOW: _Reason("the mark or its bounds lie outside the window", 2),
+    Flag.OFF_PEAK: _Reason("the peak mark is in a trough", 4),
+    Flag.OFF_RECORD: _Reason("the mark lies where there are no samples", 4),
+    Flag.OUT_OF_ORDER: _Reason("the marks are out of order", 4),
+    Flag.DISPUTED: _Reason("open dispute", 4),
+    Flag.MISSING: _Reason("not found, though other waves are clear", 2),
+    Flag.UNCONFIRMED: _Reason("a proposal that the examiner has not confirmed", 0),
 }
 
 
 def raise_flag(flags: NDArray[np.uint32], flag: Flag, where: Bools) -> NDArray[np.uint32]:
-    return np.asarray(flags | np.uint32(flag) * where, np.uint32)
+    return np.asarray(np.where(where, flags | np.uint32(flag), flags), np.uint32)
 
 
 @cache
 def reasons(flags: int) -> tuple[str, ...]:
-    return tuple(words for flag, (words, _) in _REASONS.items() if flags & flag)
+    return tuple(reason.words for flag, reason in _REASONS.items() if flags & flag)
 
 
 def doubt(flags: NDArray[np.uint32]) -> Floats:
-    """One figure per trace from its waves' flags (traces × waves). Waves I and V weigh most."""
-    weights = np.array([0.2, 1, 0.1, 0.4, 0.1, 1.2, 0.1])
+    """One number per trace from its waves' flags (traces × waves). Waves I and V weigh most."""
+    wave_weights = np.array([_WAVE_WEIGHTS[wave] for wave in WAVES])
     total = np.zeros(len(flags))
-    seen = int(np.bitwise_or.reduce(flags, axis=None)) if flags.size else 0
-    for flag, (_, weight) in _REASONS.items():
-        if seen & flag:
-            total += weight * ((flags & int(flag)) > 0) @ weights
+    raised_anywhere = int(np.bitwise_or.reduce(flags, axis=None)) if flags.size else 0
+    for flag, reason in _REASONS.items():
+        if raised_anywhere & flag:
+            total += np.where(flags & int(flag), reason.weight, 0) @ wave_weights
     return total

@@ -15,7 +15,7 @@ def knot_shares(knot_ms: Floats, time_ms: Floats) -> Floats:
     start_ms = knot_ms[:, :-1, None]
     length_ms = np.maximum(np.diff(knot_ms, axis=1), _SHORTEST_STEP_MS)[..., None]
     along = np.minimum(np.fmax((time_ms[:, None] - start_ms) / length_ms, 0), 1)
-    stepped = along * along * (3 - 2 * along)
+    stepped = along * along * (3 - 2 * along)  # the smoothstep 3x² − 2x³, which is level at both knots
     shares = np.zeros((*knot_ms.shape, time_ms.shape[1]))
     shares[:, 0] = 1
     shares[:, 1:] = stepped

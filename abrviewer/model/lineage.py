@@ -7,12 +7,12 @@ from abrviewer.model.trace import Trace
 
 def lineage(traces: Sequence[Trace], positions: Mapping[str, int], position: int) -> set[int]:
     """A trace, its parents, their parents and so on."""
-    found, waiting = {position}, [position]
+    members, waiting = {position}, [position]
     while waiting:
-        parents = {positions[parent] for parent in traces[waiting.pop()].parents} - found
-        found |= parents
+        parents = {positions[parent] for parent in traces[waiting.pop()].parents} - members
+        members |= parents
         waiting += parents
-    return found
+    return members
 
 
 def displacements(traces: Sequence[Trace], positions: Mapping[str, int]) -> dict[int, int]:

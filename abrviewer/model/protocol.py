@@ -14,6 +14,8 @@ from abrviewer.model.population import Species as Species
 from abrviewer.model.waves import COMPLEXES, Complex, Span, Wave
 
 MAX_DELAY_MS = 50.0
+_NARROWEST_WIDTH_MS = 0.01  # a Gaussian's upper bound must allow more than this
+_MAX_FILTER_ORDER = 8
 FALSE_ALARM_RATES = Span(0.001, 0.25)
 # These belong to the recordings, so a protocol that is silent about one leaves the study's as it is.
 _RECORDING_KEYS = ("delay_ms", "inverted")
@@ -62,7 +64,7 @@ class ComponentRule(_Table, frozen=True):
             start, low, high = getattr(self, name)
             if not (low < high and math.isfinite(start)):
                 raise ValueError(f"{name} must be [start, lower, upper], with lower below upper")
-        if not (self.width_ms.low >= 0 and 0.01 < self.width_ms.high < math.inf):
+        if not (self.width_ms.low >= 0 and _NARROWEST_WIDTH_MS < self.width_ms.high < math.inf):
             raise ValueError("width_ms must have finite, positive bounds")
         if not math.isfinite(self.latency_ms.high):
             raise ValueError("latency_ms needs a finite upper bound")
@@ -79,7 +81,7 @@ class ComplexRule(_Table, frozen=True):
         window = self.window_ms
         if self.placement is not Placement.MARKS and not (window and 0 < window.high - window.low < math.inf):
             raise ValueError("window_ms must be [start, end], with start before end")
-        if self.earliest_ms is None and any(math.isinf(w.latency_ms.low) for w in self.waves.values()):
+        if self.earliest_ms is None and any(math.isinf(rule.latency_ms.low) for rule in self.waves.values()):
             raise ValueError("latency_ms needs a finite lower bound, or earliest_ms")
 
 
@@ -131,9 +133,9 @@ class Filter(_Table, frozen=True):
 
     def __post_init__(self) -> None:
         edges = [edge for edge in (self.high_pass_hz, self.low_pass_hz) if edge is not None]
-        if not all(0 < edge < math.inf for edge in edges) or not 1 <= self.order <= 8:
-            raise ValueError("a filter needs cut-offs above 0 Hz and an order from 1 to 8")
-        if len(edges) == 2 and edges[0] >= edges[1]:
+        if not all(0 < edge < math.inf for edge in edges) or not 1 <= self.order <= _MAX_FILTER_ORDER:
+            raise ValueError(f"a filter needs cut-offs above 0 Hz and an order from 1 to {_MAX_FILTER_ORDER}")
+        if self.high_pass_hz and self.low_pass_hz and self.high_pass_hz >= self.low_pass_hz:
             raise ValueError("the high-pass cut-off must be below the low-pass cut-off")
 
     def __str__(self) -> str:
@@ -185,8 +187,8 @@ class Protocol(_Table, frozen=True):
 
     def summary(self) -> str:
         polarity = "inverted" if self.inverted else "polarity as recorded"
-        ears = self.expected_population
-        name = self.name if ears == ears.reference else f"{self.name} ({ears.name})"
+        population = self.expected_population
+        name = self.name if population == population.reference else f"{self.name} ({population.name})"
         return f"{name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
 
     def states(self, key: str) -> bool:

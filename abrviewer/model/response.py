@@ -60,9 +60,8 @@ class Detection(Struct, frozen=True, gc=False):
     response_p: float | None = None  # the chance of evidence this strong in noise alone
     response_evidence: int = 0
     residual_noise_uv: float | None = None  # RMS, in the band that detection looks at
-    response_size_uv: float | None = (
-        None  # from peak to trough; with the gap, only where there are replicates
-    )
+    # The size and the gap are known only where there are replicates.
+    response_size_uv: float | None = None  # from peak to trough
     replicate_gap_uv: float | None = None  # the mean distance between the two, superimposed
     fmp: float | None = None  # only where there are single sweeps
     expected_v_ms: float | None = None  # where wave V would be in an inconclusive trace

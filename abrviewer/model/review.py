@@ -97,17 +97,19 @@ class Annotation(Struct, frozen=True, gc=False):
         def moved(time_ms: float | None) -> float | None:
             return None if time_ms is None else round(time_ms + by_ms, TIME_DECIMALS)
 
-        marks = (replace(m, peak_ms=moved(m.peak_ms), trough_ms=moved(m.trough_ms)) for m in self.marks)
+        marks = (
+            replace(mark, peak_ms=moved(mark.peak_ms), trough_ms=moved(mark.trough_ms)) for mark in self.marks
+        )
         return replace(self, marks=tuple(marks))
 
     def with_frame(self, group: Complex, frame: Frame) -> "Annotation":
         return replace(self, frames=(*self.frames[:group], frame, *self.frames[group + 1 :]))
 
 
-AREA_FACTOR = math.sqrt(2 * math.pi)
+AREA_FACTOR = math.sqrt(2 * math.pi)  # a Gaussian's area is its height times its width times this
 FWHM_WIDTHS = 2.355  # 2·√(2 ln 2), as the papers round it
 ONSET_WIDTHS = 2.146  # a Gaussian is at 10 % of its height this many widths before its peak
-SUCCESS_ICC = 0.75
+SUCCESS_ICC = 0.75  # a fit that agrees less well with the waveform is poor
 
 
 class Component(Struct, frozen=True, gc=False):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 NOTHING = "null"  # the value of a part that does not exist
+_ID_BYTES = 7  # so that an id fits a signed 64-bit column
 
 
 class Kind(StrEnum):
@@ -40,7 +41,7 @@ class Revision(Struct, frozen=True, gc=False):
 
 def digest(*parts: object) -> int:
     """An id that every copy arrives at by itself."""
-    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:7]) + 1
+    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:_ID_BYTES]) + 1
 
 
 def unreplaced(history: Sequence[Revision]) -> list[Revision]:

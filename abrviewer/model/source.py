@@ -86,7 +86,8 @@ class Source:
 
     def absorb(self, rows: Rows) -> None:
         """Add any number of versions, given oldest first."""
+        _, places_from_end = np.unique(rows["trace"][::-1], return_index=True)
         latest = np.zeros(len(rows), bool)
-        latest[len(rows) - 1 - np.unique(rows["trace"][::-1], return_index=True)[1]] = True
+        latest[len(rows) - 1 - places_from_end] = True
         self._earlier.append(rows[~latest])
         self.record(rows[latest])

@@ -41,7 +41,7 @@ class UndoStack:
         self._undone.clear()
 
     def exchange(self, action: str, contents: Project) -> None:
-        self._done.append(self._perform(action, Step(action, (), None, contents)))
+        self._done.append(self._perform(action, Step(action, changes=(), place=None, exchanged=contents)))
         self._undone.clear()
 
     def undo(self) -> None:

@@ -1,5 +1,6 @@
 """Flat, checksummed HDF5 columns that h5py, MATLAB and R read unaided."""
 
+import math
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import Any, TypeVar
@@ -16,7 +17,10 @@ from abrviewer.model.waves import WAVES, Complex, Origin, Status
 
 S = TypeVar("S", bound=msgspec.Struct)
 
-CHUNK = 1 << 16
+CHUNK = 1 << 16  # the numbers in a chunk, each of which has a checksum
+_NUMBER_BYTES = 8
+# A dataset that is far larger than its storage would fill the memory when read.
+_MAX_EXPANSION, _SPARE_BYTES = 100, 1 << 20
 _CACHED_ROWS = 512  # so many rows of a table stay in the processor's cache while their columns are copied
 _UNITS = {"ms": "ms", "uv": "uV", "hz": "Hz", "db": "dB", "us": "microseconds since 1970, UTC"}
 _CODES: dict[str, type[IntEnum]] = {
@@ -37,19 +41,21 @@ def member(group: h5py.Group, name: str) -> Any:
     """Only what lies in this very file: links and outside storage could reach any file on the computer."""
     if not isinstance(group.get(name, getlink=True), h5py.HardLink):
         raise Malformed(f"{group.name.rstrip('/')}/{name} is missing, or is a link to somewhere else")
-    found = group[name]
-    if isinstance(found, h5py.Dataset):
-        if found.is_virtual or found.external:
-            raise Malformed(f"{found.name} keeps its data in another file")
-        if found.nbytes > 100 * found.id.get_storage_size() + (1 << 20):
-            raise Malformed(f"{found.name} claims more data than the file holds")
-    return found
+    stored = group[name]
+    if isinstance(stored, h5py.Dataset):
+        if stored.is_virtual or stored.external:
+            raise Malformed(f"{stored.name} keeps its data in another file")
+        if stored.nbytes > _MAX_EXPANSION * stored.id.get_storage_size() + _SPARE_BYTES:
+            raise Malformed(f"{stored.name} claims more data than the file holds")
+    return stored
 
 
 def create(group: h5py.Group, name: str, shape: tuple[int, ...], dtype: Any) -> h5py.Dataset:
-    chunks = (min(shape[0], CHUNK // max(np.dtype(dtype).itemsize // 8, 1)), *shape[1:])
-    stored = {"chunks": chunks, "fletcher32": True} if shape[0] else {}
-    dataset = group.create_dataset(name, shape, dtype, **stored)
+    row_count, *row_shape = shape
+    numbers_per_cell = max(np.dtype(dtype).itemsize // _NUMBER_BYTES, 1)  # a text can be many times as wide
+    chunks = (min(row_count, CHUNK // numbers_per_cell), *row_shape)
+    storage = {"chunks": chunks, "fletcher32": True} if row_count else {}
+    dataset = group.create_dataset(name, shape, dtype, **storage)
     if unit := _UNITS.get(name.rsplit("_", 1)[-1]):
         label(dataset, "unit", unit)
     return dataset
@@ -102,16 +108,18 @@ def write_rows(group: h5py.Group, rows: Rows) -> None:
         elif values.dtype.kind == "O":
             write_texts(group, name, values.tolist())
         else:
-            dataset = write_numbers(group, name, np.ascontiguousarray(values))
-            if values.ndim == 2:
-                names = WAVES if values.shape[1] == len(WAVES) else tuple(Complex)
-                label(dataset, "columns", ", ".join(each.name for each in names))
-            if name in _CODES:
-                label(
-                    dataset, "codes", ", ".join(f"{code.value}={code.name.lower()}" for code in _CODES[name])
-                )
-            if name in ("flags", "doubts"):
-                label(dataset, "bits", ", ".join(f"{flag.value}={flag.name}".lower() for flag in Flag))
+            _explain(write_numbers(group, name, np.ascontiguousarray(values)), name)
+
+
+def _explain(dataset: h5py.Dataset, name: str) -> None:
+    """Say what its columns, codes and bits stand for, to those who read the file unaided."""
+    if dataset.ndim > 1:
+        headings = WAVES if dataset.shape[1] == len(WAVES) else tuple(Complex)
+        label(dataset, "columns", ", ".join(heading.name for heading in headings))
+    if name in _CODES:
+        label(dataset, "codes", ", ".join(f"{code.value}={code.name.lower()}" for code in _CODES[name]))
+    if name in ("flags", "doubts"):
+        label(dataset, "bits", ", ".join(f"{flag.value}={flag.name}".lower() for flag in Flag))
 
 
 def read_rows(group: h5py.Group, dtype: np.dtype[Any]) -> Rows:
@@ -152,7 +160,7 @@ def read_structs(group: h5py.Group, kind: type[S]) -> list[S]:
         values = member(group, field.name)[...].tolist()
         if isinstance(field.type, type):
             return list(map(field.type, values))
-        return [None if value != value else float(value) for value in values]
+        return [None if math.isnan(value) else float(value) for value in values]
 
     # An older file lacks the fields that were added since, which have defaults.
     stored = [field for field in msgspec.structs.fields(kind) if field.required or field.name in group]

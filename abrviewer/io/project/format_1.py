@@ -71,7 +71,7 @@ def upgrade_project(project: Project) -> None:
     """Rename its protocols, flag its fits as they would be flagged today, and detect its responses."""
     settings = project.settings
     project.settings = replace(
-        settings, protocol=_protocol(settings.protocol), library=_library(settings.library)
+        settings, protocol=_upgraded_protocol(settings.protocol), library=_upgraded_library(settings.library)
     )
     decisions, project.decisions, project.standing_decisions = project.decisions, [], {}
     project.record_decisions(sorted(decisions, key=lambda decision: decision.order))
@@ -114,18 +114,20 @@ def _unite_examiners(project: Project) -> None:
 
 
 def upgraded_edit(edit: Edit) -> Edit:
-    return replace(edit, changes=tuple(map(_change, edit.changes)))
+    return replace(edit, changes=tuple(map(_upgraded_change, edit.changes)))
 
 
-def _change(change: Change) -> Change:
+def _upgraded_change(change: Change) -> Change:
     if isinstance(change, SetAnnotation):
         old = change.annotation
         return replace(
             change, annotation=replace(old, frames=(*old.frames, Frame()), mode=_renamed(old.mode))
         )
     if isinstance(change, SetSettings):
-        protocol = change.protocol and _protocol(change.protocol)
-        return replace(change, protocol=protocol, library=change.library and _library(change.library))
+        protocol = change.protocol and _upgraded_protocol(change.protocol)
+        return replace(
+            change, protocol=protocol, library=change.library and _upgraded_library(change.library)
+        )
     return change
 
 
@@ -133,12 +135,12 @@ def _renamed(name: str) -> str:
     return RENAMED_SINCE_0_1.get(name, name)
 
 
-def _protocol(old: Protocol) -> Protocol:
+def _upgraded_protocol(old: Protocol) -> Protocol:
     if old.name not in RENAMED_SINCE_0_1:
         return old
     return replace(old, name=_renamed(old.name), description=built_in()[_renamed(old.name)].description)
 
 
-def _library(old: dict[str, Protocol]) -> dict[str, Protocol]:
+def _upgraded_library(old: dict[str, Protocol]) -> dict[str, Protocol]:
     successors = {name: built_in()[name] for name in RENAMED_SINCE_0_1}
-    return successors | {protocol.name: protocol for protocol in map(_protocol, old.values())}
+    return successors | {protocol.name: protocol for protocol in map(_upgraded_protocol, old.values())}

@@ -56,14 +56,7 @@ def replay(records: list[bytes], project: Project) -> Replayed:
     recovered = unusable = 0
     for record in records:
         try:
-            checksum, body = record.split(b" ")
-            if int(checksum, 16) != zlib.crc32(body):
-                raise ValueError
-            study_id, edit, version = msgspec.msgpack.decode(base64.b64decode(body), type=_Record)
-            if study_id != project.study_id or version > FORMAT_VERSION:
-                raise ValueError
-            if version == 1:
-                edit = format_1.upgraded_edit(edit)
+            edit = _edit_in(record, project.study_id)
             if edit.id not in known:
                 project.apply(edit)
                 known.add(edit.id)
@@ -71,3 +64,14 @@ def replay(records: list[bytes], project: Project) -> Replayed:
         except (ValueError, EditRefused):
             unusable += 1
     return Replayed(recovered, unusable)
+
+
+def _edit_in(line: bytes, study_id: str) -> Edit:
+    """Raises `ValueError` for a line that cannot be used."""
+    checksum, body = line.split(b" ")
+    if int(checksum, 16) != zlib.crc32(body):
+        raise ValueError("the record is torn")
+    record = msgspec.msgpack.decode(base64.b64decode(body), type=_Record)
+    if record.study_id != study_id or record.version > FORMAT_VERSION:
+        raise ValueError("the record is another study's, or a newer release's")
+    return format_1.upgraded_edit(record.edit) if record.version == 1 else record.edit

@@ -11,6 +11,9 @@ from filelock import FileLock, Timeout
 from abrviewer.io.files import explained
 from abrviewer.model.errors import FileError
 
+_PATIENCE_S = 0.2
+_MAX_HOLDER_LENGTH = 200  # characters; it is shown in a message
+
 
 class Held(FileError):
     def __init__(self, path: Path, holder: str) -> None:
@@ -33,7 +36,7 @@ class Lock:
         with explained(project, "changed"):
             folder.mkdir(exist_ok=True)
             try:
-                self._lock.acquire(timeout=0.2)
+                self._lock.acquire(timeout=_PATIENCE_S)
             except Timeout:
                 raise Held(project, self._holder()) from None
         self.announce(holder)
@@ -50,6 +53,6 @@ class Lock:
 
     def _holder(self) -> str:
         with suppress(OSError):
-            if words := self._holder_file.read_text(encoding="utf-8", errors="replace")[:200]:
+            if words := self._holder_file.read_text(encoding="utf-8", errors="replace")[:_MAX_HOLDER_LENGTH]:
                 return words
         return "another program"

@@ -17,17 +17,17 @@ _SUCCESSORS = {old: name for name, old in RENAMED_SINCE_0_1.items()}
 
 def new_model_on_offer(project: Project) -> SetSettings | None:
     """The change that would adopt it. The study keeps all that it has set, such as filter and delay."""
-    now = project.settings.protocol
-    answered = (OFFERED, f"Use the protocol {now.name}")
-    if now.name not in _SUCCESSORS or any(entry.action.startswith(answered) for entry in project.log):
+    present = project.settings.protocol
+    answered = (OFFERED, f"Use the protocol {present.name}")
+    if present.name not in _SUCCESSORS or any(entry.action.startswith(answered) for entry in project.log):
         return None
-    new = built_in()[_SUCCESSORS[now.name]]
+    new = built_in()[_SUCCESSORS[present.name]]
     protocol = replace(
         new,
-        filter=now.filter,
-        delay_ms=now.delay_ms,
-        inverted=now.inverted,
-        baseline=now.baseline,
-        false_alarm_rate=now.false_alarm_rate,
+        filter=present.filter,
+        delay_ms=present.delay_ms,
+        inverted=present.inverted,
+        baseline=present.baseline,
+        false_alarm_rate=present.false_alarm_rate,
     )
     return SetSettings(protocol=protocol, library={new.name: new} | project.settings.library)

@@ -91,7 +91,8 @@ class Store:
     def restore(cls, path: Path, holder: str = "", progress: Progress = silent) -> Self:
         """Rebuild a damaged project from its previous save and both journals, and keep the damaged file."""
         folder = recovery_folder(path)
-        store = cls(path, read_project(folder / _PREVIOUS, progress)[0], Lock(path, folder, holder))
+        project, _ = read_project(folder / _PREVIOUS, progress)
+        store = cls(path, project, Lock(path, folder, holder))
         try:
             store._replay(journal.read(folder / _PREVIOUS_JOURNAL) + journal.read(folder / _JOURNAL))
             store._set_aside(store.path, "damaged")
@@ -155,18 +156,18 @@ class Store:
         recovered, unusable = journal.replay(records, self.project)
         self.unsaved, self._keep_journal = recovered > 0, unusable > 0
         if recovered and self._lock:
-            self.notices.append(f"Recovered {recovered} unsaved edit{'s' * (recovered > 1)}.")
+            edits = "edit" if recovered == 1 else "edits"
+            self.notices.append(f"Recovered {recovered} unsaved {edits}.")
         if unusable and self._lock:
-            self.notices.append(
-                f"Left out {unusable} unfinished or foreign record{'s' * (unusable > 1)} of the journal."
-            )
+            noun = "record" if unusable == 1 else "records"
+            self.notices.append(f"Left out {unusable} unfinished or foreign {noun} of the journal.")
 
     def _take_in_replacement(self, progress: Progress) -> None:
         """A sync client may have put another version here. Writing over it would drop that work."""
         try:
             if read_revision(self.path) == self._revision:
                 return
-            other = read_project(self.path, progress)[0]
+            other, _ = read_project(self.path, progress)
         except Damaged:
             self._set_aside(self.path, "damaged")
             return

@@ -86,7 +86,7 @@ def _merge_traces(project: Project, other: Project) -> int:
 
 def _report_uncounted(project: Project, counted_before: Ints, report: MergeReport) -> None:
     marked = counted_before[project.marked()[counted_before]].tolist()
-    if uncounted := sum(p in project.displaced or project.traces[p].fields.removed for p in marked):
+    if uncounted := sum(at in project.displaced or project.traces[at].fields.removed for at in marked):
         report.differences.append(
             f"Traces were combined, taken apart or removed in one of the copies, so the marks on "
             f"{uncounted} traces are kept but not counted."

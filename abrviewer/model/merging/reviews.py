@@ -88,10 +88,10 @@ class _History:
 
     def _before(self, revision: int) -> list[Rows]:
         """What it changed, passing over versions that took the whole review back."""
-        found = []
+        changed = []
         for parent in self._parents(revision):
-            found += self._before(parent) if _is_cleared(self.rows[parent]) else [self.rows[parent]]
-        return found
+            changed += self._before(parent) if _is_cleared(self.rows[parent]) else [self.rows[parent]]
+        return changed
 
     def _edits(self, revision: int, part: _Part) -> bool:
         row, before = self.rows[revision], self._before(revision)

@@ -6,9 +6,10 @@ The one at the highest level stands until someone chooses, and the others are wi
 from collections import defaultdict
 from functools import partial
 
+import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.model.decisions import Decision, Topic
+from abrviewer.model.decisions import Decision
 from abrviewer.model.merging.report import Conflict
 from abrviewer.model.merging.reviews import next_version
 from abrviewer.model.merging.wording import decision_words
@@ -22,7 +23,7 @@ from abrviewer.model.waves import Status
 def separate_verdicts(project: Project, examiner: str, merged: list[int]) -> list[Conflict]:
     """Of an examiner's own thresholds, in the series of the traces that were merged."""
     source, conflicts = project.sources[examiner], []
-    kinds = source.annotations["threshold"] * source.covered
+    kinds = np.where(source.covered, source.annotations["threshold"], Threshold.NONE)
     for series in sorted({tuple(project.series(position)) for position in merged if kinds[position]}):
         given = [(position, int(kinds[position])) for position in series if kinds[position]]
         if len(given) > 1:
@@ -38,7 +39,7 @@ def separate_decisions(project: Project) -> list[Conflict]:
     """Of arbiters' decisions between the same thresholds."""
     by_dispute = defaultdict(list)
     for decision in project.standing_decisions.values():
-        if decision.status and decision.landmark > Topic.TROUGH:
+        if decision.status and decision.landmark.is_verdict:
             series = tuple(project.series(project.positions[decision.trace]))
             by_dispute[series, decision.basis].append(decision)
     conflicts = []

@@ -50,7 +50,7 @@ class Evidence:
     def editor(self, key: Key) -> Editor:
         theirs = self.theirs_may_have_changed(key)
         if key.kind is Kind.FIELD:
-            our_time_us = self._project.traces[self._project.positions[key.item]].fields_time_us
+            our_time_us = self._project.trace_with_id(key.item).fields_time_us
             ours = our_time_us in self._ours.times_us
             if not (ours or theirs):  # an edit may have come with the trace when the copy was made
                 ours, theirs = our_time_us > 0, self._their_times_us[key.item] > 0

@@ -15,11 +15,11 @@ from abrviewer.model.waves import Status, Wave
 def key_words(project: Project, key: Key) -> str:
     match key.kind:
         case Kind.FIELD:
-            return f"The field {key.part} of {project.traces[project.positions[key.item]].name}"
+            return f"The field {key.part} of {project.trace_with_id(key.item).name}"
         case Kind.DECISION:
             wave, topic = key.part.split()
-            about = f"wave {wave}'s {topic.lower()}" if Topic[topic] <= Topic.TROUGH else "the threshold"
-            return f"The decision on {about} of {project.traces[project.positions[key.item]].name}"
+            about = "the threshold" if Topic[topic].is_verdict else f"wave {wave}'s {topic.lower()}"
+            return f"The decision on {about} of {project.trace_with_id(key.item).name}"
         case Kind.FACT:
             return f"{key.part} of subject {', '.join(filter(None, json.loads(key.item)))}"
         case Kind.PROTOCOL:
@@ -62,7 +62,7 @@ def decision_words(project: Project, decision: Decision) -> str:
     position = project.positions[decision.trace]
     if decision.status is Status.UNMARKED:
         return "withdrawn"
-    if decision.landmark > Topic.TROUGH:
+    if decision.landmark.is_verdict:
         return f"{decision.landmark.name.lower().replace('_', ' ')} on {project.traces[position].name}"
     if decision.record_ms is None:
         return decision.status.name.lower()
