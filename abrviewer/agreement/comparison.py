@@ -51,7 +51,7 @@ class Sides:
 
     @property
     def is_pair(self) -> bool:
-        return len(self.sources) == 2
+        return len(self.sources) == 2  # noqa: PLR2004
 
     @property
     def is_pooled(self) -> bool:

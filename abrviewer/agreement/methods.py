@@ -51,8 +51,10 @@ def methods_paragraph(project: Project) -> str:
     sentences = [
         *_recording_sentences(project),
         *_preparation_sentences(project),
-        "Waves were proposed only where a response was detected, at a false-alarm rate of "
-        f"{100 * protocol.false_alarm_rate:g} %.",
+        (
+            "Waves were proposed only where a response was detected, at a false-alarm rate of "
+            f"{100 * protocol.false_alarm_rate:g} %."
+        ),
         f"They were expected as in the population “{protocol.expected_population.name}”.",
         *learning_sentences(project),
         _fitting_sentence(protocol),
@@ -119,8 +121,10 @@ def _dispute_sentences(project: Project) -> list[str]:
     arbiters = ", ".join(sorted({decision.arbiter for decision in decided}))
     by_whom = f" by {arbiters}" if decided else ""
     return [
-        f"Landmarks more than {tolerance_ms:g} ms apart and differences of status were disputes; "
-        f"they affected {affected}.",
+        (
+            f"Landmarks more than {tolerance_ms:g} ms apart and differences of status were disputes; "
+            f"they affected {affected}."
+        ),
         tolerance_warning(project),
         f"Of {len(disputes)} disputes, {len(decided)} were decided{by_whom}.",
         _threshold_sentence(project),

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.analysis.signal.stack import Stack
+from abrviewer.model.column import TIME_DECIMALS
 from abrviewer.model.flags import Flag, raise_flag
 from abrviewer.model.population import Population, Species
 from abrviewer.model.rows import Rows
@@ -23,7 +24,7 @@ _NEVER_SHOULDERS = np.isin(WAVES, (Wave.I, Wave.III, Wave.V))
 
 def mark_flags(prepared: Prepared, marks: Rows, population: Population) -> NDArray[np.uint32]:
     of_traces = np.array([[waveform.flags] for waveform in prepared.waveforms], np.uint32)
-    flags = of_traces | marks["doubts"] * (marks["origin"] <= Origin.ACCEPTED)
+    flags = of_traces | np.where(marks["origin"] <= Origin.ACCEPTED, marks["doubts"], 0)
     peak_ms = np.where(marks["status"] == Status.PRESENT, marks["peak_ms"], np.nan)
     trough_ms = np.where(np.isnan(peak_ms), np.nan, marks["trough_ms"])
 
@@ -56,7 +57,7 @@ def _disputed(status: np.ndarray) -> Bools:
 def _odd_intervals(peak_ms: Floats, pace: float) -> Bools:
     odd = np.zeros(peak_ms.shape, bool)
     for (early, late), usual in _USUAL_INTERVALS_MS.items():
-        interval_ms = np.round((peak_ms[:, late] - peak_ms[:, early]) / pace, 9)
+        interval_ms = np.round((peak_ms[:, late] - peak_ms[:, early]) / pace, TIME_DECIMALS)
         odd[:, late if early is Wave.I else early] |= (interval_ms < usual.low) | (interval_ms > usual.high)
     return odd
 

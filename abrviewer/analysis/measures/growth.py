@@ -14,6 +14,9 @@ from abrviewer.model.waves import Floats, Ints, Status, Wave
 
 GROWING = (Wave.I, Wave.V)
 _DRAWS, _LEAST_DRAWS = 1000, 50
+_LEVELS_FOR_A_SLOPE = 2
+_NEARLY_ZERO = 1e-12
+_RISING, _FALLING = 1, -1  # as the level falls
 
 
 class Estimate(NamedTuple):
@@ -21,7 +24,7 @@ class Estimate(NamedTuple):
     sd: float = np.nan
 
     def over(self, other: "Estimate") -> "Estimate":
-        if not abs(other.value) > 1e-12:
+        if not abs(other.value) > _NEARLY_ZERO:
             return UNKNOWN
         ratio = self.value / other.value
         return Estimate(ratio, float(np.hypot(self.sd, ratio * other.sd)) / abs(other.value))
@@ -61,12 +64,14 @@ class Growth:
 
 def level_series(project: Project, positions: Ints) -> list[list[int]]:
     """Unlike the project's own series, these join the separate humps of a model."""
-    found = defaultdict(list)
+    by_series = defaultdict(list)
     for position in positions.tolist():
         fields = project.traces[position].fields
         if fields.in_series and project.included[position]:
-            found[fields.series].append((-(fields.level_db or 0), position))
-    return [[p for _, p in sorted(each)] for each in found.values() if len({level for level, _ in each}) > 1]
+            by_series[fields.series].append((-(fields.level_db or 0), position))
+    return [
+        [p for _, p in sorted(each)] for each in by_series.values() if len({level for level, _ in each}) > 1
+    ]
 
 
 def growth_of(project: Project, source: str, fitted: bool, positions: Ints) -> list[Growth]:
@@ -83,28 +88,34 @@ def growth_of(project: Project, source: str, fitted: bool, positions: Ints) -> l
         origins = dict.fromkeys(members, "the fits' standard errors")
     else:
         errors, origins = mark_errors(project, wave_values(project, source, "peak_ms"), members, GROWING)
-    grown = []
+    growths = []
     for each in series:
-        by_level = defaultdict(list)
-        for position in each:
-            by_level[project.traces[position].fields.level_db or 0.0].append(position)
-        for repeats in by_level.values():  # so that the order of import changes nothing
-            repeats.sort(key=lambda position: project.traces[position].id)
+        by_level = _repeats_by_level(project, each)
         for wave in GROWING:
-            levels = []
-            for level_db, repeats in by_level.items():
-                judged = [p for p in repeats if marked[p, wave] in (Status.PRESENT, Status.ABSENT)]
-                seen = [
-                    p
-                    for p in judged
-                    if marked[p, wave] == Status.PRESENT and np.isfinite(values[wave][p]).all()
-                ]
-                if seen and 2 * len(seen) >= len(judged):
-                    levels.append(_level(level_db, seen, values[wave][seen], errors[seen, wave], origins))
-            grown.append(
-                _growth(each, wave, [lv for lv in levels if lv.amplitude_uv.value > 0], len(by_level))
-            )
-    return grown
+            levels = [
+                _level(level_db, seen, values[wave][seen], errors[seen, wave], origins)
+                for level_db, repeats in by_level.items()
+                if (seen := _seen(repeats, marked[:, wave], values[wave]))
+            ]
+            above_baseline = [level for level in levels if level.amplitude_uv.value > 0]
+            growths.append(_growth(each, wave, above_baseline, len(by_level)))
+    return growths
+
+
+def _repeats_by_level(project: Project, series: list[int]) -> dict[float, list[int]]:
+    by_level = defaultdict(list)
+    for position in series:
+        by_level[project.traces[position].fields.level_db or 0.0].append(position)
+    for repeats in by_level.values():  # so that the order of import changes nothing
+        repeats.sort(key=lambda position: project.traces[position].id)
+    return by_level
+
+
+def _seen(repeats: list[int], status: np.ndarray, values: Floats) -> list[int]:
+    """The repeats that show the wave, or none if they are fewer than half of those that were judged."""
+    judged = [at for at in repeats if status[at] in (Status.PRESENT, Status.ABSENT)]
+    seen = [at for at in judged if status[at] == Status.PRESENT and np.isfinite(values[at]).all()]
+    return seen if len(seen) >= len(judged) / 2 else []
 
 
 def _level(
@@ -116,44 +127,48 @@ def _level(
     elif all(origins.get(position) == BOOTSTRAP for position in seen):
         mean, sd = values.mean(axis=0), np.linalg.norm(errors, axis=0) / len(seen)
     else:
-        mean, sd, origin = (
-            values.mean(axis=0),
-            values.std(axis=0, ddof=1) / np.sqrt(len(seen)),
-            "repeated traces",
-        )
+        mean, sd = values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(seen))
+        origin = "repeated traces"
     latency, amplitude = map(Estimate, mean.tolist(), sd.tolist())
     return Level(level_db, seen[0], latency, amplitude, origin)
 
 
 def _growth(series: list[int], wave: Wave, levels: list[Level], recorded: int) -> Growth:
-    if len(levels) < 2:
+    """Least-squares slopes over all levels, or over the two highest if some level has no wave."""
+    if len(levels) < _LEVELS_FOR_A_SLOPE:
         return Growth(
             series, wave, levels, len(levels), remark="fewer than two levels have the wave above the baseline"
         )
-    whole = len(levels) == recorded > 2
-    used = levels if whole else levels[:2]
+    whole = len(levels) == recorded > _LEVELS_FOR_A_SLOPE
+    used = levels if whole else levels[:_LEVELS_FOR_A_SLOPE]
     centred = np.array([level.level_db for level in used], float)
     centred -= centred.mean()
     weights = centred / (centred @ centred)
-    latency, amplitude = np.array([[level.latency_ms, level.amplitude_uv] for level in used]).transpose(
-        1, 2, 0
-    )
+    estimates = np.array([[level.latency_ms, level.amplitude_uv] for level in used])
+    (latencies_ms, latency_sds_ms), (amplitudes_uv, amplitude_sds_uv) = estimates.transpose(1, 2, 0)
     # Drawn afresh for each series, whose SDs must not depend on what else is in the project.
-    noise = np.random.default_rng(0).standard_normal((2, _DRAWS, len(used)))
-    latencies = latency[0] + latency[1] * noise[0]
-    amplitudes = amplitude[0] + amplitude[1] * noise[1]
-    latency_sd, kept = _slope_sd(latencies, weights, 1)
-    amplitude_sd, also_kept = _slope_sd(20 * np.log10(amplitudes[(amplitudes > 0).all(axis=1)]), weights, -1)
+    latency_noise, amplitude_noise = np.random.default_rng(0).standard_normal((2, _DRAWS, len(used)))
+    drawn_ms = latencies_ms + latency_sds_ms * latency_noise
+    drawn_uv = amplitudes_uv + amplitude_sds_uv * amplitude_noise
+    drawn_db = decibels(drawn_uv[(drawn_uv > 0).all(axis=1)])
+    latency_sd, enough_latencies = _slope_sd(drawn_ms, weights, _RISING)
+    amplitude_sd, enough_amplitudes = _slope_sd(drawn_db, weights, _FALLING)
+    enough = enough_latencies and enough_amplitudes
     return Growth(
         series,
         wave,
         levels,
-        len(used),
-        "all levels" if whole else "two highest",
-        Estimate(float(latency[0] @ weights), latency_sd),
-        Estimate(float(20 * np.log10(amplitude[0]) @ weights), amplitude_sd),
-        "" if kept and also_kept else "too few draws were monotonic, so an SD uses them all",
+        used=len(used),
+        rule="all levels" if whole else "two highest",
+        latency_slope=Estimate(float(latencies_ms @ weights), latency_sd),
+        amplitude_slope=Estimate(float(decibels(amplitudes_uv) @ weights), amplitude_sd),
+        remark="" if enough else "too few draws were monotonic, so an SD uses them all",
     )
+
+
+def decibels(amplitude_uv: Floats) -> Floats:
+    """Re 1 µV."""
+    return np.asarray(20 * np.log10(amplitude_uv))
 
 
 def _slope_sd(draws: Floats, weights: Floats, direction: int) -> tuple[float, bool]:
@@ -162,7 +177,8 @@ def _slope_sd(draws: Floats, weights: Floats, direction: int) -> tuple[float, bo
         return np.nan, True
     monotonic = (direction * np.diff(draws, axis=1) >= 0).all(axis=1)
     enough = int(monotonic.sum()) >= _LEAST_DRAWS
-    return float((draws[monotonic | (not enough)] @ weights).std(ddof=1)), enough
+    kept = draws[monotonic] if enough else draws
+    return float((kept @ weights).std(ddof=1)), enough
 
 
 def profile(first: Growth, fifth: Growth) -> dict[str, Estimate]:

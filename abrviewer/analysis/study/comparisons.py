@@ -104,7 +104,7 @@ _PAIR_COLUMNS: tuple[Column[_Pair], ...] = (
 
 def comparison(project: Project, measures: Mapping[str, Floats], groups: dict[str, Ints]) -> Comparison:
     """`measures` has a value for each of the project's traces, under each title."""
-    if len(groups) == 2:
+    if len(groups) == 2:  # noqa: PLR2004
         return tested_in_pairs(project, measures, groups)
     described = [
         _Group(title, name, known_means(project, values, positions))

@@ -27,8 +27,10 @@ FIELDS = (
     "visit",
 )
 AUDIOGRAM_SLOPE = "audiogram_slope_db"
+_SLOPE_FROM_HZ, _SLOPE_TO_HZ = 1000, 8000
 _AUDIOGRAM = re.compile(
-    r"(?:hl|ac|pta?|thr(?:eshold)?|audiogram|hz|db|x|[\W_])*(\d+(?:\.\d+)?)[\s_]*(k?)(?:hz|db|hl|[\W_])*"
+    r"(?:hl|ac|pta?|thr(?:eshold)?|audiogram|hz|db|x|[\W_])*"
+    r"(?P<number>\d+(?:\.\d+)?)[\s_]*(?P<kilo>k?)(?:hz|db|hl|[\W_])*"
 )
 
 
@@ -38,20 +40,21 @@ def factor_names(project: Project) -> list[str]:
     fields = [n for n in FIELDS if any(getattr(t.fields, n) != getattr(traces[0].fields, n) for t in traces)]
     named = dict.fromkeys(fact.name for fact in project.settings.facts)
     facts = [name for name in named if name != KEPT_CODE and not _is_field(project, name)]
-    return [*facts, *[AUDIOGRAM_SLOPE] * ({1000, 8000} <= set(_audiogram_columns(project))), *fields]
+    if _has_audiogram_slope(_audiogram_columns(project)):
+        facts.append(AUDIOGRAM_SLOPE)
+    return [*facts, *fields]
 
 
 def factor_texts(project: Project, name: str) -> list[str]:
     """A value per trace, empty where unknown."""
     if _is_field(project, name):
-        values = (getattr(trace.fields, name) for trace in project.traces)
-        return [
-            value if isinstance(value, str) else "" if value is None else f"{value:g}" for value in values
-        ]
+        return [_as_text(getattr(trace.fields, name)) for trace in project.traces]
     columns = _audiogram_columns(project)
-    if name == AUDIOGRAM_SLOPE and {1000, 8000} <= set(columns):
-        slopes = factor_numbers(project, columns[8000]) - factor_numbers(project, columns[1000])
-        return [f"{slope:g}" if slope == slope else "" for slope in slopes.tolist()]
+    if name == AUDIOGRAM_SLOPE and _has_audiogram_slope(columns):
+        slopes = factor_numbers(project, columns[_SLOPE_TO_HZ]) - factor_numbers(
+            project, columns[_SLOPE_FROM_HZ]
+        )
+        return ["" if math.isnan(slope) else f"{slope:g}" for slope in slopes.tolist()]
     known = {(f.subject, f.visit, f.ear): f.value for f in project.settings.facts if f.name == name}
 
     def value_for(fields: Fields) -> str:
@@ -110,6 +113,16 @@ def as_number(text: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def _as_text(value: str | float | None) -> str:
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def _has_audiogram_slope(columns: dict[float, str]) -> bool:
+    return _SLOPE_FROM_HZ in columns and _SLOPE_TO_HZ in columns
+
+
 def _is_field(project: Project, name: str) -> bool:
     """Where no trace has a visit, the table of subjects may have a column of that name."""
     if name == "visit":
@@ -120,5 +133,5 @@ def _is_field(project: Project, name: str) -> bool:
 def _audiogram_columns(project: Project) -> dict[float, str]:
     """Columns named like hl_8000, 8 kHz or AC8k, by frequency."""
     names = dict.fromkeys(fact.name for fact in project.settings.facts)
-    found = ((name, _AUDIOGRAM.fullmatch(name.lower())) for name in names)
-    return {float(match[1]) * (1000 if match[2] else 1): name for name, match in found if match}
+    matches = ((name, _AUDIOGRAM.fullmatch(name.lower())) for name in names)
+    return {float(match["number"]) * (1000 if match["kilo"] else 1): name for name, match in matches if match}

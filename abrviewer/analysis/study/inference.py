@@ -8,6 +8,8 @@ from abrviewer.model.errors import NotComputable
 from abrviewer.model.waves import Floats
 
 _NO_SPREAD = 1e-12  # a smaller range is rounding error
+_LEAST_FOR_T, _LEAST_FOR_R = 2, 3  # subjects
+_LEAST_UNEXPLAINED = 1e-300  # keeps t finite where r is 1
 
 
 class Outcome(NamedTuple):
@@ -17,7 +19,7 @@ class Outcome(NamedTuple):
 
 
 def student_t(a: Floats, b: Floats) -> Outcome:
-    if min(len(a), len(b)) < 2:
+    if min(len(a), len(b)) < _LEAST_FOR_T:
         raise NotComputable("a group has fewer than two subjects")
     freedom = len(a) + len(b) - 2
     pooled = (len(a) * a.var() + len(b) * b.var()) / freedom
@@ -28,7 +30,7 @@ def student_t(a: Floats, b: Floats) -> Outcome:
 
 
 def paired_t(a: Floats, b: Floats) -> Outcome:
-    if len(a) < 2:
+    if len(a) < _LEAST_FOR_T:
         raise NotComputable("fewer than two subjects are in both groups")
     return one_sample_t(a - b)
 
@@ -42,12 +44,13 @@ def one_sample_t(changes: Floats) -> Outcome:
 
 
 def pearson_r(x: Floats, y: Floats) -> Outcome:
-    if len(x) < 3:
+    if len(x) < _LEAST_FOR_R:
         raise NotComputable(f"A correlation needs three subjects with both values, and there are {len(x)}.")
     if not min(np.ptp(x), np.ptp(y)) > _NO_SPREAD:
         raise NotComputable("One of the two does not vary among these subjects.")
     r, freedom = float(np.corrcoef(x, y)[0, 1]), len(x) - 2
-    return Outcome(r, freedom, _two_tailed(r * np.sqrt(freedom / max(1 - r * r, 1e-300)), freedom))
+    t = r * np.sqrt(freedom / max(1 - r * r, _LEAST_UNEXPLAINED))
+    return Outcome(r, freedom, _two_tailed(t, freedom))
 
 
 def _two_tailed(t: float, freedom: int) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.measures.growth import GROWING, Estimate, Growth, growth_of, profile
+from abrviewer.analysis.measures.growth import GROWING, Estimate, Growth, decibels, growth_of, profile
 from abrviewer.analysis.measures.growth_columns import GROWTH_COLUMNS, LEVELS_RULE
 from abrviewer.analysis.measures.trace_columns import EAR, SUBJECT, VISIT, of_trace
 from abrviewer.analysis.study.request import Page, Request
@@ -184,7 +184,7 @@ def _functions(project: Project, growths: list[Growth], ear: str, quantity: str)
             ]
             points.append((np.nan, np.nan, 0))
     x, y, positions = np.array(points).reshape(-1, 3).T
-    y = 20 * np.log10(y) if quantity == "amplitude_uv" else y
+    y = decibels(y) if quantity == "amplitude_uv" else y
     return Layer(
         Kind.LINKED,
         x,

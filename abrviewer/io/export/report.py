@@ -49,8 +49,10 @@ def write_report(path: Path, agreement: Agreement, study: str) -> None:
     project = agreement.project
     split = f"; split by {agreement.by}" if agreement.by else ""
     parts = [
-        '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: '
-        f"{escape(study)}</title><style>{_STYLE}</style>",
+        (
+            '<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Agreement: '
+            f"{escape(study)}</title><style>{_STYLE}</style>"
+        ),
         f"<h1>Agreement: {escape(study)}</h1>",
         f"<p>{date.today()}{escape(split)}</p>",
         f"<h2>Methods</h2><p>{escape(methods_paragraph(project))}</p><p>{KEY}</p>",

@@ -44,7 +44,7 @@ class _Recording:
         buffers_uv = self.trace.buffers_uv
         if buffers_uv is None or self.trace.buffers is Buffers.SWEEPS:
             return None
-        return buffers_uv if len(buffers_uv) == 2 else None
+        return buffers_uv if len(buffers_uv) == 2 else None  # noqa: PLR2004
 
     def buffer_uv(self, index: int) -> list[float] | None:
         return None if self.pair_uv is None else self.pair_uv[index].tolist()

@@ -25,8 +25,10 @@ def to_svg(figure: Figure) -> str:
 
     middle = (_LEFT + _RIGHT) / 2
     parts = [
-        f'<svg width="{_WIDTH}" height="{_HEIGHT}" viewBox="0 0 {_WIDTH} {_HEIGHT}" font-size="11" '
-        'text-anchor="middle" role="img">',
+        (
+            f'<svg width="{_WIDTH}" height="{_HEIGHT}" viewBox="0 0 {_WIDTH} {_HEIGHT}" font-size="11" '
+            'text-anchor="middle" role="img">'
+        ),
         f'<path d="M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}" fill="none" stroke="{_GREY}"/>',
         _text(middle, 16, figure.title, 'font-weight="bold"'),
         _text(middle, _HEIGHT - 10, figure.x_label),
