@@ -27,6 +27,7 @@ _MARKS_AND_FITS = (
     ("peak_to_trough_uv", "fit_amplitude_uv"),
 )
 _MOST_GROUPS = 30
+_SOURCES_IN_A_PAIR = 2
 _CONFIRMED = (Origin.ACCEPTED, Origin.PLACED, Origin.IMPORTED)
 _RATING_NUMBERS = (*ICC_NUMBERS, "icc_floored", "kappa")
 _QUANTILES = {"median": 0.5, "q1": 0.25, "q3": 0.75}
@@ -51,7 +52,7 @@ class Sides:
 
     @property
     def is_pair(self) -> bool:
-        return len(self.sources) == 2  # noqa: PLR2004
+        return len(self.sources) == _SOURCES_IN_A_PAIR
 
     @property
     def is_pooled(self) -> bool:

@@ -14,6 +14,7 @@ from abrviewer.model.project import Project
 from abrviewer.model.waves import Floats, Ints
 
 _PAIRED, _UNPAIRED = "Paired t", "Student's t"
+_GROUPS_IN_A_TEST = 2
 
 
 class _Group(NamedTuple):
@@ -104,7 +105,7 @@ _PAIR_COLUMNS: tuple[Column[_Pair], ...] = (
 
 def comparison(project: Project, measures: Mapping[str, Floats], groups: dict[str, Ints]) -> Comparison:
     """`measures` has a value for each of the project's traces, under each title."""
-    if len(groups) == 2:  # noqa: PLR2004
+    if len(groups) == _GROUPS_IN_A_TEST:
         return tested_in_pairs(project, measures, groups)
     described = [
         _Group(title, name, known_means(project, values, positions))

@@ -24,6 +24,8 @@ from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Buffers, Trace
 
+_BUFFERS_IN_A_PAIR = 2
+
 
 @dataclass(frozen=True)
 class _Recording:
@@ -44,7 +46,7 @@ class _Recording:
         buffers_uv = self.trace.buffers_uv
         if buffers_uv is None or self.trace.buffers is Buffers.SWEEPS:
             return None
-        return buffers_uv if len(buffers_uv) == 2 else None  # noqa: PLR2004
+        return buffers_uv if len(buffers_uv) == _BUFFERS_IN_A_PAIR else None
 
     def buffer_uv(self, index: int) -> list[float] | None:
         return None if self.pair_uv is None else self.pair_uv[index].tolist()
