@@ -1,6 +1,7 @@
 import pytest
 from msgspec.structs import replace
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
 
 from abrviewer.agreement.blinding import looks
 from abrviewer.io.project.store import Store
@@ -121,8 +122,9 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     space = user.tab(4)
     assert (space.sides.currentText(), space.rows[0]["n"]) == ("auto against Lab", 6)
     user.paths += [user.folder / "report.html", user.folder / "agreement.csv"]
-    space._report()
-    space._export()
+    buttons = {each.text(): each for each in space.findChildren(QPushButton)}
+    buttons["Report…"].click()
+    buttons["Export tables…"].click()
     assert "<svg" in (user.folder / "report.html").read_text(encoding="utf-8")
     assert read_csv(user.folder / "agreement-pairs.csv")[0]["n"] == "6"
     for name in (

@@ -3,28 +3,28 @@
 from collections.abc import Callable
 
 from abrviewer.agreement.blinding import blinding_sentences
-from abrviewer.agreement.columns import COLUMNS, Row
-from abrviewer.agreement.comparison import Agreement, Sides, all_sides
+from abrviewer.agreement.columns import COLUMNS
+from abrviewer.agreement.comparison import Agreement, Row, Sides, all_sides
 from abrviewer.agreement.plots import agreement_figures
-from abrviewer.agreement.summary import look_rows, summarise
+from abrviewer.agreement.summary import look_rows
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
 from abrviewer.analysis.study.factors import factor_names
-from abrviewer.gui.common import prompts
+from abrviewer.gui.agreement.writing import export_report, export_tables
 from abrviewer.gui.common.results_workspace import ResultsWorkspace
 from abrviewer.gui.common.table_view import TableView
 from abrviewer.gui.common.widgets import Choice, button, column, label, row
 from abrviewer.gui.common.workspace import Context
-from abrviewer.io.export.files import targets, write_tables
-from abrviewer.io.export.report import KEY, as_table, write_report
+from abrviewer.io.export.report import KEY
 from abrviewer.io.project.looks import take_in_looks
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Wave
 
+_MEASURED = "Latencies and amplitudes"
 _THRESHOLDS = "Thresholds"
 _BLINDING = "Blinding"
 _TABLES: dict[str, Callable[[Agreement, Sides], list[Row]]] = {
-    "Latencies and amplitudes": Agreement.measured,
+    _MEASURED: Agreement.measured,
     "Present or absent": Agreement.presence,
     _THRESHOLDS: lambda agreement, sides: ThresholdAgreement(agreement).rows(sides),
     "Quality of the fits": lambda agreement, _: agreement.fits(),
@@ -78,7 +78,7 @@ class AgreementWorkspace(ResultsWorkspace):
         self.table = TableView("Statistics")
         self.rows: list[Row] = []
         self._agreement: Agreement | None = None
-        self._plotted: tuple[str, ...] = ("V", "peak_ms")
+        self._plotted_wave, self._plotted_measure = "V", "peak_ms"
         choices = row(
             label("Compare"),
             (self.sides, 5),
@@ -89,10 +89,12 @@ class AgreementWorkspace(ResultsWorkspace):
             button(
                 "Report…",
                 "Write every table, the plots and a methods paragraph as one HTML file",
-                lambda: context.attempt(self._report),
+                lambda: context.attempt(lambda: export_report(self.session, self.by.value)),
             ),
             button(
-                "Export tables…", "Write every table as CSV or xlsx", lambda: context.attempt(self._export)
+                "Export tables…",
+                "Write every table as CSV or xlsx",
+                lambda: context.attempt(lambda: export_tables(self.session, self.by.value)),
             ),
         )
         self.setLayout(column(choices, (self.chart, 6), (self.table, 4), self.remark, margin=6))
@@ -102,10 +104,11 @@ class AgreementWorkspace(ResultsWorkspace):
         self.commands |= {"previous": lambda: self.table.step(-1), "next": lambda: self.table.step(1)}
 
     def offer_choices(self) -> None:
-        self._take_in_looks()
+        # The command line may have read the project since the window opened it.
+        take_in_looks(self.session.store.path, self.session.project)
         self.sides.offer((sides.title, sides) for sides in all_sides(self.session.project))
         factors = self.session.jobs.run(
-            "Surveying the study", lambda _: factor_names(self.session.project), False
+            "Surveying the study", lambda _: factor_names(self.session.project), cancellable=False
         )
         self.by.offer([("nothing", ""), *((name, name) for name in factors)])
 
@@ -126,18 +129,17 @@ class AgreementWorkspace(ResultsWorkspace):
         self._agreement, self.rows = answer or (None, [])
         known = [name for name in (self.rows[0] if self.rows else ()) if name not in ("a", "b")]
         names = sorted(known, key=lambda name: _LEADING.index(name) if name in _LEADING else len(_LEADING))
+        columns = [COLUMNS[name] for name in names]
         self.table.fill(
-            names,
-            [[each[name] for name in names] for each in self.rows],
-            [COLUMNS[name].meaning for name in names],
+            [each.name for each in columns],
+            [[statistics[each.name] for each in columns] for statistics in self.rows],
+            [each.meaning for each in columns],
         )
         self.chart.show_figures(())
-        self.chart.setVisible(self.statistics.currentIndex() == 0 or self.statistics.value == _THRESHOLDS)
+        self.chart.setVisible(self.statistics.value in (_MEASURED, _THRESHOLDS))
         self.remark.setText("")
         if "measure" in names:
-            cells = [(each["wave"], each["measure"]) for each in self.rows]
-            same_wave = next((k for k, cell in enumerate(cells) if cell[0] == self._plotted[0]), 0)
-            chosen = cells.index(self._plotted) if self._plotted in cells else same_wave
+            chosen = self._row_plotted_last()
             self.table.choose(chosen)
             self._plot(chosen)
         elif "series" in names:
@@ -150,14 +152,16 @@ class AgreementWorkspace(ResultsWorkspace):
                 COLUMNS["kappa"].meaning + " Proposals that both sides accepted are left out."
             )
 
-    def _take_in_looks(self) -> None:
-        """The command line may have read the project since the window opened it."""
-        take_in_looks(self.session.store.path, self.session.project)
+    def _row_plotted_last(self) -> int:
+        """Or else one of the same wave, or else the first."""
+        of_wave = [index for index, each in enumerate(self.rows) if each["wave"] == self._plotted_wave]
+        of_measure = [index for index in of_wave if self.rows[index]["measure"] == self._plotted_measure]
+        return next(iter(of_measure or of_wave), 0)
 
     def _plot(self, index: int) -> None:
         chosen = self.rows[index]
         if self._agreement and "measure" in chosen:
-            self._plotted = chosen["wave"], chosen["measure"]
+            self._plotted_wave, self._plotted_measure = chosen["wave"], chosen["measure"]
             cell = chosen["measure"], Wave[chosen["wave"]], chosen.get("group", "all")
             self.chart.show_figures(agreement_figures(self._agreement, self.sides.value, *cell))
             self.remark.setText(_remark(chosen, f"A click on a point opens its trace. {KEY}"))
@@ -165,38 +169,3 @@ class AgreementWorkspace(ResultsWorkspace):
             thresholds = ThresholdAgreement(self._agreement)
             self.chart.show_figures(thresholds.figures(self.sides.value, chosen.get("group", "all")))
             self.remark.setText(_remark(chosen, _THRESHOLD_KEY))
-
-    def _report(self) -> None:
-        study, by = self.session.store.path.stem, self.by.value
-        if path := prompts.save_path(
-            self, "Write the report", f"{study} agreement", {".html": "HTML report"}
-        ):
-            self.session.jobs.finish_fits()
-            self._take_in_looks()
-            self.session.jobs.run(
-                "Writing the report",
-                lambda _: write_report(path, Agreement(self.session.project, by), study),
-                False,
-            )
-            self.session.events.hinted.emit(f"Wrote {path}")
-
-    def _export(self) -> None:
-        session, by = self.session, self.by.value
-        kinds = {".csv": "CSV, a file per table", ".xlsx": "Excel workbook"}
-        if path := prompts.save_path(
-            self, "Export the agreement", f"{session.store.path.stem} agreement", kinds
-        ):
-            session.jobs.finish_fits()
-            self._take_in_looks()
-            summary = session.jobs.run(
-                "Computing", lambda _: summarise(Agreement(session.project, by)), False
-            )
-            tables = [as_table(name, rows) for name, rows in summary.items() if rows or name == "pairs"]
-            if prompts.may_replace(
-                self, [each for each in targets(path, [t.name for t in tables]) if each != path]
-            ):
-                written = session.jobs.run(
-                    "Exporting",
-                    lambda progress: write_tables(path, tables, session.project.settings.protocol, progress),
-                )
-                session.events.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")

@@ -1,6 +1,6 @@
 """A short list of analyses; one plot with its table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
@@ -23,6 +23,7 @@ from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
 from abrviewer.model.trace import conditions_of
 
+_MOST_CONDITIONS = 500
 _TITLES = {
     "source": "Source",
     "fitted": "Measured from",
@@ -74,41 +75,39 @@ class AnalysesWorkspace(ResultsWorkspace):
     def offer_choices(self) -> None:
         project, choices = self.session.project, self.choices
         first = not choices["source"].count()
-        factors, found, visits = self.session.jobs.run(
+        factors, counted, visits = self.session.jobs.run(
             "Surveying the study",
             lambda _: (factor_names(project), conditions_in(project), visit_choices(project)),
-            False,
+            cancellable=False,
         )
         numeric = [name for name in factors if is_numeric(project, name)]
         choices["source"].offer((name, name) for name in source_names(project))
         choices["fitted"].offer([("marks", False), ("fits", True)])
         conditions = [
-            (f"{conditions_of(fields) or 'not described'} ({count})", fields) for fields, count in found
+            (f"{conditions_of(fields) or 'not described'} ({count})", fields) for fields, count in counted
         ]
-        choices["like"].offer([*conditions[:500], ("all conditions together", None)])
+        choices["like"].offer([*conditions[:_MOST_CONDITIONS], ("all conditions together", None)])
         choices["visit"].offer(visits)
         self._has_visits = sum(not isinstance(visit, Visits) for _, visit in visits) > 1
         choices["by"].offer([("nothing", ""), *((name, name) for name in factors)])
         measures = [(title, name) for name, title in measure_titles(choices["fitted"].value).items()]
         covariates = [(name, name) for name in numeric]
-        choices["x"].offer(
-            [
-                *(each for each in covariates if each[1] not in FIELDS),
-                *measures,
-                *(each for each in covariates if each[1] in FIELDS),
-            ]
-        )
+        of_subjects = [(name, name) for name in numeric if name not in FIELDS]
+        of_traces = [(name, name) for name in numeric if name in FIELDS]
+        choices["x"].offer([*of_subjects, *measures, *of_traces])
         choices["y"].offer([*measures, *covariates])
         choices["peaks_hz"].offer((peaks_title(peaks), peaks) for peaks in ((), *PEAK_SETS_HZ))
         choices["rule"].offer((title, name) for name, title in RULES.items())
         if first:
-            choices["by"].choose(
-                next((name for name in ("group", "Group", "rate_hz", "ear") if name in factors), "")
-            )
-            choices["y"].choose("I_amplitude_uv")
-            done, total = self.session.examiner.progress()
-            if done == total:
-                choices["source"].choose(self.session.examiner.name)
+            self._choose_defaults(factors)
+
+    def _choose_defaults(self, factors: Collection[str]) -> None:
+        usual = (name for name in ("group", "Group", "rate_hz", "ear") if name in factors)
+        self.choices["by"].choose(next(usual, ""))
+        self.choices["y"].choose("I_amplitude_uv")
+        done, total = self.session.examiner.progress()
+        if done == total:
+            self.choices["source"].choose(self.session.examiner.name)
 
     def question(self, project: Project) -> Callable[[], list[Page]]:
         analysis = ANALYSES[self.analyses.currentItem().text()]

@@ -1,6 +1,7 @@
 """A small table of numbers that is cheap enough to repaint at every step of a drag."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
@@ -8,9 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.common.widgets import describe
+from abrviewer.model.column import Column
 from abrviewer.model.waves import Wave
 
 _NAME_PX = 38
+_HEADING_ROWS = 2
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -20,29 +23,32 @@ class NumberTable(QWidget):
     chosen = Signal(object)
 
     def __init__(
-        self, theme: Theme, name: str, tip: str, titles: Sequence[str], waves: Sequence[Wave]
+        self, theme: Theme, name: str, tip: str, columns: Sequence[Column[Any]], waves: Sequence[Wave]
     ) -> None:
         super().__init__()
         describe(self, name, tip)
         self.cells: dict[Wave, Sequence[str]] = dict.fromkeys(waves, ())
-        self._theme, self._titles, self._waves = theme, [title.split("\n") for title in titles], waves
+        self._theme, self._waves = theme, waves
+        # The unit goes under the heading. With no unit, the heading's second word goes there.
+        in_two_lines = [f"{column.heading} {column.unit}".split() for column in columns]
+        self._heading_lines = list(zip(*in_two_lines, strict=True))
         self._selected: Wave | None = None
         self._row_px = self.fontMetrics().height() + 2
-        self.setFixedHeight(self._row_px * (len(waves) + 2) + 2)
-        self.setMinimumWidth(_NAME_PX + len(titles) * self.fontMetrics().horizontalAdvance("Latency."))
+        self.setFixedHeight(self._row_px * (len(waves) + _HEADING_ROWS) + 2)
+        self.setMinimumWidth(_NAME_PX + len(columns) * self.fontMetrics().horizontalAdvance("Latency."))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
     def fill(self, cells: dict[Wave, Sequence[str]], selected: Wave) -> None:
         for wave in self._waves:
             if cells[wave] != self.cells[wave] or (wave is selected) != (wave is self._selected):
-                self.update(self._area(self._waves.index(wave) + 2))
+                self.update(self._area(self._waves.index(wave) + _HEADING_ROWS))
         self.cells, self._selected = cells, selected
         self.setAccessibleDescription(
             "; ".join(f"{wave.title}: {', '.join(cells[wave])}" for wave in self._waves)
         )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        row = int(event.position().y()) // self._row_px - 2
+        row = int(event.position().y()) // self._row_px - _HEADING_ROWS
         if 0 <= row < len(self._waves):
             self.chosen.emit(self._waves[row])
 
@@ -51,11 +57,11 @@ class NumberTable(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(event.rect(), QColor(theme.paper))
             painter.setPen(QColor(theme.muted))
-            for line in (0, 1):
+            for line, words in enumerate(self._heading_lines):
                 if self._area(line).intersects(event.rect()):
-                    self._paint_cells(painter, self._area(line), [title[line] for title in self._titles])
+                    self._paint_cells(painter, self._area(line), words)
             painter.setPen(QColor(theme.ink))
-            for row, wave in enumerate(self._waves, 2):
+            for row, wave in enumerate(self._waves, _HEADING_ROWS):
                 if (area := self._area(row)).intersects(event.rect()):
                     if wave is self._selected:
                         painter.fillRect(area, translucent(theme.accent, 0.22))

@@ -10,6 +10,7 @@ from abrviewer.gui.common.widgets import Choice, column, label, number, row, yie
 from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.review import wording
 from abrviewer.gui.review.note import Note
+from abrviewer.gui.review.number_columns import FIT_COLUMNS, MARK_COLUMNS, fit_cells, mark_cells
 from abrviewer.gui.review.number_table import NumberTable
 from abrviewer.gui.session.editor import Gesture, Shown
 from abrviewer.io.protocols import built_in
@@ -30,15 +31,13 @@ class Panel(QWidget):
         self._context, self._session, theme = context, context.session, context.theme
         self.response, self.evidence = yielding(label(bold=True)), label(wrap=True, colour=theme.muted)
         self.mode = Choice("Fit mode", tip=_MODE_TIP)
-        titles: tuple[str, ...] = ("Peak\nms", "Height\nµV", "Trough\nms", "Fall\nµV", "Chance\nright")
         tip = (
             "The marks. Height is from the baseline, and fall is from peak to trough. The last column is the "
             "chance that a proposed I, III or V is the peak that an examiner would choose."
         )
-        self.marks = NumberTable(theme, "Marks", tip, titles, WAVES)
-        titles = ("Latency\nms", "Height\nµV", "Width\nms", "Area\nµV·ms", "Onset\nms")
+        self.marks = NumberTable(theme, "Marks", tip, MARK_COLUMNS, WAVES)
         tip = "The fitted Gaussians. Height is from the floor, and width is the standard deviation."
-        self.fits = NumberTable(theme, "Fits", tip, titles, WAVES)
+        self.fits = NumberTable(theme, "Fits", tip, FIT_COLUMNS, WAVES)
         self.quality = yielding(label())
         self.quality.setFixedHeight(3 * self.fontMetrics().lineSpacing() + 2)
         self.quality.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -87,8 +86,8 @@ class Panel(QWidget):
     def show_review(self, shown: Shown) -> None:
         settings, wave = self._session.project.settings, self._session.cursor.wave
         waves, result = settings.options.waves, shown.result
-        self.marks.fill({each: wording.mark_cells(shown, each, each in waves) for each in WAVES}, wave)
-        self.fits.fill({each: wording.fit_cells(shown, each) for each in WAVES}, wave)
+        self.marks.fill({each: mark_cells(shown, each, each in waves) for each in WAVES}, wave)
+        self.fits.fill({each: fit_cells(shown, each) for each in WAVES}, wave)
         self.quality.setText("\n".join([*wording.qualities(shown), wording.errors(shown, wave)]))
         self.doubts.setText(wording.doubts(shown, waves))
         detection = shown.detection or Detection()

@@ -1,14 +1,13 @@
 """A review's numbers and doubts, as the panel words them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from abrviewer.gui.session.editor import Shown
 from abrviewer.model.fit_verdict import fit_verdict
-from abrviewer.model.flags import COMPONENT_FAULTS, Flag, reasons
+from abrviewer.model.flags import COMPONENT_FAULTS, reasons
 from abrviewer.model.protocol import Placement, Protocol, Species
 from abrviewer.model.response import Detection, Response, clinic_criterion, evidence_words
-from abrviewer.model.review import Mark
-from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Origin, Status, Wave
+from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Wave
 
 _LARGE = 10  # a number of this size has no room for a third decimal
 _LEAST_P = 0.001
@@ -20,47 +19,6 @@ def number_text(value: float | None, decimals: int = 2) -> str:
     if abs(value) >= _LARGE:
         decimals = min(decimals, 2)
     return f"{value:.{decimals}f}".replace("-", "−")
-
-
-def mark_cells(shown: Shown, wave: Wave, asked: bool) -> Sequence[str]:
-    mark, reading = shown.annotation.marks[wave], shown.result.readings[wave]
-    if not asked:
-        return ("not marked in this study",)
-    if mark.status is Status.UNMARKED:
-        return ("no mark",)
-    if mark.status is not Status.PRESENT:
-        word = mark.status.name.lower()
-        return (f"{word} (proposed)" if mark.origin is Origin.PROPOSED else word,)
-    high, low = reading.peak_uv, reading.trough_uv
-    fall = None if high is None or low is None else high - low
-    return (
-        number_text(mark.peak_ms),
-        number_text(high, 3),
-        number_text(mark.trough_ms),
-        number_text(fall, 3),
-        _chance(mark),
-    )
-
-
-def _chance(mark: Mark) -> str:
-    """No proposal is certain, so none is rounded up to 100 %."""
-    if mark.probability is None or mark.origin > Origin.ACCEPTED:
-        return ""
-    return f"{min(round(100 * mark.probability), 99)} %"
-
-
-def fit_cells(shown: Shown, wave: Wave) -> Sequence[str]:
-    reading = shown.reading(wave)
-    part = reading.component
-    if part is None:
-        return ("no height",) if reading.flags & Flag.NO_HEIGHT else ("not fitted",)
-    return (
-        number_text(part.latency_ms),
-        number_text(part.amplitude_uv, 3),
-        number_text(part.width_ms),
-        number_text(part.area_uv_ms, 3),
-        number_text(part.onset_ms),
-    )
 
 
 def errors(shown: Shown, wave: Wave) -> str:
