@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from abrviewer.agreement.blinding import blinding_sentences
-from abrviewer.agreement.columns import COLUMNS
-from abrviewer.agreement.comparison import Agreement, Row, Sides, all_sides
+from abrviewer.agreement.columns import COLUMNS, Row
+from abrviewer.agreement.comparison import Agreement, Sides, all_sides
 from abrviewer.agreement.plots import agreement_figures
 from abrviewer.agreement.summary import look_rows
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement

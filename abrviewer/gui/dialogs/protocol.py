@@ -171,8 +171,9 @@ class ProtocolDialog(Form[SetSettings]):
 
     def _take_band(self) -> None:
         if cut_offs_hz := self.band.value:
-            self.high_pass.setValue(cut_offs_hz[0])
-            self.low_pass.setValue(cut_offs_hz[1])
+            high_pass_hz, low_pass_hz = cut_offs_hz
+            self.high_pass.setValue(high_pass_hz)
+            self.low_pass.setValue(low_pass_hz)
 
     def _advise(self) -> None:
         cut_offs_hz = (self.high_pass.value(), self.low_pass.value())

@@ -34,18 +34,18 @@ _LEAST_SAMPLING_HZ = 100  # less is likely a rate typed in kHz
 
 
 class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
-    def __init__(self, parent: QWidget, harvest: FilesRead, project: Project) -> None:
+    def __init__(self, parent: QWidget, files: FilesRead, project: Project) -> None:
         """`project` is the one that the traces will join, which decides how their visits are numbered."""
         super().__init__(parent, "Import", "Import")
         self._project = project
         self._theme = chosen_theme(preferences.text("theme"))
         self.pending = [
-            *(Pending(e.path, error=e) for e in harvest.errors),
-            *(Pending(f.path, f) for f in harvest.parsed),
-            *(Pending(e.path, error=e) for e in harvest.passed_over),
+            *(Pending(error.path, error=error) for error in files.errors),
+            *(Pending(parsed.path, parsed) for parsed in files.parsed),
+            *(Pending(error.path, error=error) for error in files.passed_over),
         ]
         for each in self.pending:
-            each.layout = harvest.recognised.get(each.path, each.layout)
+            each.layout = files.recognised.get(each.path, each.layout)
         self.current = self.pending[0]
         self.files, self.preview = TableView("Files"), TracePreview(self._theme)
         self.traces, self.chart, self.notes = self.preview.traces, self.preview.chart, self.preview.notes
@@ -78,6 +78,11 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
             "Edit fields…", "Correct the selected traces, or else all of this file", self._edit_fields
         )
         self.total = label(wrap=True)
+        self._lay_out()
+        self._connect()
+        self._show()
+
+    def _lay_out(self) -> None:
         settings = row(
             label("Time in"),
             (self.units["time_unit"], 1),
@@ -97,6 +102,8 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
         )
         self.body.insertLayout(0, row((column(self.files, self.total), 3), (right, 7)), 1)
         self.resize(1140, 660)
+
+    def _connect(self) -> None:
         self.files.chosen.connect(self._choose)
         self.keep_dates.clicked.connect(self._show_file)
         self.traces.doubleClicked.connect(self._edit_fields)
@@ -106,7 +113,6 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
         # Typing 0 over 0 changes no value, but it corrects a delay that the project has.
         self.delay.lineEdit().textEdited.connect(self._note_typed_delay)
         self.delay.valueChanged.connect(self._set_delay)
-        self._show()
 
     def values(self) -> tuple[list[ParsedFile], bool]:
         """The files, and whether their test dates may be stored."""
@@ -126,7 +132,7 @@ class ImportDialog(Form[tuple[list[ParsedFile], bool]]):
         )
         self.files.choose(next(k for k, each in enumerate(self.pending) if each is self.current))
         count = sum(len(each.parsed.traces) for each in self.pending if each.parsed)
-        self.confirm.setText(f"Import {count:,} trace{'s' * (count != 1)}")
+        self.confirm.setText("Import 1 trace" if count == 1 else f"Import {count:,} traces")
         self.confirm.setEnabled(count > 0)
         self.keep_dates.setEnabled(any(each.parsed and each.parsed.days for each in self.pending))
         passed_over = sum(isinstance(each.error, NotSamples) for each in self.pending)

@@ -58,8 +58,10 @@ class LayoutDialog(Form[LayoutChoice]):
         self.names.changed.connect(self._show)
         self.tabs.addTab(_padded(self.names), "Folder and file names")
         self.preview = TracePreview(theme)
-        self.for_all = check("Use for all files that fit", "Otherwise it is used for this file alone", True)
-        self.remember = check("Recognise such files next time", "On this computer", True)
+        self.for_all = check(
+            "Use for all files that fit", "Otherwise it is used for this file alone", checked=True
+        )
+        self.remember = check("Recognise such files next time", "On this computer", checked=True)
         self.load = button("Load…", "Take a layout from a file", self._load)
         self.save = button("Save…", "For a colleague, or for abrviewer import --layout", self._save)
         self.drop = button(

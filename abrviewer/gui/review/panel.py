@@ -47,6 +47,17 @@ class Panel(QWidget):
         self.note = Note(context)
         self.bounds, self.window_edges = self._pair("latency bound"), self._pair("edge of the window")
         self._bounds_title, self._window_title = label(), label()
+        self._lay_out()
+        self.mode.on_change(self._mode_chosen)
+        self.note.finished.connect(self.finished)
+        for table in (self.marks, self.fits):
+            table.chosen.connect(self._point_at)
+        for end in (0, 1):
+            self.bounds[end].valueChanged.connect(partial(self._bound_typed, end))
+            self.window_edges[end].valueChanged.connect(partial(self._edge_typed, end))
+
+    def _lay_out(self) -> None:
+        context = self._context
         typed = QGridLayout()
         typed.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Bounds of SP "))
         for at, parts in enumerate(
@@ -75,13 +86,6 @@ class Panel(QWidget):
                 margin=6,
             )
         )
-        self.mode.on_change(self._mode_chosen)
-        self.note.finished.connect(self.finished)
-        for table in (self.marks, self.fits):
-            table.chosen.connect(self._point_at)
-        for end in (0, 1):
-            self.bounds[end].valueChanged.connect(partial(self._bound_typed, end))
-            self.window_edges[end].valueChanged.connect(partial(self._edge_typed, end))
 
     def show_review(self, shown: Shown) -> None:
         settings, wave = self._session.project.settings, self._session.cursor.wave

@@ -115,7 +115,7 @@ class Documents(QObject):
         session.recorder.store = session.jobs.run(
             "Saving",
             lambda progress: Store.create(path, session.project, session.examiner.author, progress),
-            False,
+            cancellable=False,
         )
         old.close()
         if own_draft:
@@ -161,7 +161,8 @@ class Documents(QObject):
         with explained(path, "created"):
             path.parent.mkdir(parents=True)
         self._take(
-            run_job(self.window, "Preparing", lambda _: Store.create(path, make()), False), touched=False
+            run_job(self.window, "Preparing", lambda _: Store.create(path, make()), cancellable=False),
+            touched=False,
         )
 
     def _take(self, store: Store, touched: bool) -> None:

@@ -21,7 +21,8 @@ _WORKSPACES: dict[str, type[Workspace]] = {
     "Agreement": AgreementWorkspace,
     "Study": AnalysesWorkspace,
 }
-_MARKING = 2  # the tabs before this show nothing but the examiner's own work
+_REVIEW_TAB = list(_WORKSPACES).index("Review")
+_ARBITRATE_TAB = list(_WORKSPACES).index("Arbitrate")  # those before it show only the examiner's own work
 _BLIND = (
     "You have traces left to mark, and this workspace shows what marking hides: others' marks, known "
     "answers, proposals or subjects. Looking is noted in the study's history."
@@ -89,25 +90,26 @@ class Tabs(QTabWidget):
         name = session.examiner.name.replace("&", "&&")
         self.examiner.setText(f" Marking as {name} " if name else " Set your name… ")
         page = self._pages[index]
-        if session.cursor.position < 0 or (index >= _MARKING and self._blind()):
+        if session.cursor.position < 0 or (index >= _ARBITRATE_TAB and self._blind()):
             page.setCurrentIndex(int(session.cursor.position >= 0))
             (page.currentWidget() or self).setFocus()
         else:
-            if index >= _MARKING:
+            if index >= _ARBITRATE_TAB:
                 note_look(session, f"Open {self.tabText(index)}")
             if index not in self._built:
-                self._built[index] = list(_WORKSPACES.values())[index](self._context)
+                workspace_class = list(_WORKSPACES.values())[index]
+                self._built[index] = workspace_class(self._context)
                 page.addWidget(self._built[index])
             page.setCurrentWidget(self._built[index])
             self._built[index].rest_focus()
         self.turned.emit()
 
     def _show_review(self) -> None:
-        self.setCurrentIndex(0)
+        self.setCurrentIndex(_REVIEW_TAB)
 
     def _return_to(self) -> None:
         """An undone edit is shown where it can be seen."""
         if not isinstance(self._session.history.retraced, Place):
-            self.setCurrentIndex(_MARKING)
-        elif self.currentIndex() == _MARKING:
-            self.setCurrentIndex(0)
+            self.setCurrentIndex(_ARBITRATE_TAB)
+        elif self.currentIndex() == _ARBITRATE_TAB:
+            self.setCurrentIndex(_REVIEW_TAB)
