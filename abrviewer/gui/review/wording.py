@@ -11,6 +11,7 @@ from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Wave
 
 _LARGE = 10  # a number of this size has no room for a third decimal
 _LEAST_P = 0.001
+_ALWAYS_NAMED = 2  # so few waves are named, even if they are all that the study marks
 
 
 def number_text(value: float | None, decimals: int = 2) -> str:
@@ -96,7 +97,7 @@ def doubts(shown: Shown, waves: Collection[Wave]) -> str:
             by_reason.setdefault(reason, []).append(wave.name)
     lines = []
     for reason, names in by_reason.items():
-        of_all = len(names) == len(waves) and len(waves) > 2
+        of_all = len(names) == len(waves) and len(waves) > _ALWAYS_NAMED
         lines.append(f"? {'All waves' if of_all else ', '.join(names)}: {reason}")
     return "\n".join(lines)
 
