@@ -62,3 +62,7 @@ def test_breusch_pagan_needs_five_pairs_and_some_scatter():
     for unvarying in ((differences, np.ones(5)), (2 * sizes, sizes)):
         with pytest.raises(NotComputable, match="do not vary"):
             statistics.breusch_pagan(*unvarying)
+
+
+def test_three_traces_that_differ_by_a_fraction_of_a_millisecond_have_an_icc():
+    assert statistics.icc(RATINGS[:3] / 100).f == pytest.approx(statistics.icc(RATINGS[:3]).f)

@@ -55,3 +55,7 @@ def test_no_level_is_surer_than_the_best_run_after_allowing_for_all_that_were_tr
 def test_a_level_has_the_p_of_its_best_run_downwards():
     assert decided([7, 1.5, 2, -1])[1][1:] == pytest.approx(norm.sf([3.5 / np.sqrt(2), 2, -1]))
     assert decided([-1, -1])[1].tolist() == [1, 1]
+
+
+def test_a_level_below_the_last_that_responds_lends_no_evidence():
+    assert decided([7, 2, 1.2])[1][1] == pytest.approx(norm.sf(2))

@@ -69,3 +69,18 @@ def test_bins_hold_means_and_weigh_as_the_root_of_their_count():
     time_ms, value_uv = np.arange(7.0)[None], np.array([[1.0, 3, 99, 5, 99, 99, 99]])
     binned = Samples(time_ms, value_uv, np.array([[1.0, 1, 0, 1, 0, 0, 0]])).binned(np.array([6]), 3)
     assert np.vstack(binned) == pytest.approx(np.array([[0.5, 3, 0], [2, 5, 0], [np.sqrt(2), 1, 0]]))
+
+
+def test_parameters_that_start_on_a_bound_can_leave_it():
+    low, high = LOW.copy(), HIGH.copy()
+    low[3], high[2] = START[3], START[2]
+    (reached,), _ = descend(samples(), START[None], Box(low[None], high[None]), Effort(30, 1e-9, 0.1))
+    assert reached == pytest.approx(TRUTH, abs=0.03)
+
+
+def test_each_row_stops_at_its_own_number_of_steps():
+    box = Box(np.tile(LOW, (2, 1)), np.tile(HIGH, (2, 1)))
+    _, errors = descend(samples(2), np.tile(START, (2, 1)), box, Effort(np.array([1, 5]), 0, 0.5))
+    _, after_one_step = descend(samples(), START[None], Box(LOW[None], HIGH[None]), Effort(1, 0, 0.5))
+    assert errors[0] == pytest.approx(after_one_step.item())
+    assert errors[1] < errors[0]

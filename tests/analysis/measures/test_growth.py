@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from abrviewer.analysis.measures.growth import Estimate, growth_of, profile
+from abrviewer.analysis.measures.growth import Estimate, growth_of, level_series, profile
 from abrviewer.model.waves import Status, Wave
 from tests.samples import ear, project_of
 
@@ -90,3 +90,20 @@ def test_the_profile_is_read_at_the_highest_level():
     assert values["v_i_ratio"] == pytest.approx((2, 2 * np.hypot(0.002, 0.004)))
     assert values["i_v_ms"] == pytest.approx((4, 0.01 * np.sqrt(2)))
     assert np.isnan(profile(replace(first, levels=first.levels[1:]), fifth)["v_i_ratio"].value)
+
+
+def test_without_errors_there_is_no_sd_and_no_remark_on_draws():
+    _, fifth = grown((80, 5.5, 1.0), (70, 5.8, 0.6), latency_se_ms=np.nan, amplitude_se_uv=np.nan)
+    assert np.isnan([fifth.latency_slope.sd, fifth.amplitude_slope.sd]).all()
+    assert fifth.remark == ""
+
+
+def test_a_series_leaves_out_excluded_traces_and_those_of_no_subject():
+    traces = [
+        ear(0, 10.0),
+        ear(0, 0.0),
+        ear(0, 30.0, excluded=True),
+        ear(1, subject=""),
+        ear(1, 70.0, subject=""),
+    ]
+    assert level_series(project_of(traces, fit=False), np.arange(5)) == [[0, 1]]

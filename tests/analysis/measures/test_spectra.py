@@ -53,3 +53,11 @@ def test_four_spectra_are_enough_and_the_larger_cluster_comes_first():
     assert two_clusters(amplitude_uv, "ward")[0].tolist() == [0, 1, 0, 0]
     with pytest.raises(NotComputable, match="there are 3"):
         two_clusters(amplitude_uv[:3], "ward")
+
+
+def test_each_trace_of_a_batch_has_its_own_spectrum_even_after_one_that_has_none():
+    traces = [new_trace("late", 9, 0.1, NOISE), *(new_trace("trace", 0, 0.1, NOISE + uv) for uv in (0, 5))]
+    late, first, second = spectra_of(prepare(traces, PROTOCOL)).amplitude_uv
+    assert np.isnan(late).all()
+    assert first == pytest.approx(spectrum(NOISE)[0].amplitude_uv[0])
+    assert second == pytest.approx(first)

@@ -74,3 +74,14 @@ def test_setting_a_threshold_clears_the_others_of_the_series():
     reviews = {0: Annotation(threshold=Threshold.HERE), 1: Annotation()}
     changed = threshold.with_threshold(reviews, 1, Threshold.AT_MOST)
     assert [each.threshold for each in changed.values()] == [Threshold.NONE, Threshold.AT_MOST]
+
+
+@pytest.mark.parametrize("levels_db", [(80, 70), (80, 80, 70)])
+def test_two_levels_make_a_series(levels_db):
+    assert len(threshold.level_series(project_at(*levels_db))) == 1
+
+
+def test_a_provisional_threshold_distrusts_a_lone_response_as_detection_does():
+    project = project_at(80, 70, 60, 50)
+    review(project, "??+-")
+    assert threshold.provisional_threshold(project, "A", range(4)).kind is Threshold.INCONCLUSIVE
