@@ -25,12 +25,23 @@ def test_links_lead_somewhere():
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_files_that_the_architecture_names_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"`([\w/]+/\w+\.py)`", text)
+    assert len(named) > 30
+    assert [
+        name for name in named if not any((top / name).exists() for top in (ROOT, ROOT / "abrviewer"))
+    ] == []
+
+
 @pytest.mark.parametrize(
     ("page", "printed"), [("python.md", "fit_latency_ms 32"), ("project-file.md", "auto Simulated 0-001")]
 )
 def test_the_examples_run(page, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     api.simulate_recovery("study.h5")
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
+    (code,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
+    )
     exec(code, {})
     assert printed in capsys.readouterr().out

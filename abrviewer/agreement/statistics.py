@@ -104,7 +104,7 @@ def _icc_interval(value: float, ms: _MeanSquares, n: int, k: int) -> tuple[float
 
 
 def bland_altman(a: Floats, b: Floats) -> BlandAltman:
-    """Of a − b (Bland and Altman 1986)."""
+    """Of a − b."""
     _need(len(a), _LEAST_FOR_LIMITS)
     differences = a - b
     bias, sd = float(differences.mean()), float(differences.std(ddof=1))
@@ -113,7 +113,7 @@ def bland_altman(a: Floats, b: Floats) -> BlandAltman:
 
 
 def breusch_pagan(differences: Floats, sizes: Floats) -> BreuschPagan:
-    """Whether the differences' scatter about their line depends on size: n·R², after Koenker (1981)."""
+    """Whether the differences' scatter about their line depends on size: Breusch–Pagan, as n·R²."""
     from scipy.special import chdtrc
 
     _need(len(sizes), _LEAST_FOR_SPREAD)
@@ -129,14 +129,14 @@ def breusch_pagan(differences: Floats, sizes: Floats) -> BreuschPagan:
 
 
 def cohen_kappa(present: Bools) -> float:
-    """Of traces × two raters (Cohen 1960)."""
+    """Of traces × two raters."""
     _need(len(present), _LEAST_FOR_KAPPA)
     a, b = present.mean(axis=0)
     return _beyond_chance(float((present[:, 0] == present[:, 1]).mean()), a * b + (1 - a) * (1 - b))
 
 
 def fleiss_kappa(present: Bools) -> float:
-    """Of traces × any number of raters (Fleiss 1971)."""
+    """Of traces × any number of raters."""
     _need(len(present), _LEAST_FOR_KAPPA)
     k, yes, share = present.shape[1], present.sum(axis=1), float(present.mean())
     agreeing = (yes * (yes - 1) + (k - yes) * (k - yes - 1)) / (k * (k - 1))
