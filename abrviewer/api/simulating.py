@@ -64,4 +64,4 @@ def _add_simulated(project: Place, simulated: Simulated) -> dict[str, Any]:
     with changing(project, lines, create=True) as study:
         lines.append(add_simulated(study, simulated, account_name()))
         refresh_all(study)
-    return simulated.figures | {"summary": "\n".join(lines)}
+    return simulated.measures | {"summary": "\n".join(lines)}

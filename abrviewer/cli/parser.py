@@ -127,7 +127,7 @@ def _add_simulate(commands: _Subparsers) -> None:
 
     def model(name: str, call: Callable[..., dict[str, Any]], purpose: str) -> Callable[..., object]:
         add = _command(models, name, partial(simulation_text, call), purpose)
-        add("--json", action="store_true", dest="as_json", help="print the model's own figures")
+        add("--json", action="store_true", dest="as_json", help="print the model's own numbers")
         return add
 
     add = model("recovery", api.simulate_recovery, "an SP and a wave I with known parameters")

@@ -27,7 +27,7 @@ MOST_LEVELS = 30
 @dataclass
 class Simulated:
     traces: list[Trace]
-    figures: dict[str, Any] = field(default_factory=dict)
+    measures: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     truth: list[tuple[Annotation, Result]] = field(default_factory=list)
     protocol: str = ""  # the one that suits a new project

@@ -77,7 +77,7 @@ def test_the_papers_r_squared_is_reached():
 def test_the_default_run_is_calibrated_and_can_be_reviewed():
     made = run.simulate_ronne(fs=FS)
     assert [trace.fields.level_db for trace in made.traces] == [20, 40, 60]
-    levels = made.figures["levels"]
+    levels = made.measures["levels"]
     assert levels[1]["wave_v_uv"] == pytest.approx(0.368)
     assert levels[2]["wave_v_ms"] == pytest.approx(5.88, abs=0.1)
     assert proposed(project_of(made.traces), Wave.V) == pytest.approx(
@@ -87,10 +87,10 @@ def test_the_default_run_is_calibrated_and_can_be_reviewed():
 
 def test_a_unitary_response_comes_from_a_study_or_a_file():
     study = project_of([ear(number, 60) for number in range(5)])
-    derived = run.simulate_ronne("click", [60], run.study_average(study), FS).figures["levels"][0]
+    derived = run.simulate_ronne("click", [60], run.study_average(study), FS).measures["levels"][0]
     assert derived["wave_v_ms"] == pytest.approx(proposed(study, Wave.V).mean(), abs=0.1)
     loaded = run.simulate_ronne("click", [40], data("models", "ronne_unitary_response_30kHz.csv"), FS)
-    assert loaded.figures["levels"][0]["wave_v_uv"] == pytest.approx(0.353, abs=0.005)
+    assert loaded.measures["levels"][0]["wave_v_uv"] == pytest.approx(0.353, abs=0.005)
 
 
 def test_sounds_are_calibrated_and_limits_are_explained(tmp_path):

@@ -74,8 +74,8 @@ def test_the_waves_match_the_reference_run(loss, column):
 def test_growth_matches_for_every_profile_and_is_drawn_on_the_maps():
     grid = simulate_verhulst(grid=True)
     ears = [
-        *grid.figures["ears"],
-        *(simulate_verhulst(gain_loss=name).figures for name in ("slope35", "flat5")),
+        *grid.measures["ears"],
+        *(simulate_verhulst(gain_loss=name).measures for name in ("slope35", "flat5")),
     ]
     by_subject = {each["subject"]: each for each in ears}
     names = ("amplitude_slope_db_per_db", "latency_slope_ms_per_db", "growth_ratio", "wave_i_uv", "v_i_ratio")

@@ -111,7 +111,7 @@ def simulate_ronne(
     for level_db in levels:
         samples = abr_uv(rate(name, level_db + offset), kernel)
         latency_ms, amplitude_uv = wave_v(samples, sound.zero_s)
-        made.figures["levels"].append(
+        made.measures["levels"].append(
             {"level_db": level_db, "wave_v_ms": latency_ms, "wave_v_uv": amplitude_uv}
         )
         first = round((sound.zero_s - _KEPT_BEFORE_MS / 1000) * RATE_HZ)

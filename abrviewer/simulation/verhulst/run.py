@@ -85,7 +85,7 @@ def simulate_verhulst(
                     )
                 )
     ears = _growth_measures(made.traces)
-    made.figures = {**(ears[0] if ears else {"growth_ratio": None}), "ears": ears}
+    made.measures = {**(ears[0] if ears else {"growth_ratio": None}), "ears": ears}
     return made
 
 
