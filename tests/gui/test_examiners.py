@@ -49,9 +49,9 @@ def test_two_copies_go_through_merge_arbitration_and_export(user):
         rows = read_csv(user.folder / f"{name}-waves.csv")
         return {(row["subject"], row["wave"]): row for row in rows if row["source"] == "consensus"}
 
-    user.press("Ctrl+3")
+    user.press(user.key_of("Arbitrate"))
     assert user.space is None  # the cover keeps a marking examiner from seeing the others by accident
-    space = user.tab(3)
+    space = user.tab("Arbitrate")
     assert [row[1:] for row in space.queue] == [
         ("V peak", "open"),
         ("III status", "open"),
@@ -119,7 +119,7 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     table.write_text("trace,wave,status,peak_ms,trough_ms\n" + "".join(rows))
     user.menu("import_marks", "Lab", paths=[table])
     assert "S06_R_80dB (line 8)" in user.messages[-1]
-    space = user.tab(4)
+    space = user.tab("Agreement")
     assert (space.sides.currentText(), space.rows[0]["n"]) == ("auto against Lab", 6)
     user.paths += [user.folder / "report.html", user.folder / "agreement.csv"]
     buttons = {each.text(): each for each in space.findChildren(QPushButton)}
@@ -155,8 +155,8 @@ def test_ways_round_the_blinding_are_logged(user):
     user.press("Return")
     assert looks(user.project) == []
     user.menu("export_tables", lambda _: None, paths=[user.folder / "waves.csv"])
-    for number in (3, 5, 4):
-        user.tab(number)
+    for workspace in ("Arbitrate", "Analyses", "Agreement"):
+        user.tab(workspace)
     user.menu("options", lambda dialog: dialog.switches["hide_identity"].setChecked(False))
     user.menu("examiner", "Examiner B")
     saved = Store.read(user.session.store.path).project
@@ -164,12 +164,12 @@ def test_ways_round_the_blinding_are_logged(user):
     assert [look.entry.action.removesuffix(" with 1 of 2 traces reviewed") for look in looks(saved)] == [
         "Export waves",
         "Open Arbitrate",
-        "Open Study",
+        "Open Analyses",
         "Open Agreement",
         "Switch off “hide subject and group”",
         "Change examiner to Examiner B",
     ]
-    space = user.tab(4)
+    space = user.tab("Agreement")
     choose(space.statistics, "Blinding")
     user.settle()
     assert "The blinding did not hold" in space.remark.text()

@@ -21,7 +21,7 @@ def answered(project, signs="++++?---"):
 
 def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
     user.open(answered(ears()))
-    space = user.tab(2)
+    space = user.tab("Subject")
     rungs = space.waterfall.rungs
     assert [rung.caption for rung in rungs[3:6]] == ["▲ clear", "■ inconclusive", "○ absent"]
     assert [rung.expected_v_ms for rung in rungs[3:6]] == [None, 7.0, None]
@@ -37,7 +37,7 @@ def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
 
 def test_an_examiner_can_say_at_most_and_withdraw_it(user):
     user.open(answered(ears()))
-    space = user.tab(2)
+    space = user.tab("Subject")
     (at_most,) = (each for each in space.findChildren(QPushButton) if each.text() == "At most this")
     user.press("Down")
     at_most.click()
@@ -50,7 +50,7 @@ def test_withheld_proposals_hide_the_programs_answers(user):
     project = answered(ears())
     project.settings = replace(project.settings, options=Options(withhold_proposals=True))
     user.open(project)
-    space = user.tab(2)
+    space = user.tab("Subject")
     assert {(rung.caption, rung.expected_v_ms) for rung in space.waterfall.rungs} == {("", None)}
     assert not space.evidence.isVisible()
     assert (space.threshold.text(), space.flags.text()) == ("Threshold: not set", "")
@@ -58,7 +58,7 @@ def test_withheld_proposals_hide_the_programs_answers(user):
 
 def test_a_threshold_is_settled_on_the_waterfall(user):
     user.open(disputed())
-    space = user.tab(3)
+    space = user.tab("Arbitrate")
     assert [row[1:] for row in space.queue] == [("threshold", "open")]
     assert space.thresholds.plot.isVisible()
     taken = list(space.queue.threshold_claims(space.queue.disputes[0]).values())[1].verdict
@@ -78,7 +78,7 @@ def test_a_threshold_is_settled_on_the_waterfall(user):
     user.menu("export_figure", paths=[user.folder / "dispute.png"])
     assert (user.folder / "dispute.png").exists()
 
-    space = user.tab(4)
+    space = user.tab("Agreement")
     choose(space.sides, Sides(("A", "B")))
     choose(space.statistics, "Thresholds")
     user.settle()

@@ -114,8 +114,12 @@ class User:
         action.trigger()
         QApplication.processEvents()
 
-    def tab(self, number):
-        self.press(f"Ctrl+{number}")
+    def key_of(self, workspace):
+        tabs = self.window.tabs
+        return f"Ctrl+{[tabs.tabText(index) for index in range(tabs.count())].index(workspace) + 1}"
+
+    def tab(self, workspace):
+        self.press(self.key_of(workspace))
         if self.space is None:
             self.press("Space")
         self.settle()

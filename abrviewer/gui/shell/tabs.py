@@ -10,16 +10,16 @@ from abrviewer.gui.arbitrate.workspace import ArbitrateWorkspace
 from abrviewer.gui.common.widgets import button, column, holding, label, row
 from abrviewer.gui.common.workspace import Context, Workspace
 from abrviewer.gui.review.workspace import ReviewWorkspace
-from abrviewer.gui.series.workspace import SeriesWorkspace
 from abrviewer.gui.session.blinding import BlindingWatch, note_look
 from abrviewer.gui.session.cursor import Place
+from abrviewer.gui.subject.workspace import SubjectWorkspace
 
 _WORKSPACES: dict[str, type[Workspace]] = {
     "Review": ReviewWorkspace,
-    "Series": SeriesWorkspace,
+    "Subject": SubjectWorkspace,
     "Arbitrate": ArbitrateWorkspace,
     "Agreement": AgreementWorkspace,
-    "Study": AnalysesWorkspace,
+    "Analyses": AnalysesWorkspace,
 }
 _REVIEW_TAB = list(_WORKSPACES).index("Review")
 _ARBITRATE_TAB = list(_WORKSPACES).index("Arbitrate")  # those before it show only the examiner's own work

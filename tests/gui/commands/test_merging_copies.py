@@ -37,8 +37,8 @@ def test_a_merge_is_previewed_settled_undone_and_redone(user):
     user.session.cursor.go_to(4)
     user.menu("undo")
     assert state() == (4, 5.2)
-    for number in range(1, 7):
-        user.tab(number)
+    for index in range(user.window.tabs.count()):
+        user.tab(user.window.tabs.tabText(index))
     user.menu("redo")
     assert state() == (5, 4.3)
     assert {entry.action for entry in user.project.log} >= {"Undo: Merge copy.h5", "Redo: Merge copy.h5"}

@@ -52,7 +52,7 @@ def test_the_artefact_is_shaded_only_where_there_is_one(user):
     assert 0.3 < span.getRegion()[1] < user.review.marks[Wave.I].peak_ms
     user.session.cursor.go_to(2)
     assert not span.isVisible()
-    waterfall = user.tab(2).waterfall
+    waterfall = user.tab("Subject").waterfall
     assert len([item for item in waterfall.plot.items if isinstance(item, QGraphicsRectItem)]) == 2
 
 

@@ -181,8 +181,8 @@ def test_every_control_of_the_example_has_a_name_and_fits_a_small_screen(user):
 
     user.menu("example")
     assert "simulated" in user.window.windowTitle()
-    for number in range(1, 6):
-        user.tab(number)
+    for index in range(user.window.tabs.count()):
+        user.tab(user.window.tabs.tabText(index))
         assert not unnamed(user.window)
         assert user.window.minimumSizeHint().width() <= 1366
         assert user.window.minimumSizeHint().height() <= 700

@@ -22,7 +22,7 @@ from abrviewer.model.review import State, Threshold
 from abrviewer.model.waves import Landmark, Wave
 
 
-class SeriesWorkspace(Workspace):
+class SubjectWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.editor = editor = context.editor

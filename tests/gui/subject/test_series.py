@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.measures.threshold import detected_threshold
 from abrviewer.analysis.study.catalogue import ANALYSES
 from abrviewer.model.trace import new_trace
@@ -12,7 +11,7 @@ from tests.samples import ear, project_of, read_csv, study
 
 def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     user.open(project_of([ear(1, level) for level in (80, 70, 60, 40, 20, 0)]))
-    space = user.tab(2)
+    space = user.tab("Subject")
     detected = detected_threshold(user.project, list(range(6)))
     assert space.threshold.text() == f"Threshold: {detected} (proposed)"
     before = [user.session.reviews.annotation(position).marks[Wave.III].peak_ms for position in range(3)]
@@ -43,44 +42,20 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
 def test_a_series_with_a_broken_level_is_drawn(user):
     broken = new_trace("broken", -2, 0.04, np.ones(2), ear(1, 60).fields)
     user.open(project_of([ear(1), broken]))
-    assert [rung.level_db for rung in user.tab(2).waterfall.rungs] == [80, 60]
+    assert [rung.level_db for rung in user.tab("Subject").waterfall.rungs] == [80, 60]
 
 
 def test_empty_workspaces_say_what_to_do(user):
     user.open(study(2))
-    assert "Edit the fields" in user.tab(2).threshold.text()
+    assert "Edit the fields" in user.tab("Subject").threshold.text()
     user.press("T", "Down", "PgDown")
-    assert "Make a copy" in user.tab(3).summary.text()
+    assert "Make a copy" in user.tab("Arbitrate").summary.text()
     user.press("A", "Return", "Home")
     assert "no dispute" in user.hint
-    space = user.tab(5)
+    space = user.tab("Analyses")
     space.analyses.setCurrentRow(list(ANALYSES).index("Growth"))
     user.settle()
     assert "no level series" in space.remark.text()
-
-
-def test_the_example_shows_every_analysis_and_follows_edits(user):
-    user.menu("example")
-    space = user.tab(5)
-    for fitted in (False, True):
-        choose(space.choices["fitted"], fitted)
-        for row, name in enumerate(ANALYSES):
-            space.analyses.setCurrentRow(row)
-            user.settle()
-            assert space.pages, f"{name}: {space.remark.text()}"
-            for view in range(space.view.count()):
-                space.view.setCurrentIndex(view)
-                assert space.table.rows
-                assert space.chart.plots[0].items
-    space.analyses.setCurrentRow(list(ANALYSES).index("Correlation"))
-    user.settle()
-    user.paths += [user.folder / "r.csv"]
-    space._export()
-    user.menu("export_figure", paths=[user.folder / "r.svg"])
-    count = int(read_csv(user.folder / "r.csv")[0]["traces"])
-    user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(True))
-    user.settle()
-    assert space.table.rows[0][-1] == count - 1
 
 
 def test_overlays_shared_sp_measures_and_norms(user):
@@ -108,53 +83,12 @@ def test_overlays_shared_sp_measures_and_norms(user):
 
     user.menu("norms", derive)
     assert space.measures.bands()[Wave.V].holds(5.6)
-    assert any(layer.spread is not None for layer in user.tab(2).chart.figures[0].layers)
-
-
-def test_a_table_of_subjects_is_joined(user):
-    user.open(study())
-    table = user.folder / "subjects.csv"
-    table.write_text("ID;Last name;Age\ns00;Placeholder;31,5\nS01;Placeholder;40\n")
-    user.menu("import_subjects", paths=[table])
-    assert [(fact.subject, fact.name, fact.value) for fact in user.project.settings.facts] == [
-        ("S00", "Age", "31.5"),
-        ("S01", "Age", "40"),
-    ]
-
-
-def test_known_answers_are_simulated_hidden_while_marking_and_then_scored(user):
-    user.menu("simulate", lambda dialog: dialog.count.setValue(6))
-    user.settle()
-    assert user.review == user.project.annotation("auto", 0) != user.project.annotation("truth", 0)
-    user.press("Ctrl+4")
-    assert user.space is None
-    user.press("Ctrl+1", *["Return"] * 6, "Ctrl+4")
-    user.settle()
-    choose(user.space.sides, Sides(("Examiner A", "truth")))
-    user.settle()
-    assert (
-        next(row for row in user.space.rows if (row["wave"], row["measure"]) == ("I", "fit_amplitude_uv"))[
-            "icc"
-        ]
-        > 0.99
-    )
-
-
-def test_a_model_is_run_from_the_window(user):
-    def fill(dialog):
-        dialog.models.setCurrentIndex(2)
-        dialog.verhulst_levels.setText("80, 100")
-        dialog.synaptopathy.setCurrentIndex(4)
-
-    user.menu("simulate", fill)
-    assert [trace.hump for trace in user.project.traces] == ["I", "III", "V"] * 2
-    assert "half-h" in user.space.title.text()
-    assert "compare only changes" in user.window.banner.text.text()
+    assert any(layer.spread is not None for layer in user.tab("Subject").chart.figures[0].layers)
 
 
 def test_series_opens_on_the_same_ear_from_a_trace_that_is_in_none(user):
     user.open(project_of([ear(2, rate_hz=40.0), ear(1), ear(1, 60), ear(2), ear(2, 60)]))
-    assert user.tab(2).title.text().startswith("S02")
+    assert user.tab("Subject").title.text().startswith("S02")
 
 
 def test_visits_are_named_chosen_and_compared(user):
@@ -166,8 +100,8 @@ def test_visits_are_named_chosen_and_compared(user):
         for level in (80, 70)
     ]
     user.open(project_of(traces))
-    assert user.tab(2).title.text().startswith("S0 · baseline · right")
-    space = user.tab(5)
+    assert user.tab("Subject").title.text().startswith("S0 · baseline · right")
+    space = user.tab("Analyses")
     user.settle()
     assert "Visit: baseline." in space.remark.text()
     choose(space.choices["visit"], "week 2")

@@ -1,0 +1,1 @@
+"""The Subject workspace: one visit of one person on one page."""
