@@ -174,10 +174,16 @@ class Agreement:
             return row | {"rating": ""} if "rating" in row else row
         if both_accepted and not row["n"]:
             row["note"] = "Not rated: nothing is left beside the proposals that were accepted unchanged"
-        elif (teacher := teacher_of_auto(self.project)) and sides.sets_auto_against(teacher):
-            caution = f"Not independent: auto learned from {teacher}"
+        elif caution := self.caution(sides):
             row["note"] = f"{caution}; {row['note']}" if row.get("note") else caution
         return row
+
+    def caution(self, sides: Sides) -> str:
+        """Why the sides may agree better than they would alone; empty if there is no such reason."""
+        teacher = teacher_of_auto(self.project)
+        if teacher and sides.sets_auto_against(teacher):
+            return f"Not independent: auto learned from {teacher}"
+        return ""
 
     def fits(self) -> list[Row]:
         rows = []

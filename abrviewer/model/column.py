@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
+from abrviewer.model.shown import fixed
 from abrviewer.model.waves import or_none
 
 About = TypeVar("About")
@@ -53,7 +54,7 @@ class Column(Generic[About]):
         if isinstance(cell, float) and math.isnan(cell):
             return ""
         if isinstance(cell, float) and self.shown_decimals is not None:
-            return f"{cell:z.{self.shown_decimals}f}".replace("-", "−")
+            return fixed(cell, self.shown_decimals)
         return readable(cell)
 
     def of(self, part: Callable[[Whole], About]) -> "Column[Whole]":
