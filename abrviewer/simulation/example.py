@@ -3,14 +3,16 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+import msgspec
 import numpy as np
 
 from abrviewer.model.project import Project
 from abrviewer.model.review import Annotation, Threshold
 from abrviewer.model.settings import Fact, Settings
 from abrviewer.model.trace import Fields, Trace
-from abrviewer.simulation.example_ears import FIRST_VISIT, Recording, Trouble, draw_ear, record
+from abrviewer.simulation.example_ears import FIRST_VISIT, SIMULATION, Recording, Trouble, draw_ear, record
 from abrviewer.simulation.example_examiner import examine
+from abrviewer.simulation.example_tones import tone_bursts
 from abrviewer.simulation.template import FAST_RATE_HZ, LOUD_DB, SLOW_RATE_HZ, Ear
 
 
@@ -30,6 +32,7 @@ _LOUD_CLICKS = (_MARKED, Click(LOUD_DB, FAST_RATE_HZ), Click(LOUD_DB, masker="ma
 _STEP_DB, _SHORT_SERIES_ENDS_DB = 10, 60
 _FOLLOW_UP, _RETURNING = "month 6", ("SIM01", "SIM04", "SIM09", "SIM12")
 _RAISED_EAR, _RAISED_BY_DB = ("SIM01", "right"), 40
+_WITH_TONES = "SIM02"
 _HARD_EARS = {
     ("SIM02", "left"): Trouble.DEAF,
     ("SIM03", "left"): Trouble.MUSCLE,
@@ -70,7 +73,28 @@ def example_study(settings: Settings, seed: int = SEED) -> Project:
     _mark(rng, project, recordings)
     _set_thresholds(project)
     project.add_traces(_follow_up(ears, seed))
+    project.add_traces(_tones(ears, seed))
     return project
+
+
+def is_example(project: Project) -> bool:
+    """It ceases to be the example once it holds any recording from elsewhere."""
+    recordings = (trace for position, trace in enumerate(project.traces) if not project.parents(position))
+    return bool(project.traces) and all(trace.simulation.startswith(SIMULATION) for trace in recordings)
+
+
+def loud_click_of(project: Project, trouble: Trouble) -> int | None:
+    """The position of the first visit's loud click in an ear with that trouble, unless it was taken out."""
+    for position, trace in enumerate(project.traces):
+        fields = trace.fields
+        wanted = _trouble_of(fields) is trouble and _is_marked(fields) and fields.visit == FIRST_VISIT
+        if wanted and project.included[position]:
+            return position
+    return None
+
+
+def _trouble_of(fields: Fields) -> Trouble:
+    return _HARD_EARS.get((fields.subject, fields.ear), Trouble.NONE)
 
 
 def _draw_subject(rng: np.random.Generator, impaired: bool) -> tuple[float, dict[str, str]]:
@@ -124,8 +148,8 @@ def _mark(rng: np.random.Generator, project: Project, recordings: list[Recording
 
 
 def _is_marked(fields: Fields) -> bool:
-    inverted = _HARD_EARS.get((fields.subject, fields.ear)) is Trouble.INVERTED
-    return (fields.level_db, fields.rate_hz, fields.masker) == _MARKED and not inverted
+    loud = (fields.level_db, fields.rate_hz, fields.masker) == _MARKED
+    return loud and fields.stimulus == "click" and _trouble_of(fields) is not Trouble.INVERTED
 
 
 def _set_thresholds(project: Project) -> None:
@@ -150,4 +174,15 @@ def _follow_up(ears: dict[tuple[str, str], Ear], seed: int) -> list[Trace]:
         for click in _series(LOUD_DB, whole=raised):
             fields = _fields(subject, side, click, _FOLLOW_UP)
             traces.append(record(rng, today, fields, Trouble.NONE, keep_sweeps=False, seed=seed).trace)
+    return traces
+
+
+def _tones(ears: dict[tuple[str, str], Ear], seed: int) -> list[Trace]:
+    rng = np.random.default_rng([seed, 3])
+    traces = []
+    for side in ("right", "left"):
+        for frequency_hz, level_db, ear in tone_bursts(ears[_WITH_TONES, side]):
+            of_click = _fields(_WITH_TONES, side, Click(level_db), FIRST_VISIT)
+            fields = msgspec.structs.replace(of_click, stimulus="tone", frequency_hz=frequency_hz)
+            traces.append(record(rng, ear, fields, Trouble.NONE, keep_sweeps=False, seed=seed).trace)
     return traces

@@ -12,6 +12,7 @@ from abrviewer.simulation.eeg import eeg_noise
 from abrviewer.simulation.template import LOUD_DB, Ear, response
 
 FIRST_VISIT = "baseline"
+SIMULATION = "example study"  # how each of its traces says where it came from
 _START_MS, _STEP_MS = -2.0, 0.04
 _TIME_MS = _START_MS + _STEP_MS * np.arange(351, dtype=float)
 
@@ -89,6 +90,8 @@ def record(
         noise_uv[: int(np.interp(level_db, _RESTLESS_DB, (count, 0)))] *= _RESTLESS_GAIN
     buffers_uv = clean_uv + noise_uv
     name = f"{fields.subject} {fields.ear[0].upper()} {level_db:g} dB {rate_hz:g}/s {fields.masker}".strip()
+    if fields.frequency_hz:
+        name += f" {fields.frequency_hz:g} Hz"
     if fields.visit != FIRST_VISIT:
         name += f" {fields.visit}"
     trace = new_trace(
@@ -99,7 +102,7 @@ def record(
         fields,
         buffers=Buffers.SWEEPS if keep_sweeps else Buffers.REPLICATES,
         buffers_uv=buffers_uv,
-        simulation=f"example study, seed {seed}",
+        simulation=f"{SIMULATION}, seed {seed}",
     )
     return Recording(trace, latencies_ms)
 
