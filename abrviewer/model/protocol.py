@@ -19,6 +19,20 @@ _MAX_FILTER_ORDER = 8
 FALSE_ALARM_RATES = Span(0.001, 0.25)
 # These belong to the recordings, so a protocol that is silent about one leaves the study's as it is.
 _RECORDING_KEYS = ("delay_ms", "inverted")
+# Kept apart from the protocols themselves, so that the copies in older projects have them too.
+_TITLES = {
+    "auto": "Automatic",
+    "auto-0.1": "Automatic, as in version 0.1",
+    "hancock-2021": "Hancock 2021, ECochG",
+    "hancock-2021-ap": "Hancock 2021, AP-constrained",
+    "kamerer-2020": "Kamerer 2020, 4 kHz tone bursts",
+    "kamerer-2024-click": "Kamerer 2024, clicks",
+    "kamerer-2024-tone": "Kamerer 2024, tone bursts",
+    "kamerer-2024-tone-loss": "Kamerer 2024, tones, hearing loss",
+    "recovery": "Simulated known answers",
+    "rodent": "Automatic for rodents",
+    "rodent-0.1": "Automatic for rodents, as in 0.1",
+}
 
 
 class Parameter(NamedTuple):
@@ -179,6 +193,11 @@ class Protocol(_Table, frozen=True):
                 )
 
     @property
+    def title(self) -> str:
+        """For people. Files, flags and exports have the name, which is also the title of a user's own."""
+        return _TITLES.get(self.name, self.name)
+
+    @property
     def expected_population(self) -> Population:
         return self.population or USUAL_POPULATIONS[self.species]
 
@@ -190,6 +209,10 @@ class Protocol(_Table, frozen=True):
         population = self.expected_population
         name = self.name if population == population.reference else f"{self.name} ({population.name})"
         return f"{name}, {self.filter}, delay {self.delay_ms:g} ms, {polarity}, {self.baseline} baseline"
+
+    def caption(self) -> str:
+        """The summary as the window shows it."""
+        return self.title + self.summary().removeprefix(self.name)
 
     def states(self, key: str) -> bool:
         return bool(getattr(self, key)) or key in self.resets

@@ -1,8 +1,20 @@
 """Which rules apply to a review: those of its own fit mode, and else those of the study's protocol."""
 
-from abrviewer.model.protocol import ComplexRule, WholeRule
+from collections.abc import Iterable
+
+from abrviewer.model.protocol import ComplexRule, Protocol, WholeRule
 from abrviewer.model.settings import Settings
+from abrviewer.model.trace import Trace
 from abrviewer.model.waves import COMPLEX_OF, COMPLEXES, Complex, Wave
+
+_RECOVERY = "recovery"  # names both a protocol and the simulation that it is for
+
+
+def offered_protocols(known: Iterable[Protocol], traces: Iterable[Trace], in_use: str) -> list[Protocol]:
+    """By title. The protocol for simulated known answers is of no use on any other trace."""
+    has_known_answers = any(trace.simulation.startswith(_RECOVERY) for trace in traces)
+    offered = (each for each in known if each.name != _RECOVERY or has_known_answers or each.name == in_use)
+    return sorted(offered, key=lambda each: each.title.casefold())
 
 
 def complex_rule(settings: Settings, mode: str, group: Complex) -> ComplexRule | None:

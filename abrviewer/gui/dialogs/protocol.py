@@ -1,9 +1,12 @@
 """The study's protocol: whose ears, which protocol, and its filter, delay, polarity and baseline rule."""
 
+from collections.abc import Iterable
+
 from msgspec.structs import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
+from abrviewer.analysis.fitting.modes import offered_protocols
 from abrviewer.gui.common import prompts
 from abrviewer.gui.common.widgets import Choice, button, check, label, number, row
 from abrviewer.gui.dialogs.form import Form
@@ -14,6 +17,7 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.population import Population
 from abrviewer.model.protocol import FALSE_ALARM_RATES, MAX_DELAY_MS, Baseline, Protocol
 from abrviewer.model.settings import Settings
+from abrviewer.model.trace import Trace
 
 _BASELINES = {
     Baseline.PRESTIMULUS: "Mean before the stimulus (−2 to 0 ms)",
@@ -35,12 +39,15 @@ def _in_words(population: Population) -> str:
 
 
 class ProtocolDialog(Form[SetSettings]):
-    def __init__(self, parent: QWidget, settings: Settings, record_ms: float) -> None:
+    def __init__(
+        self, parent: QWidget, settings: Settings, record_ms: float, traces: Iterable[Trace] = ()
+    ) -> None:
         super().__init__(parent, "Protocol")
         self.setMinimumWidth(620)
         self._settings, self._record_ms, now = settings, record_ms, settings.protocol
         # The population is chosen apart, so going back to the study's protocol must not undo that choice.
-        self._known = built_in() | settings.library | {now.name: replace(now, population=None)}
+        known = built_in() | settings.library | {now.name: replace(now, population=None)}
+        self._known = {each.name: each for each in offered_protocols(known.values(), traces, now.name)}
         self._loaded: set[str] = set()  # from files, which replace the project's copies
         self._own_delay_ms, self._own_inverted = now.delay_ms, now.inverted
         self._population = now.expected_population
@@ -64,6 +71,7 @@ class ProtocolDialog(Form[SetSettings]):
         lowest, highest = (100 * rate for rate in FALSE_ALARM_RATES)
         self.false_alarms = number("False-alarm rate", lowest, highest, unit="%", decimals=1)
         self.false_alarms.setToolTip("How often noise alone may be called a clear response")
+        self.description = label(wrap=True)
         self.advice = label(wrap=True)
         self.advice.setMinimumHeight(5 * self.fontMetrics().lineSpacing())
         from_file = button("From a file…", "Load a population in TOML", self._load_population)
@@ -72,6 +80,7 @@ class ProtocolDialog(Form[SetSettings]):
             "Protocol", row((self.protocol, 1), button("From a file…", "Load a protocol in TOML", self._load))
         )
         for title, field in (
+            ("", self.description),
             ("Filter", self.band),
             ("High-pass", self.high_pass),
             ("Low-pass", self.low_pass),
@@ -120,14 +129,13 @@ class ProtocolDialog(Form[SetSettings]):
         )
 
     def _offer(self, chosen: Protocol) -> None:
-        self.protocol.offer(
-            (f"{name}: {each.description}".rstrip(": "), name) for name, each in self._known.items()
-        )
+        self.protocol.offer((each.title, name) for name, each in self._known.items())
         self.protocol.choose(chosen.name)
         self._show_protocol()
 
     def _show_protocol(self) -> None:
         chosen = self._known[self.protocol.value]
+        self.description.setText(chosen.description)
         self._show_population(chosen.population_after(self._population))
         self.high_pass.setValue(chosen.filter.high_pass_hz or 0)
         self.low_pass.setValue(chosen.filter.low_pass_hz or 0)

@@ -12,7 +12,7 @@ from abrviewer.gui.common.widgets import describe
 from abrviewer.model.column import Column
 from abrviewer.model.waves import Wave
 
-_NAME_PX = 38
+_NAME_PX = 46
 _HEADING_ROWS = 2
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -28,7 +28,7 @@ class NumberTable(QWidget):
         super().__init__()
         describe(self, name, tip)
         self.cells: dict[Wave, Sequence[str]] = dict.fromkeys(waves, ())
-        self._theme, self._waves = theme, waves
+        self._theme, self._waves, self._title = theme, waves, name
         # The unit goes under the heading. With no unit, the heading's second word goes there.
         in_two_lines = [f"{column.heading} {column.unit}".split() for column in columns]
         self._heading_lines = list(zip(*in_two_lines, strict=True))
@@ -61,6 +61,7 @@ class NumberTable(QWidget):
                 if self._area(line).intersects(event.rect()):
                     self._paint_cells(painter, self._area(line), words)
             painter.setPen(QColor(theme.ink))
+            self._paint_title(painter)
             for row, wave in enumerate(self._waves, _HEADING_ROWS):
                 if (area := self._area(row)).intersects(event.rect()):
                     if wave is self._selected:
@@ -71,6 +72,14 @@ class NumberTable(QWidget):
 
     def _area(self, row: int) -> QRect:
         return QRect(0, row * self._row_px, self.width(), self._row_px)
+
+    def _paint_title(self, painter: QPainter) -> None:
+        """In the empty corner of the headings, since a small screen has no line to spare."""
+        bold = self.font()
+        bold.setBold(True)
+        painter.setFont(bold)
+        painter.drawText(self._area(0).adjusted(2, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self._title)
+        painter.setFont(self.font())
 
     def _paint_cells(self, painter: QPainter, area: QRect, cells: Sequence[str]) -> None:
         width = (self.width() - _NAME_PX - 4) // max(len(cells), 1)

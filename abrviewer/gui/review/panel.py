@@ -6,6 +6,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QGridLayout, QWidget
 
 from abrviewer.analysis.editing import marking
+from abrviewer.analysis.fitting.modes import offered_protocols
 from abrviewer.gui.common.widgets import Choice, column, label, number, row, yielding
 from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.review import wording
@@ -13,7 +14,6 @@ from abrviewer.gui.review.note import Note
 from abrviewer.gui.review.number_columns import FIT_COLUMNS, MARK_COLUMNS, fit_cells, mark_cells
 from abrviewer.gui.review.number_table import NumberTable
 from abrviewer.gui.session.editor import Gesture, Shown
-from abrviewer.io.protocols import built_in
 from abrviewer.model.response import Detection
 from abrviewer.model.waves import WAVES, Complex, Landmark, Span, Wave
 
@@ -103,12 +103,18 @@ class Panel(QWidget):
         _show_span(self.bounds, shown.reading(wave).bounds_ms)
         _show_span(self.window_edges, result.fits[group].window_ms)
         self.note.show_note(self._session.cursor.position, shown.annotation.note)
+        self._show_mode(shown)
+
+    def _show_mode(self, shown: Shown) -> None:
+        settings, mode = self._session.project.settings, shown.annotation.mode
         own = settings.protocol
-        modes = {"": own} | {name: each for name, each in settings.library.items() if name != own.name}
-        self.mode.offer(
-            sorted((wording.mode_name(each, each.name in built_in()), name) for name, each in modes.items())
-        )
-        self.mode.choose(shown.annotation.mode if shown.annotation.mode in modes else "")
+        others = [
+            each
+            for each in offered_protocols(settings.library.values(), [shown.waveform.trace], in_use=mode)
+            if each.name != own.name and (each.species is own.species or each.name == mode)
+        ]
+        self.mode.offer([(own.title, ""), *((each.title, each.name) for each in others)])
+        self.mode.choose(mode if any(each.name == mode for each in others) else "")
 
     def _pair(self, what: str) -> list[QDoubleSpinBox]:
         boxes = [number(f"The {end} {what}", -9999, 9999, unit="ms") for end in ("earlier", "later")]

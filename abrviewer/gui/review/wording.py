@@ -5,9 +5,9 @@ from collections.abc import Collection
 from abrviewer.gui.session.editor import Shown
 from abrviewer.model.fit_verdict import fit_verdict
 from abrviewer.model.flags import COMPONENT_FAULTS, reasons
-from abrviewer.model.protocol import Placement, Protocol, Species
+from abrviewer.model.protocol import Species
 from abrviewer.model.response import Detection, Response, clinic_criterion, evidence_words
-from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Wave
+from abrviewer.model.waves import WAVES, Complex, Wave
 
 _LARGE = 10  # a number of this size has no room for a third decimal
 _LEAST_P = 0.001
@@ -100,14 +100,3 @@ def doubts(shown: Shown, waves: Collection[Wave]) -> str:
         of_all = len(names) == len(waves) and len(waves) > _ALWAYS_NAMED
         lines.append(f"? {'All waves' if of_all else ', '.join(names)}: {reason}")
     return "\n".join(lines)
-
-
-def mode_name(protocol: Protocol, built_in: bool) -> str:
-    placements = {rule.placement for group in COMPLEXES if (rule := protocol.rule(group))}
-    if protocol.whole:
-        placements.add(protocol.whole.placement)
-    if Placement.AP in placements:
-        return f"AP-constrained ({protocol.name})"
-    if Placement.MARKS in placements:
-        return "Automatic" if protocol.name == "auto" else f"Automatic ({protocol.name})"
-    return f"{'Published' if built_in else 'Saved'} bounds: {protocol.name}"

@@ -105,7 +105,7 @@ class ReviewWorkspace(Workspace):
         self.side.addTab(self.measures, "Measures")
         self.side.currentChanged.connect(self._show_review)
         centre = holding(column(head, self.lineage, (self.plot, 1), buttons, margin=6))
-        self.setLayout(row(splitter("review", (self.list, 240), (centre, 780), (self.side, 340))))
+        self.setLayout(row(splitter("review", (self.list, 270), (centre, 750), (self.side, 340))))
 
     def _own_commands(self) -> Commands:
         editor = self.editor
@@ -113,6 +113,10 @@ class ReviewWorkspace(Workspace):
             "accept": self._accept,
             "previous": lambda: self.session.cursor.step(-1),
             "next": lambda: self.session.cursor.step(1),
+            "previous_subject": lambda: self.session.cursor.step_visit(-1),
+            "next_subject": lambda: self.session.cursor.step_visit(1),
+            "other_ear": self.session.cursor.go_to_other_ear,
+            "doubtful_first": self.list.doubtful_first.toggle,
             "search": self.list.search.setFocus,
             "note": self._write_note,
             "mode": self._choose_mode,

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from abrviewer.gui.common import preferences
 from abrviewer.gui.session.events import Events
 from abrviewer.gui.session.examiner import Examiner
+from abrviewer.gui.session.grouping import Grouping, Tier
 from abrviewer.gui.session.listing import Listing, states_of
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
@@ -30,6 +32,7 @@ class Cursor:
         self.listing = Listing()
         self.order: Ints = np.arange(0)  # the position of the trace in each row
         self._rows: Ints = np.arange(0)  # the row of the trace at each position
+        self.grouping: Grouping | None = None  # None while the list is flat
         self.position = -1
         self.selection: list[int] = []
         self.wave, self.landmark = Wave.V, Landmark.PEAK
@@ -69,6 +72,36 @@ class Cursor:
         self._events.hinted.emit(
             "Every trace in the list is reviewed. File > Export tables writes the results."
         )
+
+    def step_visit(self, by: int) -> None:
+        """To the first listed trace of the next (1) or previous (−1) subject or visit."""
+        visits = self._tree().groups[Tier.VISIT]
+        listed, here = visits[self.order], visits[self.position]
+        beyond = listed[listed > here][:1] if by > 0 else listed[listed < here][-1:]
+        if len(beyond):
+            self.go_to(int(self.order[np.searchsorted(listed, beyond[0])]))
+
+    def go_to_other_ear(self) -> None:
+        """In the same visit: to the same series if it has one, and there to the nearest level."""
+        traces = self._project.traces
+        here = traces[self.position].fields
+        visit = self._tree().members(self.position, Tier.VISIT)
+        others = [p for p in visit[self._rows[visit] >= 0].tolist() if traces[p].fields.ear != here.ear]
+        if not others:
+            raise EditRefused("The list has no other ear for this subject and visit.")
+
+        def unlikeness(position: int) -> tuple[bool, float]:
+            there = replace(traces[position].fields, ear=here.ear)
+            return there.series != here.series, abs((there.level_db or 0) - (here.level_db or 0))
+
+        self.go_to(min(others, key=unlikeness))
+
+    def _tree(self) -> Grouping:
+        if self.grouping is None or self.position < 0:
+            raise EditRefused(
+                "The list is not by subject: it is doubtful first, shuffled or without identities."
+            )
+        return self.grouping
 
     def point_at(self, wave: Wave, landmark: Landmark) -> None:
         if wave not in self._project.settings.options.waves:
@@ -139,6 +172,12 @@ class Cursor:
 
     def _list(self, listing: Listing) -> None:
         self.listing, self.order = listing, listing.positions(self._project, self._examiner.name)
+        if not listing.is_tree(self._project):
+            self.grouping = None
+        else:
+            if self.grouping is None or self.grouping.epoch != self._project.epoch:
+                self.grouping = Grouping(self._project)
+            self.order = self.grouping.sorted(self.order)
         self._rows = np.full(len(self._project.traces), -1)
         self._rows[self.order] = np.arange(len(self.order))
 

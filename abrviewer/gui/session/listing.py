@@ -43,8 +43,17 @@ class Listing:
     show: Show = Show.ALL
     doubtful_first: bool = False
 
+    @property
+    def is_narrowed(self) -> bool:
+        return bool(self.search.strip()) or self.show is not Show.ALL
+
+    def is_tree(self, project: Project) -> bool:
+        """Branches would undo a shuffle, and tell which hidden traces are one person's."""
+        options = project.settings.options
+        return not (self.doubtful_first or options.shuffle or options.hide_identity)
+
     def positions(self, project: Project, examiner: str) -> Ints:
-        order = _beside_parents(project, np.flatnonzero(self._shown(project, examiner)))
+        order = beside_parents(project, np.flatnonzero(self._shown(project, examiner)))
         order = searched(project, order, self.search)
         if project.settings.options.shuffle:
             seed = zlib.crc32(f"{project.study_id} {examiner}".encode())
@@ -86,7 +95,7 @@ def _in_view(project: Project) -> np.ndarray:
     return shown
 
 
-def _beside_parents(project: Project, positions: Ints) -> Ints:
+def beside_parents(project: Project, positions: Ints) -> Ints:
     """A combined trace takes the place of its first recording, so a series stays in order."""
     places = [min(project.lineage(p)) if project.traces[p].parents else p for p in positions.tolist()]
     return positions[np.argsort(places, kind="stable")]
