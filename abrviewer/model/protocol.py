@@ -30,8 +30,8 @@ _TITLES = {
     "kamerer-2024-tone": "Kamerer 2024, tone bursts",
     "kamerer-2024-tone-loss": "Kamerer 2024, tones, hearing loss",
     "recovery": "Simulated known answers",
-    "rodent": "Automatic for rodents",
-    "rodent-0.1": "Automatic for rodents, as in 0.1",
+    "rodent": "Rodents, automatic",
+    "rodent-0.1": "Rodents, automatic as in version 0.1",
 }
 
 

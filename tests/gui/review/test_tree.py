@@ -52,10 +52,26 @@ def click(user, row, x):
 def test_keys_follow_the_tree_and_finished_branches_close(user):
     user.open(clinic())
     levels = [f"      {level_db} dB" for level_db in (80, 70, 60)]
-    assert lines(user) == ["S00", "  before", "    Right", *levels, "    Left", "  after", "S01"]
+    assert lines(user) == [
+        "S00",
+        "  before",
+        "    Right · click",
+        *levels,
+        "    Left · click",
+        "  after",
+        "S01",
+    ]
     user.press("Return", "Return", "Return")
     assert here(user) == ("S00", "before", "left", 80)
-    assert lines(user) == ["S00", "  before", "    Right", "    Left", *levels, "  after", "S01"]
+    assert lines(user) == [
+        "S00",
+        "  before",
+        "    Right · click",
+        "    Left · click",
+        *levels,
+        "  after",
+        "S01",
+    ]
     assert [tally(user, row) for row in range(4)] == ["3/12", "3/6", "✓ 3/3", "0/3"]
     user.press("Ctrl+Z")
     assert (here(user), tally(user, 2)) == (("S00", "before", "right", 60), "2/3")
