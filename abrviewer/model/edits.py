@@ -10,7 +10,7 @@ from abrviewer.model.decisions import Decision
 from abrviewer.model.lesson import Teaching
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.review import Annotation
-from abrviewer.model.settings import Fact, Norm, Options
+from abrviewer.model.settings import Fact, HearingCorrection, Norm, Options
 from abrviewer.model.trace import Buffers, Fields, Trace
 
 
@@ -88,6 +88,7 @@ class SetSettings(Struct, frozen=True, tag=True):
     facts: tuple[Fact, ...] | None = None
     norms: tuple[Norm, ...] | None = None
     teachings: dict[str, Teaching] | None = None
+    hearing_corrections: tuple[HearingCorrection, ...] | None = None
 
     def given(self) -> dict[str, Any]:
         """The parts that it replaces, by name."""

@@ -12,7 +12,7 @@ from abrviewer.model.decisions import Decision, DisputeKey
 from abrviewer.model.lesson import Teaching
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.revisions import NOTHING, Key, Kind
-from abrviewer.model.settings import Fact, Norm, Options, Settings
+from abrviewer.model.settings import Fact, HearingCorrection, Norm, Options, Settings
 from abrviewer.model.trace import Fields
 
 # The rest of a protocol is its name and its bounds, which only make sense together.
@@ -66,6 +66,10 @@ def settings_values(settings: Settings) -> dict[Key, str]:
     values |= {Key(Kind.OPTION, name): value for name, value in asdict(settings.options).items()}
     values |= {Key(Kind.FIT_MODE, name): protocol for name, protocol in settings.library.items()}
     values |= {Key(Kind.TEACHING, pupil): teaching for pupil, teaching in settings.teachings.items()}
+    values |= {
+        Key(Kind.HEARING_CORRECTION, each.stimulus, encoded(each.frequency_hz)): each.add_db
+        for each in settings.hearing_corrections
+    }
     norms = defaultdict(list)
     for norm in settings.norms:
         applies_to = encoded((norm.level_db, norm.stimulus, norm.frequency_hz, norm.rate_hz))
@@ -99,6 +103,13 @@ def settings_from(values: Mapping[Key, str], settings: Settings) -> Settings:
         options=msgspec.convert(named(Kind.OPTION), Options),
         library=msgspec.convert(named(Kind.FIT_MODE), dict[str, Protocol]),
         facts=tuple(facts),
+        hearing_corrections=tuple(
+            msgspec.convert(
+                {"stimulus": key.item, "frequency_hz": json.loads(key.part), "add_db": add_db},
+                HearingCorrection,
+            )
+            for key, add_db in of_kind[Kind.HEARING_CORRECTION].items()
+        ),
         teachings=msgspec.convert(named(Kind.TEACHING), dict[str, Teaching]),
         norms=tuple(msgspec.convert(norm, Norm) for norms in of_kind[Kind.NORM].values() for norm in norms),
     )

@@ -24,6 +24,7 @@ class Kind(StrEnum):
     DECISION = "decision"
     EXAMINER = "examiner"
     TEACHING = "teaching"
+    HEARING_CORRECTION = "hearing correction"
 
 
 class Key(NamedTuple):

@@ -46,6 +46,14 @@ class Norm(Struct, frozen=True):
     origin: str = ""
 
 
+class HearingCorrection(Struct, frozen=True):
+    """What a clinic adds to a threshold in dB nHL, to estimate the hearing level in dB eHL."""
+
+    stimulus: str
+    frequency_hz: float | None  # None for a stimulus that has none, such as a click
+    add_db: float
+
+
 class Settings(Struct, frozen=True):
     protocol: Protocol
     library: dict[str, Protocol]  # the protocols that a review can name as its fit mode
@@ -53,3 +61,4 @@ class Settings(Struct, frozen=True):
     facts: tuple[Fact, ...] = ()
     norms: tuple[Norm, ...] = ()
     teachings: dict[str, Teaching] = field(default_factory=dict)  # by `Project.pupil_key`
+    hearing_corrections: tuple[HearingCorrection, ...] = ()

@@ -126,6 +126,8 @@ def read_rows(group: h5py.Group, dtype: np.dtype[Any]) -> Rows:
     rows = np.zeros(len(member(group, columns_of(dtype)[0])), dtype)
     separate = {}
     for name in columns_of(dtype):
+        if name == "in_bulk" and name not in group:  # an older file, in which no mark was accepted in bulk
+            continue
         if name == "note":
             separate[name] = np.full(len(rows), "", object)
             separate[name][member(group, "note_row")[...]] = read_texts(group, name)

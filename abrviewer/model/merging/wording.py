@@ -26,6 +26,9 @@ def key_words(project: Project, key: Key) -> str:
             return f"The protocol's {key.item}"
         case Kind.NORM:
             return f"The normative range of {key.item}"
+        case Kind.HEARING_CORRECTION:
+            frequency = "" if key.part == NOTHING else f" at {key.part} Hz"
+            return f"The correction to estimated HL for {key.item or 'an unnamed stimulus'}{frequency}"
         case Kind.TEACHING:
             return f"What the proposals for {project.present_name(key.item)} have learned"
         case Kind.EXAMINER:
@@ -47,6 +50,8 @@ def value_words(project: Project, key: Key, value: str) -> str:
         return f"{teaching.trace_count} traces of {teacher} ({_version_tag(value)})"
     if key.kind is Kind.NORM:
         return ", ".join(f"{_limit(norm['low'])} to {_limit(norm['high'])}" for norm in plain)
+    if key.kind is Kind.HEARING_CORRECTION:
+        return f"{plain:+g} dB"
     if key.kind is Kind.FIT_MODE:
         return f"{msgspec.convert(plain, Protocol).summary()} ({_version_tag(value)})"
     if key == Key(Kind.PROTOCOL, parts.MODEL):

@@ -33,7 +33,7 @@ from abrviewer.model.project import Project
 from abrviewer.model.protocol import Protocol
 from abrviewer.model.revisions import Key, Kind, Revision, Revisions
 from abrviewer.model.rows import ANNOTATION, RESULT, Rows
-from abrviewer.model.settings import Fact, Norm, Options, Settings
+from abrviewer.model.settings import Fact, HearingCorrection, Norm, Options, Settings
 from abrviewer.model.source import Source
 from abrviewer.model.trace import Buffers, Fields, Trace
 from abrviewer.model.waves import Floats
@@ -107,12 +107,16 @@ def _opened(path: Path) -> Iterator[h5py.File]:
 
 def _read_settings(group: h5py.Group) -> Settings:
     library = [Protocol.from_toml(text) for text in columns.read_texts(group, "library")]
+    corrections = []
+    if "hearing_corrections" in group:  # an older file has none
+        corrections = columns.read_structs(member(group, "hearing_corrections"), HearingCorrection)
     return Settings(
         protocol=Protocol.from_toml(columns.read_texts(group, "protocol")[0]),
         library={protocol.name: protocol for protocol in library},
         options=msgspec.json.decode(columns.read_texts(group, "options")[0], type=Options),
         facts=tuple(columns.read_structs(member(group, "subjects"), Fact)),
         norms=tuple(columns.read_structs(member(group, "norms"), Norm)),
+        hearing_corrections=tuple(corrections),
     )
 
 

@@ -25,7 +25,7 @@ from abrviewer.model.edits import LogEntry
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
 from abrviewer.model.revisions import Revisions
-from abrviewer.model.settings import Fact, Norm, Settings
+from abrviewer.model.settings import Fact, HearingCorrection, Norm, Settings
 from abrviewer.model.source import Source
 from abrviewer.model.trace import Fields, Trace
 from abrviewer.model.waves import Floats
@@ -55,6 +55,8 @@ def _write_settings(group: h5py.Group, settings: Settings) -> None:
     columns.write_texts(group, "options", [msgspec.json.encode(settings.options).decode()])
     columns.write_structs(group.create_group("subjects"), Fact, settings.facts)
     columns.write_structs(group.create_group("norms"), Norm, settings.norms)
+    corrections = group.create_group("hearing_corrections")
+    columns.write_structs(corrections, HearingCorrection, settings.hearing_corrections)
 
 
 def _write_learned(group: h5py.Group, project: Project) -> None:
