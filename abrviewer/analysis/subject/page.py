@@ -169,6 +169,11 @@ def level_unit(fields: Fields) -> str:
     return f"dB {fields.level_reference}".strip()
 
 
+def sound_name(stimulus: str, frequency_hz: float | None) -> str:
+    frequency = conditions_of(Fields(frequency_hz=frequency_hz))
+    return f"{frequency} {stimulus}".strip() or "stimulus not known"
+
+
 def _ear_series(project: Project, viewpoint: Viewpoint, traces: list[ShownTrace]) -> EarSeries:
     def order(trace: ShownTrace) -> tuple[bool, float, float]:
         fields = trace.fields
@@ -206,11 +211,10 @@ def _stimulus_order(key: Fields) -> tuple[float | str, ...]:
 
 def _stimulus_title(key: Fields, all_keys: list[Fields]) -> str:
     """It names the scale of the levels only where the visit has more than one."""
-    sound = " ".join(filter(None, (conditions_of(Fields(frequency_hz=key.frequency_hz)), key.stimulus)))
     setup = conditions_of(replace(key, stimulus="", frequency_hz=None))
     has_other_scales = any(other.level_reference != key.level_reference for other in all_keys)
     scale = level_unit(key) if has_other_scales else ""
-    return " · ".join(filter(None, (sound or "stimulus not known", setup, scale)))
+    return " · ".join(filter(None, (sound_name(key.stimulus, key.frequency_hz), setup, scale)))
 
 
 def _about(fields: Fields) -> str:

@@ -5,12 +5,18 @@ from typing import NamedTuple
 
 from abrviewer.analysis.subject.cells import decibels
 from abrviewer.analysis.subject.page import EarSeries, level_unit
+from abrviewer.model.project import Project
 from abrviewer.model.review import Threshold
 from abrviewer.model.settings import Settings
 from abrviewer.model.trace import Fields
 
 CORRECTED_REFERENCE = "nHL"
 ESTIMATED_UNIT = "dB eHL"
+
+
+class Sound(NamedTuple):
+    stimulus: str
+    frequency_hz: float | None
 
 
 class Bound(Enum):
@@ -60,6 +66,20 @@ def correction_db(settings: Settings, fields: Fields) -> float | None:
         if (correction.stimulus, correction.frequency_hz) == (fields.stimulus, fields.frequency_hz):
             return correction.add_db
     return None
+
+
+def correction_table(project: Project) -> dict[Sound, float | None]:
+    """What is added for each sound that has a correction, and None for the study's other sounds in nHL."""
+    described = (trace.fields for trace in project.traces if not trace.fields.removed)
+    table: dict[Sound, float | None] = {
+        Sound(fields.stimulus, fields.frequency_hz): None
+        for fields in described
+        if fields.level_reference == CORRECTED_REFERENCE
+    }
+    for correction in project.settings.hearing_corrections:
+        table[Sound(correction.stimulus, correction.frequency_hz)] = correction.add_db
+    in_order = sorted(table, key=lambda sound: (sound.frequency_hz or 0, sound.stimulus))
+    return {sound: table[sound] for sound in in_order}
 
 
 def threshold_words(series: EarSeries) -> str:

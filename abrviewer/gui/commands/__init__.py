@@ -45,6 +45,7 @@ def project_commands(documents: Documents, session: ReviewSession) -> Commands:
         "polarities": combining.combine_polarities,
         "take_apart": combining.take_apart,
         "norms": study.edit_norms,
+        "hearing_corrections": study.edit_hearing_corrections,
         "import_subjects": study.import_subjects,
         "import_dpoae": study.import_dpoae,
     }

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from abrviewer.gui.common import preferences, prompts
 from abrviewer.gui.common.banner import Banner
+from abrviewer.gui.dialogs.hearing_corrections import HearingCorrectionsDialog
 from abrviewer.gui.dialogs.norms import NormsDialog
 from abrviewer.gui.dialogs.options import OptionsDialog
 from abrviewer.gui.dialogs.protocol import ProtocolDialog
@@ -19,13 +20,13 @@ from abrviewer.model.project import Project
 def edit_protocol(session: ReviewSession) -> None:
     record = session.project.traces[session.cursor.position].span_ms
     change = ProtocolDialog(
-        session.window, session.project.settings, max(record.high - record.low, 0.1)
+        session.window, session.project.settings, max(record.high - record.low, 0.1), session.project.traces
     ).ask()
     notes = redefinitions(session.project, change)
     if notes and not prompts.ask(session.window, " ".join(notes), "Replace"):
         return
     if change.protocol and (notes or change.protocol != session.project.settings.protocol):
-        session.history.do(f"Use the protocol {change.protocol.summary()}", [change])
+        session.history.do(f"Use the protocol {change.protocol.caption()}", [change])
 
 
 def offer_new_model(
@@ -40,7 +41,7 @@ def offer_new_model(
     def adopt() -> None:
         change = new_model_on_offer(session.project)  # the study's filter or delay may have changed meanwhile
         if change and change.protocol:
-            session.history.do(f"Use the protocol {change.protocol.summary()}", [change])
+            session.history.do(f"Use the protocol {change.protocol.caption()}", [change])
 
     text = f"{WHAT_CHANGES} You can also choose it later, under Study > Protocol."
     banner.offer(text, "Use the new model", lambda: attempt(adopt))
@@ -57,6 +58,13 @@ def edit_norms(session: ReviewSession) -> None:
     norms = NormsDialog(session.window, session.project).ask()
     if norms != session.project.settings.norms:
         session.history.do("Change the normative ranges", [SetSettings(norms=norms)])
+
+
+def edit_hearing_corrections(session: ReviewSession) -> None:
+    corrections = HearingCorrectionsDialog(session.window, session.project).ask()
+    if set(corrections) != set(session.project.settings.hearing_corrections):
+        change = SetSettings(hearing_corrections=corrections)
+        session.history.do("Change the corrections to estimated HL", [change])
 
 
 def import_subjects(session: ReviewSession) -> None:
