@@ -62,6 +62,7 @@ class Mark(Struct, frozen=True, gc=False):
     bounds_ms: Span | None = None  # the examiner's latency bounds; else the fit mode gives them
     knots: Knots = (None, None)  # the examiner's; else the floor finds its own
     probability: float | None = None  # that the proposal was the peak an examiner would choose
+    in_bulk: bool = False  # it was accepted, or called absent, at a glance among many others
 
     def time_ms(self, landmark: Landmark) -> float | None:
         return self.peak_ms if landmark is Landmark.PEAK else self.trough_ms

@@ -34,6 +34,32 @@ def accept(annotation: Annotation, waves: Collection[Wave]) -> Annotation:
     return replace(annotation, marks=marks, state=State.REVIEWED)
 
 
+def accept_in_bulk(annotation: Annotation, waves: Collection[Wave]) -> Annotation:
+    """Marks that the examiner had already placed or accepted were not left to a glance."""
+    accepted = accept(annotation, waves)
+    marks = tuple(
+        replace(after, in_bulk=True) if after.origin is not before.origin else after
+        for before, after in zip(annotation.marks, accepted.marks, strict=True)
+    )
+    return replace(accepted, marks=marks)
+
+
+def accept_singly(annotation: Annotation, waves: Collection[Wave]) -> Annotation:
+    """The trace has had a look of its own, so nothing on it rests on a glance any longer."""
+    accepted = accept(annotation, waves)
+    return replace(accepted, marks=tuple(replace(mark, in_bulk=False) for mark in accepted.marks))
+
+
+def strike_in_bulk(annotation: Annotation, waves: Collection[Wave]) -> Annotation:
+    """Call waves absent, except those that the examiner has already called so."""
+    for wave in waves:
+        mark = annotation.marks[wave]
+        if mark.status is not Status.ABSENT or mark.origin is Origin.PROPOSED:
+            struck = strike(annotation, wave, Status.ABSENT).marks[wave]
+            annotation = annotation.with_mark(wave, replace(struck, in_bulk=True))
+    return annotation
+
+
 def strike(annotation: Annotation, wave: Wave, status: Status) -> Annotation:
     """Call a wave absent or unscorable."""
     return annotation.with_mark(wave, Mark(status, origin=Origin.PLACED, trough_origin=Origin.PLACED))
@@ -59,7 +85,15 @@ def place_peak(
     """Put a peak mark somewhere. Its bounds go with it, and unconfirmed marks around it make way."""
     before = annotation.marks[wave]
     moved_ms = math.inf if before.peak_ms is None else time_ms - before.peak_ms
-    mark = replace(before, status=Status.PRESENT, peak_ms=time_ms, origin=origin, doubts=0, probability=None)
+    mark = replace(
+        before,
+        status=Status.PRESENT,
+        peak_ms=time_ms,
+        origin=origin,
+        doubts=0,
+        probability=None,
+        in_bulk=False,
+    )
     if abs(moved_ms) > _SAME_WAVE_MS:  # the valleys beside another bump are other valleys
         mark = replace(mark, knots=(None, None))
     annotation = _carry_bounds(annotation.with_mark(wave, mark), wave, moved_ms, settings)

@@ -259,6 +259,12 @@ PROBABILITY = _number(
     "The chance that a proposed I, III or V is the right peak; empty once moved by hand.",
     ReviewBlock.probabilities,
 )
+IN_BULK = _plain(
+    "in_bulk",
+    "Accepted in bulk",
+    "1 if the mark was accepted or called absent in Overview, among many others; else 0.",
+    lambda block: block.marks["in_bulk"].astype(int).ravel().tolist(),
+)
 
 # A value for each trace.
 REVIEW = (
@@ -362,4 +368,6 @@ DETECTION = (
     ),
 )
 
-WAVE_COLUMNS = by_name((WAVE, *MARKS_AND_FITS, *VERDICT_AND_KNOTS, PROBABILITY, *REVIEW, NOTE, *DETECTION))
+WAVE_COLUMNS = by_name(
+    (WAVE, *MARKS_AND_FITS, *VERDICT_AND_KNOTS, PROBABILITY, IN_BULK, *REVIEW, NOTE, *DETECTION)
+)

@@ -1,4 +1,4 @@
-"""The examiner's gestures on marks and bounds, shared by the Review and Series workspaces."""
+"""The examiner's gestures on marks and bounds, shared by Review, Overview and Subject."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -203,6 +203,8 @@ class Editor(QObject):
                 raise EditRefused(
                     f"First mark {', '.join(unmarked)}, or press Delete for a wave that is absent."
                 )
+            if positions is None:
+                return marking.accept_singly(review, options.waves)
             return marking.accept(review, options.waves)
 
         self.edit("Accept", accepted, positions)

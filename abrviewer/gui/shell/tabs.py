@@ -9,6 +9,7 @@ from abrviewer.gui.analyses.workspace import AnalysesWorkspace
 from abrviewer.gui.arbitrate.workspace import ArbitrateWorkspace
 from abrviewer.gui.common.widgets import button, column, holding, label, row
 from abrviewer.gui.common.workspace import Context, Workspace
+from abrviewer.gui.overview.workspace import OverviewWorkspace
 from abrviewer.gui.review.workspace import ReviewWorkspace
 from abrviewer.gui.session.blinding import BlindingWatch, note_look
 from abrviewer.gui.session.cursor import Place
@@ -16,6 +17,7 @@ from abrviewer.gui.subject.workspace import SubjectWorkspace
 
 _WORKSPACES: dict[str, type[Workspace]] = {
     "Review": ReviewWorkspace,
+    "Overview": OverviewWorkspace,
     "Subject": SubjectWorkspace,
     "Arbitrate": ArbitrateWorkspace,
     "Agreement": AgreementWorkspace,

@@ -14,6 +14,7 @@ from abrviewer.analysis.measures.trace_columns import (
 )
 from abrviewer.analysis.measures.wave_columns import (
     DETECTION,
+    IN_BULK,
     MARKS_AND_FITS,
     NOTE,
     PROBABILITY,
@@ -84,6 +85,7 @@ _LONG: Sequence[Column] = (
     *VERDICT_AND_KNOTS,
     *_on_each_waves_row(*of_traces(*PROVENANCE)),
     PROBABILITY,
+    IN_BULK,
 )
 _WIDE: Sequence[Column] = (
     *_WHOSE,
@@ -93,6 +95,7 @@ _WIDE: Sequence[Column] = (
     *DETECTION,
     *of_traces(*PROVENANCE),
     *_side_by_side(PROBABILITY),
+    *_side_by_side(IN_BULK),
 )
 
 

@@ -84,6 +84,7 @@ class _MarkedRow:
                 trough_ms=trough_ms,
                 origin=self._origin("origin"),
                 trough_origin=self._origin("trough_origin"),
+                in_bulk=self.is_by_examiner and self.row.text("in_bulk") == "1",
             )
         # Another program's table may have a column of this name, but its marks were never our proposals.
         if status is Status.PRESENT and mark.origin <= Origin.ACCEPTED:

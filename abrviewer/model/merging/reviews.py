@@ -35,7 +35,7 @@ class _Part(NamedTuple):
         return (slice(None),) if self.of is None else (slice(None), self.of)
 
 
-_MARK = ("origin", "trough_origin", "status", "peak_ms", "trough_ms", "doubts")
+_MARK = ("origin", "trough_origin", "status", "peak_ms", "trough_ms", "doubts", "in_bulk")
 _CONSTRAINTS = tuple(name for name in columns_of(ANNOTATION) if name.startswith(("set_bound", "set_knot")))
 _FRAME = ("set_window_start_ms", "set_window_end_ms", "set_floor_uv")
 _PARTS = (  # a part's number is its bit in the column `settles`

@@ -14,12 +14,14 @@ from abrviewer.model.rows.cells import as_dicts, fill, fill_pairs, knots_of, non
 from abrviewer.model.rows.layout import ANNOTATION, SET_KNOT_LEVELS, SET_KNOT_TIMES, Rows, blank
 from abrviewer.model.waves import WAVES, Complex, Origin, Status
 
+_OF_A_MARK = ("status", "peak_ms", "trough_ms", "origin", "trough_origin", "doubts", "probability", "in_bulk")
+
 
 def pack_annotations(annotations: Sequence[Annotation]) -> Rows:
     rows = blank(ANNOTATION, len(annotations))
     marks = [mark for annotation in annotations for mark in annotation.marks]
     frames = [frame for annotation in annotations for frame in annotation.frames]
-    for name in ("status", "peak_ms", "trough_ms", "origin", "trough_origin", "doubts", "probability"):
+    for name in _OF_A_MARK:
         fill(rows, name, [getattr(mark, name) for mark in marks])
     fill_pairs(rows, "set_bound_low_ms", "set_bound_high_ms", [mark.bounds_ms for mark in marks])
     for side, names in enumerate(zip(SET_KNOT_TIMES, SET_KNOT_LEVELS, strict=True)):
@@ -56,6 +58,7 @@ def _mark(row: dict[str, Any], wave: int) -> Mark:
         trough_origin=Origin(row["trough_origin"][wave]),
         doubts=row["doubts"][wave],
         probability=none_if_nan(row["probability"][wave]),
+        in_bulk=bool(row["in_bulk"][wave]),
         bounds_ms=span_or_none(row["set_bound_low_ms"][wave], row["set_bound_high_ms"][wave]),
         knots=knots_of(row, wave, SET_KNOT_TIMES, SET_KNOT_LEVELS),
     )

@@ -32,6 +32,7 @@ ANNOTATION = np.dtype(
         ("trough_origin", "u1", _PER_WAVE),
         ("doubts", "u4", _PER_WAVE),
         ("probability", "f8", _PER_WAVE),
+        ("in_bulk", "u1", _PER_WAVE),
         ("set_bound_low_ms", "f8", _PER_WAVE),
         ("set_bound_high_ms", "f8", _PER_WAVE),
         *((name, "f8", _PER_WAVE) for name in SET_KNOT_TIMES + SET_KNOT_LEVELS),
