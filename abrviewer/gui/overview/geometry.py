@@ -89,7 +89,7 @@ def lay_out(page: Page, count: int, size: QSize, line_px: int, normalised: bool)
 def _cell(page: Page, index: int, frame: QRectF, line_px: int, normalised: bool) -> Cell:
     frame = QRectF(frame.toRect())
     caption = QRectF(frame.left() + _PADDING_PX, frame.top() + 1, frame.width() - 2 * _PADDING_PX, line_px)
-    above_px = line_px + MARKER_PX + line_px // 2  # the caption, and a marker with its name
+    above_px = line_px + MARKER_PX + 3 * line_px // 4  # the caption, and a marker with its name
     plot = frame.adjusted(_PADDING_PX, above_px, -_PADDING_PX, -MARKER_PX - _PADDING_PX)
     plot.setHeight(max(plot.height(), 1))
     low_uv, high_uv = page.extents_uv[index]

@@ -27,6 +27,7 @@ from abrviewer.model.waves import Landmark, Wave
 
 _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 _GRIP_PX = 7  # from the middle of a marker
+_PLATFORMS_WITH_PLACES = ("windows", "cocoa", "xcb")  # Wayland, for one, never tells a window where it is
 _WHEEL_NOTCH = 120
 _LEAST_SIZE_PX = 800, 400  # any smaller, and a tile would show too little to be judged
 
@@ -105,6 +106,8 @@ class Sheet(QWidget):
 
     def _screens(self) -> QRegion:
         """Qt also paints the part of a window that hangs over the edge of the screen."""
+        if QApplication.platformName() not in _PLATFORMS_WITH_PLACES:
+            return QRegion(self.rect())
         region = QRegion()
         for screen in self.screen().virtualSiblings():
             region += screen.geometry()

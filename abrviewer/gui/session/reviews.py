@@ -48,7 +48,7 @@ class Reviews:
         is_own = states_of(project, examiner, positions) > 0
         is_proposed = np.array([self._is_proposed(position) for position in positions.tolist()], bool)
         own, proposed = positions[is_own], positions[~is_own & is_proposed]
-        found = {}
+        found: dict[int, tuple[Annotation, Result]] = {}
         if len(own):
             refresh_traces(project, examiner, own.tolist())
             found |= self._read(project.sources[examiner], own)
