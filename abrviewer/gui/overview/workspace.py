@@ -64,7 +64,7 @@ class OverviewWorkspace(Workspace):
         pages = max(math.ceil(len(arrangement.positions) / count), 1)
         self.place.setText(f"Page {self._first // count + 1:,} of {pages:,}")
         if index is not None:
-            self.sheet.current = index - self._first
+            self.sheet.choose(index - self._first, self.sheet.selection)
         self._follow_choice()
 
     def figure(self) -> tuple[Canvas, str]:
@@ -277,7 +277,7 @@ class OverviewWorkspace(Workspace):
         try:
             with self._held():
                 self.session.events.hinted.emit(edit())
-            self.sheet.selection = set()
+            self.sheet.choose(self.sheet.current, set())
         finally:
             self.redraw()
 
