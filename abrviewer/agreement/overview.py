@@ -7,8 +7,8 @@ from typing import NamedTuple
 from abrviewer.agreement.columns import Row
 from abrviewer.agreement.comparison import Agreement, Sides
 from abrviewer.agreement.independence import why_circular
-from abrviewer.agreement.readable import icc_text, measure_meaning, measure_title, measure_words
-from abrviewer.model.shown import ShownTable, coefficient
+from abrviewer.agreement.readable import icc_decimals, icc_text, measure_meaning, measure_title, measure_words
+from abrviewer.model.shown import ShownTable, fixed
 from abrviewer.model.waves import Wave
 
 LEAST_JUDGED = 10  # traces; with fewer, the interval of a good ICC spans every rating
@@ -82,10 +82,10 @@ def _on_values(who: str, measured: Sequence[Row], weakest: Row) -> str:
     where = f"the {measure_words(weakest['measure'])} of {Wave[weakest['wave']].title}"
     if "group" in weakest:
         where += f" in the group “{weakest['group']}”"
-    where += f" (ICC {coefficient(weakest['icc'])}, {weakest['rating']})"
+    where += f" (ICC {fixed(weakest['icc'], icc_decimals(weakest['icc']))}, {weakest['rating']})"
     if not weak:
         return f"{who} agree well on {every}, and least on {where}"
-    return f"{who} differ most on {where}, with less than good agreement on {weak} of {len(judged)} measures"
+    return f"{who} differ most on {where}, and agree less than well on {weak} of {len(judged)} measures"
 
 
 def _why_unjudged(who: str, measured: Sequence[Row]) -> str:
@@ -112,4 +112,4 @@ def _on_presence(presence: Sequence[Row]) -> str:
     clause = f"they disagree on whether a wave is there in {differing.total()} of {judgements} cases"
     most = max(differing.values())
     waves = " and ".join(Wave[name].title for name, count in differing.items() if count == most)
-    return f"{clause}, {'all of them' if most == differing.total() else 'most often'} for {waves}"
+    return f"{clause} ({waves})" if most == differing.total() else f"{clause} (most often {waves})"

@@ -18,7 +18,7 @@ def agreement_figures(
     ratings, at = agreement.ratings(sides, measure, wave, group)
     compared = sides.measures()[measure]
     column = WAVE_COLUMNS[compared[0].column]
-    title = wave.title[0].upper() + wave.title[1:]
+    title = f"{wave.title[0].upper()}{wave.title[1:]}: {column.heading.lower()}"
     if agreement.by:
         title += f", {group}"
     title += f" (n = {len(at)})"

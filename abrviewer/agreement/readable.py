@@ -2,11 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import count
 
 from abrviewer.agreement.columns import COLUMNS, Row
+from abrviewer.agreement.statistics import rating_of
 from abrviewer.analysis.measures.wave_columns import WAVE_COLUMNS
 from abrviewer.model.column import Column, readable
-from abrviewer.model.shown import ShownTable, coefficient, fixed, p_value, percentage, with_interval
+from abrviewer.model.shown import (
+    COEFFICIENT_DECIMALS,
+    ShownTable,
+    coefficient,
+    fixed,
+    p_value,
+    percentage,
+    with_interval,
+)
 
 _AGAINST = " against "  # joins the names of a mark's measure and a fit's
 _DIFFERENCE_DECIMALS = {"ms": 3, "µV": 3, "dB": 1}  # examiners differ by far less than the values do
@@ -27,7 +37,14 @@ def measure_meaning(measure: str) -> str:
 
 
 def icc_text(row: Row) -> str:
-    return "" if row["icc"] is None else with_interval(row["icc"], row["icc_low"], row["icc_high"])
+    if row["icc"] is None:
+        return ""
+    return with_interval(row["icc"], row["icc_low"], row["icc_high"], icc_decimals(row["icc"]))
+
+
+def icc_decimals(icc: float) -> int:
+    """Two, unless rounding would carry it into the next rating: 0.497 is poor, and 0.50 is not."""
+    return next(k for k in count(COEFFICIENT_DECIMALS) if rating_of(round(icc, k)) == rating_of(icc))
 
 
 def _unit_of(measure: str) -> str:

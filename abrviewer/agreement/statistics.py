@@ -33,7 +33,11 @@ class Icc(NamedTuple):
 
     @property
     def rating(self) -> str:
-        return next((word for word, limit in _RATINGS_BELOW.items() if self.value < limit), "excellent")
+        return rating_of(self.value)
+
+
+def rating_of(value: float) -> str:
+    return next((word for word, limit in _RATINGS_BELOW.items() if value < limit), "excellent")
 
 
 class BlandAltman(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-from abrviewer.model.shown import fixed
+from abrviewer.model.shown import fixed, significant
 from abrviewer.model.waves import or_none
 
 About = TypeVar("About")
@@ -15,7 +15,7 @@ Whole = TypeVar("Whole")
 
 EXPORT_DECIMALS = 6  # well below any recording's precision
 TIME_DECIMALS = 9  # so that a mark comes back on the very sample that it was put on
-_LEAST_SHOWN_WHOLE = 10_000  # from here on, four significant digits would need an exponent
+_SHOWN_DIGITS = 4
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Column(Generic[About]):
     value: Callable[[About], Any] | None = None  # None where rows already hold their values by name
     decimals: int | None = None  # in an export; None leaves a number unrounded
     shown_decimals: int | None = None  # for people; None gives four significant digits
+    shown_as: Callable[[float], str] | None = None  # for a number that decimals do not suit, such as a p
 
     @property
     def title(self) -> str:
@@ -53,6 +54,8 @@ class Column(Generic[About]):
         """One cell as a person reads it."""
         if isinstance(cell, float) and math.isnan(cell):
             return ""
+        if isinstance(cell, float) and self.shown_as:
+            return self.shown_as(cell)
         if isinstance(cell, float) and self.shown_decimals is not None:
             return fixed(cell, self.shown_decimals)
         return readable(cell)
@@ -86,5 +89,6 @@ def finite_or_none(value: float) -> float | None:
 def readable(cell: object) -> str:
     """A cell as a person reads it, where its column asks for no fixed number of decimals."""
     if isinstance(cell, float):
-        return f"{cell:,.0f}" if abs(cell) >= _LEAST_SHOWN_WHOLE else f"{cell:.4g}".replace("-", "−")
+        text = significant(cell, _SHOWN_DIGITS)
+        return text.rstrip("0").rstrip(".") if "." in text else text
     return "" if cell is None else str(cell)

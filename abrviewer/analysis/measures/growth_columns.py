@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 from abrviewer.analysis.measures.growth import Growth
 from abrviewer.model.column import Column, finite_or_none
+from abrviewer.model.shown import significant
 
 
 def _number(
     name: str, heading: str, unit: str, meaning: str, value: Callable[[Growth], float]
 ) -> Column[Growth]:
-    return Column(name, heading, unit, meaning, lambda growth: finite_or_none(value(growth)))
+    return Column(
+        name, heading, unit, meaning, lambda growth: finite_or_none(value(growth)), shown_as=significant
+    )
 
 
 def _levels_used(growth: Growth) -> str:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from abrviewer.analysis.study.inference import Outcome, paired_t, student_t
 from abrviewer.analysis.study.subjects import Samples, known_means, two_samples
-from abrviewer.model.column import Column
+from abrviewer.model.column import Column, by_name
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
+from abrviewer.model.shown import coefficient, p_value, significant, with_sd
 from abrviewer.model.waves import Floats, Ints
 
 _PAIRED, _UNPAIRED = "Paired t", "Student's t"
@@ -44,6 +45,7 @@ class Comparison(NamedTuple):
     columns: Sequence[Column]
     facts: Sequence[_Group | _Pair]
     tests_in_words: str = ""
+    condensed: Sequence[Column] = ()
 
 
 _MEASURE = Column[_Group]("measure", "Measure", "", "What is compared.", lambda group: group.measure)
@@ -56,6 +58,7 @@ _SUMMARY: tuple[Column[_Group], ...] = (
         "",
         "The mean of the subjects' own means, in the measure's unit.",
         lambda group: float(group.means.mean()) if len(group.means) else None,
+        shown_as=significant,
     ),
     Column(
         "sd",
@@ -63,6 +66,7 @@ _SUMMARY: tuple[Column[_Group], ...] = (
         "",
         "The SD of the subjects' own means.",
         lambda group: float(group.means.std(ddof=1)) if len(group.means) > 1 else None,
+        shown_as=significant,
     ),
 )
 
@@ -77,8 +81,16 @@ def _of_group(letter: str) -> list[Column[_Pair]]:
     return [column.of(attrgetter(letter)) for column in columns]
 
 
-def _of_test(name: str, heading: str, meaning: str, value: Callable[[_Test], Any]) -> Column[_Pair]:
-    return Column(name, heading, "", meaning, lambda pair: value(pair.test) if pair.test else None)
+def _of_test(
+    name: str,
+    heading: str,
+    meaning: str,
+    value: Callable[[_Test], Any],
+    shown_as: Callable[[float], str] | None = None,
+) -> Column[_Pair]:
+    return Column(
+        name, heading, "", meaning, lambda pair: value(pair.test) if pair.test else None, shown_as=shown_as
+    )
 
 
 _GROUP_COLUMNS = (_MEASURE, _GROUP, *_SUMMARY)
@@ -86,9 +98,15 @@ _PAIR_COLUMNS: tuple[Column[_Pair], ...] = (
     _MEASURE.of(attrgetter("a")),
     *_of_group("a"),
     *_of_group("b"),
-    _of_test("t", "t", "The t statistic, for a less b.", lambda test: test.outcome.statistic),
+    _of_test("t", "t", "The t statistic, for A less B.", lambda test: test.outcome.statistic),
     _of_test("df", "df", "Its degrees of freedom.", lambda test: test.outcome.freedom),
-    _of_test("p", "p", "Two-tailed, and not corrected for other comparisons.", lambda test: test.outcome.p),
+    _of_test(
+        "p",
+        "Significance",
+        "Two-tailed, and not corrected for other comparisons.",
+        lambda test: test.outcome.p,
+        p_value,
+    ),
     Column("note", "Note", "", "Why there is no test.", lambda pair: pair.why_untested),
     Column("test", "Test", "", "Paired t, or Student's t.", lambda pair: pair.test.name if pair.test else ""),
     _of_test(
@@ -101,6 +119,33 @@ _PAIR_COLUMNS: tuple[Column[_Pair], ...] = (
         lambda test: test.samples.left_out,
     ),
 )
+
+
+def _mean_and_sd(group: _Group) -> str:
+    count, mean, sd = (column.read(group) for column in _SUMMARY)
+    if mean is None:
+        return "n = 0"
+    return f"{significant(mean) if sd is None else with_sd(mean, sd)} (n = {count})"
+
+
+def _condensed(group_names: Sequence[str]) -> list[Column[_Pair]]:
+    """So that the p is on screen beside the means. Two groups are named once, in the headings."""
+    defined = by_name(_PAIR_COLUMNS)
+    meaning = "The mean ± SD of the subjects' own means, and the number of subjects."
+    two = len(group_names) == _GROUPS_IN_A_TEST
+    columns = [defined["measure"]]
+    for letter, name in zip("ab", group_names if two else "AB", strict=True):
+        if not two:
+            columns.append(defined[letter])
+        summary = Column(f"summary_{letter}", f"{name}: mean ± SD", "", meaning, _mean_and_sd)
+        columns.append(summary.of(attrgetter(letter)))
+    t_with_df = _of_test(
+        "t",
+        "t (df)",
+        "The t statistic, for the first group less the second, and its degrees of freedom.",
+        lambda test: f"{coefficient(test.outcome.statistic)} ({test.outcome.freedom})",
+    )
+    return [*columns, t_with_df, *(defined[name] for name in ("p", "test", "subjects_left_out", "note"))]
 
 
 def comparison(project: Project, measures: Mapping[str, Floats], groups: dict[str, Ints]) -> Comparison:
@@ -130,7 +175,8 @@ def tested_in_pairs(project: Project, measures: Mapping[str, Floats], groups: di
                 pairs.append(_Pair(all_a, all_b, None, str(why)))
             else:
                 pairs.append(_Pair(_Group(title, a, samples.a), _Group(title, b, samples.b), test))
-    return Comparison(_PAIR_COLUMNS, pairs, _in_words([pair.test for pair in pairs if pair.test]))
+    tests = [pair.test for pair in pairs if pair.test]
+    return Comparison(_PAIR_COLUMNS, pairs, _in_words(tests), _condensed(list(groups)))
 
 
 def _in_words(tests: Sequence[_Test]) -> str:

@@ -11,6 +11,7 @@ from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import Ears, by_subject, subject_means, traces_of, with_values
 from abrviewer.model.column import Column
 from abrviewer.model.errors import NotComputable
+from abrviewer.model.shown import coefficient, p_value, significant
 from abrviewer.model.waves import Floats
 
 _LEAST_SLOPES = 2
@@ -48,10 +49,27 @@ _COLUMNS: tuple[Column[_Row], ...] = (
         "",
         "Of subjects' means, or of values less their ear's mean.",
         lambda row: row.trend.r,
+        shown_as=coefficient,
     ),
-    Column("p", "p", "", "The two-tailed p of the test.", lambda row: row.trend.p),
-    Column("slope", "Slope", "", "The change of y for each unit of x.", lambda row: row.trend.slope),
-    Column("intercept", "Intercept", "", "The line's y where x is 0.", lambda row: row.intercept),
+    Column(
+        "p", "Significance", "", "The two-tailed p of the test.", lambda row: row.trend.p, shown_as=p_value
+    ),
+    Column(
+        "slope",
+        "Slope",
+        "",
+        "The change of y for each unit of x.",
+        lambda row: row.trend.slope,
+        shown_as=significant,
+    ),
+    Column(
+        "intercept",
+        "Intercept",
+        "",
+        "The line's y where x is 0.",
+        lambda row: row.intercept,
+        shown_as=significant,
+    ),
     Column(
         "left_out",
         "Traces left out",

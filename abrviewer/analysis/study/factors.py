@@ -7,8 +7,19 @@ from itertools import product
 
 import numpy as np
 
+from abrviewer.analysis.measures.trace_columns import (
+    EAR,
+    FREQUENCY,
+    LEVEL,
+    RATE,
+    SETUP,
+    STIMULUS,
+    SUBJECT,
+    VISIT,
+)
 from abrviewer.analysis.study.visits import visit_order
 from abrviewer.model.codes import KEPT_CODE
+from abrviewer.model.column import by_name
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.trace import Fields
@@ -27,6 +38,8 @@ FIELDS = (
     "visit",
 )
 AUDIOGRAM_SLOPE = "audiogram_slope_db"
+_FIELD_COLUMNS = by_name((EAR, STIMULUS, FREQUENCY, LEVEL, RATE, SUBJECT, VISIT, *SETUP))
+_DPOAE_THRESHOLD = re.compile(r"dpoae_threshold_(?P<hz>[\d.]+)_db")  # as the import of DPOAEs names them
 _SLOPE_FROM_HZ, _SLOPE_TO_HZ = 1000, 8000
 _AUDIOGRAM = re.compile(
     r"(?:hl|ac|pta?|thr(?:eshold)?|audiogram|hz|db|x|[\W_])*"
@@ -43,6 +56,17 @@ def factor_names(project: Project) -> list[str]:
     if _has_audiogram_slope(_audiogram_columns(project)):
         facts.append(AUDIOGRAM_SLOPE)
     return [*facts, *fields]
+
+
+def factor_title(name: str) -> str:
+    """For people. A column of the user's own table keeps the name that they gave it."""
+    if name in FIELDS:
+        return _FIELD_COLUMNS[name].title
+    if name == AUDIOGRAM_SLOPE:
+        return "Audiogram slope, 1 to 8 kHz (dB)"
+    if dpoae := _DPOAE_THRESHOLD.fullmatch(name):
+        return f"DPOAE threshold at {dpoae['hz']} Hz (dB)"
+    return name
 
 
 def factor_texts(project: Project, name: str) -> list[str]:
@@ -96,7 +120,7 @@ def split(project: Project, name: str, positions: Ints) -> dict[str, Ints]:
 def limited(groups: dict[str, Ints], most: int, name: str) -> dict[str, Ints]:
     if len(groups) > most:
         raise NotComputable(
-            f"“{name}” has {len(groups)} values here, and at most {most} groups can be shown."
+            f"“{factor_title(name)}” has {len(groups)} values here, and at most {most} groups can be shown."
         )
     return groups
 

@@ -40,7 +40,7 @@ _AVERAGED_POINTS = 400
 
 def grand_averages(request: Request) -> list[Page]:
     groups = limited(split(request.project, request.by, request.positions), MOST_GROUPS, request.by)
-    title = f"Grand averages by {request.by}" if request.by else "Grand averages"
+    title = f"Grand averages by {request.title(request.by)}" if request.by else "Grand averages"
     return [group_page(request, groups, title)]
 
 
@@ -112,9 +112,12 @@ def t_test(request: Request) -> list[Page]:
                 colour=None,
             )
         )
-    figure = Figure(f"{title} by {request.by}", request.by, title, layers, list(enumerate(groups)))
+    by = request.title(request.by)
+    figure = Figure(f"{title} by {by}", by, title, layers, list(enumerate(groups)))
     table = tested_in_pairs(request.project, {title: values}, groups)
-    return [Page(figure, table.columns, table.facts, table.tests_in_words + request.counted(at))]
+    return [
+        Page(figure, table.columns, table.facts, table.tests_in_words + request.counted(at), table.condensed)
+    ]
 
 
 def group_page(request: Request, groups: dict[str, Ints], title: str, remark: str = "") -> Page:
@@ -124,7 +127,7 @@ def group_page(request: Request, groups: dict[str, Ints], title: str, remark: st
     layers = [mean_waveform(request, name, k, at) for k, (name, at) in enumerate(groups.items()) if len(at)]
     figure = Figure(title, "Latency (ms)", "Mean ± SD, from the baseline (µV)", layers)
     counted = request.counted(np.concatenate(list(groups.values())))
-    return Page(figure, table.columns, table.facts, remark + table.tests_in_words + counted)
+    return Page(figure, table.columns, table.facts, remark + table.tests_in_words + counted, table.condensed)
 
 
 def mean_layer(x: Floats, rows: Floats, name: str, colour: int) -> Layer:

@@ -15,6 +15,7 @@ from abrviewer.analysis.study.request import Page, Request
 from abrviewer.model.column import Column, finite_or_none
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
+from abrviewer.model.shown import significant
 from abrviewer.model.source import AUTO
 from abrviewer.model.trace import Trace, conditions_of
 from abrviewer.model.waves import Wave
@@ -38,7 +39,14 @@ def _stimulus_in_words(trace: Trace) -> str:
 
 
 def _estimate(name: str, heading: str, unit: str, meaning: str) -> Column[_Profile]:
-    return Column(name, heading, unit, meaning, lambda row: finite_or_none(row.estimates[name].value))
+    return Column(
+        name,
+        heading,
+        unit,
+        meaning,
+        lambda row: finite_or_none(row.estimates[name].value),
+        shown_as=significant,
+    )
 
 
 def _sd_of(column: Column[_Profile]) -> Column[_Profile]:
@@ -46,8 +54,9 @@ def _sd_of(column: Column[_Profile]) -> Column[_Profile]:
         f"{column.name}_sd",
         f"{column.heading}, SD",
         column.unit,
-        f"The SD of {column.name}.",
+        f"The SD of the column “{column.heading}”.",
         lambda row: finite_or_none(row.estimates[column.name].sd),
+        shown_as=significant,
     )
 
 
@@ -93,7 +102,7 @@ def growth(request: Request) -> list[Page]:
         own = [each for each in growths if each.wave is wave]
         rows = [_Series(project.traces[each.series[0]], each) for each in own]
         with_slopes = sum(each.used > 1 for each in own)
-        remark = f"{with_slopes} of {len(own)} series have slopes. Compare only those of one levels_rule."
+        remark = f"{with_slopes} of {len(own)} series have slopes. Compare only within one rule for levels."
         for quantity, word, y_label in (
             ("latency_ms", "latency", "Latency (ms)"),
             ("amplitude_uv", "amplitude", "Amplitude (dB re 1 µV)"),

@@ -11,11 +11,12 @@ import numpy as np
 from abrviewer.analysis.figure import Figure
 from abrviewer.analysis.measures.ratios import Measures, measure_titles
 from abrviewer.analysis.signal.waveform import Waveform, prepare
-from abrviewer.analysis.study.factors import factor_numbers, subjects_in
+from abrviewer.analysis.study.factors import factor_numbers, factor_title, subjects_in
 from abrviewer.analysis.study.visits import Visits, at_visit, visit_names
 from abrviewer.model.column import Column, cells_of
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
+from abrviewer.model.shown import ShownTable
 from abrviewer.model.trace import CONDITION, Fields
 from abrviewer.model.waves import Floats, Ints
 
@@ -30,6 +31,7 @@ class Page:
     definitions: Sequence[Column]
     facts: Sequence[Any]  # what the columns read, for each row
     remark: str = ""
+    condensed: Sequence[Column] = ()  # shown in place of the definitions, where those are too many to read
 
     @property
     def columns(self) -> list[str]:
@@ -39,6 +41,18 @@ class Page:
     @cached_property
     def rows(self) -> list[tuple[Any, ...]]:
         return [cells_of(self.definitions, about) for about in self.facts]
+
+    @cached_property
+    def shown(self) -> ShownTable:
+        """For people, who need no column that is empty throughout."""
+        columns = self.condensed or self.definitions
+        texts = [[column.shown(column.exported(about)) for about in self.facts] for column in columns]
+        filled = [(column, cells) for column, cells in zip(columns, texts, strict=True) if any(cells)]
+        return ShownTable(
+            [column.title for column, _ in filled],
+            [column.meaning for column, _ in filled],
+            list(zip(*(cells for _, cells in filled), strict=True)),
+        )
 
 
 @dataclass(frozen=True)
@@ -89,7 +103,7 @@ class Request:
         )
 
     def title(self, name: str) -> str:
-        return measure_titles(self.fitted).get(name, name)
+        return measure_titles(self.fitted).get(name) or factor_title(name)
 
     def waveforms(self, positions: Ints) -> list[Waveform]:
         return prepare(

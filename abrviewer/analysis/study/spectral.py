@@ -22,6 +22,7 @@ from abrviewer.analysis.study.request import Page, Request
 from abrviewer.analysis.study.subjects import by_subject, subject_means
 from abrviewer.model.column import Column, finite_or_none
 from abrviewer.model.errors import NotComputable
+from abrviewer.model.shown import significant
 from abrviewer.model.waves import Floats, Ints
 
 _FREQUENCY_LABEL = "Frequency (Hz)"
@@ -44,6 +45,7 @@ def _amplitude_at(hz: int) -> Column[_Row]:
         "µV",
         f"The spectrum's amplitude at {hz} Hz; empty if the record is too short.",
         lambda row: finite_or_none(row.all_spectra.at(hz)[row.position]),
+        shown_as=significant,
     )
 
 
@@ -57,6 +59,7 @@ _TRACE_COLUMNS: tuple[Column[_Row], ...] = (
         "Hz",
         "One over the length of the samples that were analysed.",
         lambda row: finite_or_none(row.all_spectra.resolution_hz[row.position]),
+        shown_decimals=0,
     ),
 )
 
@@ -148,7 +151,13 @@ def _mean_page(
     ]
     table = comparison(project, {f"{hz} Hz (µV)": all_spectra.at(hz) for hz in REPORTED_HZ}, groups)
     remark += f"{table.tests_in_words}{request.counted(everybody)} {_resolution(all_spectra, everybody)}"
-    return Page(Figure(title, _FREQUENCY_LABEL, "Mean ± SD (µV)", layers), table.columns, table.facts, remark)
+    return Page(
+        Figure(title, _FREQUENCY_LABEL, "Mean ± SD (µV)", layers),
+        table.columns,
+        table.facts,
+        remark,
+        table.condensed,
+    )
 
 
 def _trace_rows(request: Request, all_spectra: Spectra, groups: dict[str, Ints]) -> list[_Row]:

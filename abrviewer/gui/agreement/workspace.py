@@ -1,56 +1,49 @@
 """Statistics of agreement between sources, with the plots of the row that is chosen."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from abrviewer.agreement.blinding import blinding_sentences
-from abrviewer.agreement.columns import COLUMNS, Row
+from abrviewer.agreement.columns import Row
 from abrviewer.agreement.comparison import Agreement, Sides, all_sides
+from abrviewer.agreement.overview import Overview, overview_of
 from abrviewer.agreement.plots import agreement_figures
+from abrviewer.agreement.readable import whole_table
 from abrviewer.agreement.summary import look_rows
 from abrviewer.agreement.threshold_statistics import ThresholdAgreement
-from abrviewer.analysis.study.factors import factor_names
+from abrviewer.analysis.study.factors import factor_names, factor_title
+from abrviewer.gui.agreement.grid import KEY, OverviewGrid
 from abrviewer.gui.agreement.writing import export_report, export_tables
 from abrviewer.gui.common.results_workspace import ResultsWorkspace
 from abrviewer.gui.common.table_view import TableView
 from abrviewer.gui.common.widgets import Choice, button, column, label, row
 from abrviewer.gui.common.workspace import Context
-from abrviewer.io.export.report import KEY
 from abrviewer.io.project.looks import take_in_looks
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.project import Project
 from abrviewer.model.waves import Wave
 
+_OVERVIEW = "Overview"
+_PRESENCE = "Present or absent"
 _MEASURED = "Latencies and amplitudes"
 _THRESHOLDS = "Thresholds"
 _BLINDING = "Blinding"
 _TABLES: dict[str, Callable[[Agreement, Sides], list[Row]]] = {
+    _OVERVIEW: Agreement.measured,
     _MEASURED: Agreement.measured,
-    "Present or absent": Agreement.presence,
+    _PRESENCE: Agreement.presence,
     _THRESHOLDS: lambda agreement, sides: ThresholdAgreement(agreement).rows(sides),
     "Quality of the fits": lambda agreement, _: agreement.fits(),
     "Accepted proposals": lambda agreement, _: agreement.acceptance(),
     _BLINDING: lambda agreement, _: look_rows(agreement.project),
 }
-_LEADING = (
-    "source",
-    "examiner",
-    "group",
-    "wave",
-    "complex",
-    "measure",
-    "series",
-    "exact_share",
-    "within_5_db_share",
-    "within_10_db_share",
-    "n",
-    "both_accepted",
-    "icc",
-    "icc_low",
-    "icc_high",
-    "rating",
-    "bias",
-    "loa_low",
-    "loa_high",
+_NAMING_A_ROW = ("wave", "measure", "group")  # the most telling first
+_FIRST_PLOTTED: Row = {"wave": "V", "measure": "peak_ms"}
+_KAPPA_KEY = "Kappa is agreement beyond chance. Proposals that both sides accepted are left out."
+_MEASURED_KEY = (
+    "A click on a point opens its trace. n counts the traces with a value of its own from every side, and "
+    "the bias is the first side less the second."
 )
 _THRESHOLD_KEY = (
     "The shares count every series with a verdict from each side. The plots, the ICC and the bias, in dB, "
@@ -60,6 +53,12 @@ _NOTHING = (
     "Nothing to compare here yet. Review some traces, merge another examiner's copy, or import marks "
     "(Study menu). Presence needs two sources, and thresholds need level series that both have finished."
 )
+
+
+class _Answer(NamedTuple):
+    agreement: Agreement
+    rows: list[Row]
+    overview: Overview | None
 
 
 def _remark(chosen: Row, key: str) -> str:
@@ -77,8 +76,11 @@ class AgreementWorkspace(ResultsWorkspace):
         self.statistics = Choice("Which statistics", ((name, name) for name in _TABLES))
         self.table = TableView("Statistics")
         self.rows: list[Row] = []
-        self._agreement: Agreement | None = None
-        self._plotted_wave, self._plotted_measure = "V", "peak_ms"
+        self.grid, self.sentence = OverviewGrid(self.theme), label(wrap=True, grow=2)
+        self.sentence.setMargin(6)
+        self.back = button("Back to the overview", "All waves and measures (Enter)", self._enter)
+        self._answer: _Answer | None = None
+        self._plotted: Row | None = None
         choices = row(
             label("Compare"),
             (self.sides, 5),
@@ -97,11 +99,19 @@ class AgreementWorkspace(ResultsWorkspace):
                 lambda: context.attempt(lambda: export_tables(self.session, self.by.value)),
             ),
         )
-        self.setLayout(column(choices, (self.chart, 6), (self.table, 4), self.remark, margin=6))
+        views = self.sentence, (self.grid, 1), (self.chart, 6), (self.table, 4)
+        self.setLayout(column(choices, *views, row((self.remark, 1), self.back), margin=6))
         for choice in (self.sides, self.statistics, self.by):
             choice.on_change(self.ask)
         self.table.chosen.connect(self._plot)
-        self.commands |= {"previous": lambda: self.table.step(-1), "next": lambda: self.table.step(1)}
+        self.grid.opened.connect(self._open_cell)
+        self.commands |= {
+            "previous": partial(self._step, down=-1),
+            "next": partial(self._step, down=1),
+            "earlier": partial(self._step, down=0, right=-1),
+            "later": partial(self._step, down=0, right=1),
+            "accept": self._enter,
+        }
 
     def offer_choices(self) -> None:
         # The command line may have read the project since the window opened it.
@@ -110,62 +120,92 @@ class AgreementWorkspace(ResultsWorkspace):
         factors = self.session.jobs.run(
             "Surveying the study", lambda _: factor_names(self.session.project), cancellable=False
         )
-        self.by.offer([("nothing", ""), *((name, name) for name in factors)])
+        self.by.offer([("nothing", ""), *((factor_title(name), name) for name in factors)])
 
-    def question(self, project: Project) -> Callable[[], tuple[Agreement, list[Row]]]:
-        sides, by, compute = self.sides.value, self.by.value, _TABLES[self.statistics.value]
+    def question(self, project: Project) -> Callable[[], _Answer]:
+        sides, by, shown = self.sides.value, self.by.value, self.statistics.value
 
-        of_blinding = self.statistics.value == _BLINDING
-
-        def answer() -> tuple[Agreement, list[Row]]:
+        def answer() -> _Answer:
             agreement = Agreement(project, by)
-            if not (rows := compute(agreement, sides)):
-                raise NotComputable(blinding_sentences(project) if of_blinding else _NOTHING)
-            return agreement, rows
+            if not (rows := _TABLES[shown](agreement, sides)):
+                raise NotComputable(blinding_sentences(project) if shown == _BLINDING else _NOTHING)
+            overview = overview_of(agreement, sides, rows) if shown in (_OVERVIEW, _MEASURED) else None
+            return _Answer(agreement, rows, overview)
 
         return answer
 
-    def present(self, answer: tuple[Agreement, list[Row]] | None) -> None:
-        self._agreement, self.rows = answer or (None, [])
-        known = [name for name in (self.rows[0] if self.rows else ()) if name not in ("a", "b")]
-        names = sorted(known, key=lambda name: _LEADING.index(name) if name in _LEADING else len(_LEADING))
-        columns = [COLUMNS[name] for name in names]
-        self.table.fill(
-            [each.name for each in columns],
-            [[statistics[each.name] for each in columns] for statistics in self.rows],
-            [each.meaning for each in columns],
-        )
+    def present(self, answer: _Answer | None) -> None:
+        self._answer, self.rows = answer, answer.rows if answer else []
+        shown, overview = self.statistics.value, answer.overview if answer else None
+        self.sentence.setText(overview.sentence if overview else "")
+        for widget in (self.sentence, self.grid):
+            widget.setVisible(shown == _OVERVIEW)
+        self.table.setVisible(shown != _OVERVIEW)
+        self.back.setVisible(shown == _MEASURED)
+        self.chart.setVisible(shown in (_MEASURED, _THRESHOLDS))
         self.chart.show_figures(())
-        self.chart.setVisible(self.statistics.value in (_MEASURED, _THRESHOLDS))
+        self.table.show_table(whole_table(self.rows))
+        self.grid.show_overview(None)
         self.remark.setText("")
-        if "measure" in names:
-            chosen = self._row_plotted_last()
+        if answer:
+            self._present_rows(answer, shown)
+
+    def rest_focus(self) -> None:
+        (self.grid if self.statistics.value == _OVERVIEW else self.table).setFocus()
+
+    def _present_rows(self, answer: _Answer, shown: str) -> None:
+        if shown == _OVERVIEW:
+            self.grid.show_overview(answer.overview, self.rows[self._row_to_plot(answer)])
+            self.remark.setText(KEY)
+        elif shown in (_MEASURED, _THRESHOLDS):
+            chosen = self._row_to_plot(answer) if shown == _MEASURED else 0
             self.table.choose(chosen)
             self._plot(chosen)
-        elif "series" in names:
-            self.table.choose(0)
-            self._plot(0)
-        elif self._agreement and "outcome" in names:
-            self.remark.setText(blinding_sentences(self._agreement.project))
-        elif "kappa" in names:
-            self.remark.setText(
-                COLUMNS["kappa"].meaning + " Proposals that both sides accepted are left out."
-            )
+        elif shown == _BLINDING:
+            self.remark.setText(blinding_sentences(answer.agreement.project))
+        elif shown == _PRESENCE:
+            self.remark.setText(_KAPPA_KEY)
 
-    def _row_plotted_last(self) -> int:
-        """Or else one of the same wave, or else the first."""
-        of_wave = [index for index, each in enumerate(self.rows) if each["wave"] == self._plotted_wave]
-        of_measure = [index for index in of_wave if self.rows[index]["measure"] == self._plotted_measure]
-        return next(iter(of_measure or of_wave), 0)
+    def _row_to_plot(self, answer: _Answer) -> int:
+        """The one most like the last that was plotted; at first, the one that the overview names."""
+        wanted = self._plotted or (answer.overview and answer.overview.weakest) or _FIRST_PLOTTED
+        likeness = [[each.get(name) == wanted.get(name) for name in _NAMING_A_ROW] for each in self.rows]
+        return likeness.index(max(likeness))
 
     def _plot(self, index: int) -> None:
-        chosen = self.rows[index]
-        if self._agreement and "measure" in chosen:
-            self._plotted_wave, self._plotted_measure = chosen["wave"], chosen["measure"]
+        if self._answer is None:
+            return
+        chosen, agreement = self.rows[index], self._answer.agreement
+        if "measure" in chosen:
+            self._plotted = chosen
             cell = chosen["measure"], Wave[chosen["wave"]], chosen.get("group", "all")
-            self.chart.show_figures(agreement_figures(self._agreement, self.sides.value, *cell))
-            self.remark.setText(_remark(chosen, f"A click on a point opens its trace. {KEY}"))
-        elif self._agreement and "series" in chosen:
-            thresholds = ThresholdAgreement(self._agreement)
+            self.chart.show_figures(agreement_figures(agreement, self.sides.value, *cell))
+            self.remark.setText(_remark(chosen, _MEASURED_KEY))
+        elif "series" in chosen:
+            thresholds = ThresholdAgreement(agreement)
             self.chart.show_figures(thresholds.figures(self.sides.value, chosen.get("group", "all")))
             self.remark.setText(_remark(chosen, _THRESHOLD_KEY))
+
+    def _open_cell(self, statistics: Row) -> None:
+        self._plotted = statistics
+        self._switch_to(_MEASURED)
+
+    def _switch_to(self, shown: str) -> None:
+        """The overview and its plots show one answer, so nothing is computed again."""
+        self.statistics.choose(shown)
+        self.present(self._answer)
+        self.rest_focus()
+
+    def _enter(self) -> None:
+        if self.statistics.value == _OVERVIEW:
+            self.grid.open_current()
+        elif self.statistics.value == _MEASURED:
+            self._switch_to(_OVERVIEW)
+
+    def _step(self, down: int, right: int = 0) -> None:
+        if self.statistics.value == _OVERVIEW:
+            self.grid.step(down, right)
+        elif down:
+            self.table.step(down)
+        else:
+            self.table.scroll_sideways(right)

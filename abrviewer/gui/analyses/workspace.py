@@ -8,7 +8,7 @@ from abrviewer.analysis.measures.ratios import measure_titles
 from abrviewer.analysis.measures.spectra import PEAK_SETS_HZ, RULES
 from abrviewer.analysis.measures.values import source_names
 from abrviewer.analysis.study.catalogue import ANALYSES
-from abrviewer.analysis.study.factors import FIELDS, factor_names, is_numeric
+from abrviewer.analysis.study.factors import FIELDS, factor_names, factor_title, is_numeric
 from abrviewer.analysis.study.request import Page, Request, conditions_in
 from abrviewer.analysis.study.spectral import peaks_title
 from abrviewer.analysis.study.visits import Visits, visit_choices
@@ -21,6 +21,7 @@ from abrviewer.io.export.analysis import analysis_table
 from abrviewer.io.export.files import TABLE_KINDS, write_tables
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
+from abrviewer.model.shown import ShownTable
 from abrviewer.model.trace import conditions_of
 
 _MOST_CONDITIONS = 500
@@ -89,11 +90,11 @@ class AnalysesWorkspace(ResultsWorkspace):
         choices["like"].offer([*conditions[:_MOST_CONDITIONS], ("all conditions together", None)])
         choices["visit"].offer(visits)
         self._has_visits = sum(not isinstance(visit, Visits) for _, visit in visits) > 1
-        choices["by"].offer([("nothing", ""), *((name, name) for name in factors)])
+        choices["by"].offer([("nothing", ""), *((factor_title(name), name) for name in factors)])
         measures = [(title, name) for name, title in measure_titles(choices["fitted"].value).items()]
-        covariates = [(name, name) for name in numeric]
-        of_subjects = [(name, name) for name in numeric if name not in FIELDS]
-        of_traces = [(name, name) for name in numeric if name in FIELDS]
+        covariates = [(factor_title(name), name) for name in numeric]
+        of_subjects = [(factor_title(name), name) for name in numeric if name not in FIELDS]
+        of_traces = [(factor_title(name), name) for name in numeric if name in FIELDS]
         choices["x"].offer([*of_subjects, *measures, *of_traces])
         choices["y"].offer([*measures, *covariates])
         choices["peaks_hz"].offer((peaks_title(peaks), peaks) for peaks in ((), *PEAK_SETS_HZ))
@@ -117,7 +118,14 @@ class AnalysesWorkspace(ResultsWorkspace):
         for name, field in self._fields.items():
             field.setVisible(name in used)
         request = Request(project, **{name: self.choices[name].value for name in used})
-        return lambda: analysis.run(request)
+
+        def answer() -> list[Page]:
+            pages = analysis.run(request)
+            for page in pages:
+                _ = page.shown  # worded here, since a row for each trace would hold up the window
+            return pages
+
+        return answer
 
     def present(self, answer: list[Page] | None) -> None:
         self.pages = answer or []
@@ -129,7 +137,7 @@ class AnalysesWorkspace(ResultsWorkspace):
     def _show_page(self) -> None:
         page = self.pages[self.view.currentIndex()] if self.pages else None
         self.chart.show_figures([page.figure] if page else [])
-        self.table.fill(page.columns if page else (), page.rows if page else ())
+        self.table.show_table(page.shown if page else ShownTable((), (), ()))
         self.remark.setText(page.remark if page else "")
 
     def _step(self, by: int) -> None:

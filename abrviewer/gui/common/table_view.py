@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from abrviewer.gui.common.widgets import as_tip, describe
 from abrviewer.io.export.table import Cells
 from abrviewer.model.column import readable
+from abrviewer.model.shown import ShownTable
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
@@ -84,6 +85,13 @@ class TableView(QTableView):
         for column, cells in enumerate(zip(*sample, strict=True)):
             longest = sorted(map(readable, cells), key=len)[-4:]
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, longest)) + 16)
+
+    def show_table(self, table: ShownTable) -> None:
+        self.fill(table.headings, table.rows, table.meanings)
+
+    def scroll_sideways(self, halves_of_a_page: int) -> None:
+        bar = self.horizontalScrollBar()
+        bar.setValue(bar.value() + halves_of_a_page * bar.pageStep() // 2)
 
     def choose(self, row: int) -> None:
         """Without telling anyone."""

@@ -22,6 +22,8 @@ from abrviewer.gui.shell.learning_offer import LearningOffer
 from abrviewer.gui.shell.status_bar import StatusBar
 from abrviewer.gui.shell.tabs import Tabs
 from abrviewer.gui.shell.welcome import Welcome
+from abrviewer.gui.tour.bar import TourBar
+from abrviewer.gui.tour.guide import Guide
 from abrviewer.io.project.store import SUFFIX
 from abrviewer.model.errors import AbrError, Cancelled, EditRefused
 from abrviewer.model.waves import Landmark, Wave
@@ -40,6 +42,8 @@ class MainWindow(QMainWindow):
         self.offer: LearningOffer | None = None
         self.tabs: Tabs | None = None
         self.editor: Editor | None = None
+        self.guide: Guide | None = None
+        self.tour: TourBar | None = None
         self._reporting = False
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
@@ -119,6 +123,7 @@ class MainWindow(QMainWindow):
                 [path] if (path := prompts.open_path(self, "Open a project", PROJECTS)) else []
             ),
             "example": documents.open_example,
+            "tour": self._tour,
             "quit": self.close,
             "keys": partial(help_dialogs.show_keys, self),
             "about": partial(help_dialogs.show_about, self),
@@ -137,6 +142,10 @@ class MainWindow(QMainWindow):
     def _take_session(self) -> None:
         session = self.documents.session
         self.editor = Editor(session) if session else None
+        # Before the tabs, which must find the example's covers already lifted.
+        self.guide = Guide(session) if session else None
+        if self.guide:
+            self.guide.turned.connect(self._turn_to)
         self.status.watch(session.fitter if session else None)
         self._watch_for_offers()
         if session:
@@ -147,6 +156,21 @@ class MainWindow(QMainWindow):
         self._build()
         if session:
             study.offer_new_model(session, self.banner, self.attempt)
+
+    def _tour(self) -> None:
+        if not (self.guide and self.guide.in_example):
+            question = "The tour is of the example study, which takes the place of this project."
+            if self.documents.session and not prompts.ask(self, question, "Open the example"):
+                return
+            self.documents.open_example()
+        if self.guide:
+            self.guide.go_on()
+
+    def _turn_to(self, title: str) -> None:
+        if self.tabs:
+            titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
+            self.tabs.setCurrentIndex(titles.index(title) if title in titles else 0)
+            self._escape()
 
     def _watch_for_offers(self) -> None:
         if self.offer:
@@ -179,7 +203,11 @@ class MainWindow(QMainWindow):
         page = self.tabs or Welcome(
             theme, self.perform, lambda path: QTimer.singleShot(0, lambda: self.start([path]))
         )
-        self.setCentralWidget(holding(column(self.banner, (page, 1))))
+        self.tour = TourBar(self.guide, theme, self.perform) if self.guide else None
+        strips = (self.banner, self.tour) if self.tour else (self.banner,)
+        self.setCentralWidget(holding(column(*strips, (page, 1))))
+        if self.tour:
+            self.tour.follow_guide()
         self._escape()
         self._update()
 
@@ -191,7 +219,7 @@ class MainWindow(QMainWindow):
             actions[f"theme_{name}"].setChecked(preferences.text("theme", "system") == name)
         self._name_undo_and_redo()
         self._entitle()
-        self.status.protocol.setText(session.project.settings.protocol.summary() if session else "")
+        self.status.protocol.setText(session.project.settings.protocol.caption() if session else "")
         while session and session.store.notices:
             self._warn(session.store.notices.pop(0))
 

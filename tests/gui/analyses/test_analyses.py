@@ -23,9 +23,10 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
     space._export()
     user.menu("export_figure", paths=[user.folder / "r.svg"])
     count = int(read_csv(user.folder / "r.csv")[0]["traces"])
+    user.session.cursor.go_to(int(space.pages[0].figure.layers[0].positions[0]))
     user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(True))
     user.settle()
-    assert space.table.rows[0][-1] == count - 1
+    assert space.table.rows[0][-1] == str(count - 1)
 
 
 def test_a_table_of_subjects_is_joined(user):

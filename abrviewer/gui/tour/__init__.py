@@ -1,0 +1,1 @@
+"""The example study's welcome: a short tour, and no cover over any workspace."""
