@@ -27,7 +27,7 @@ class TraceList(QWidget):
             "One flat queue, with the traces that most need a look on top (D)",
             session.cursor.listing.doubtful_first,
         )
-        self.view = TreeView(context)
+        self.view = TreeView(session, context.theme)
         self._progress = QProgressBar()
         describe(self._progress, "Your progress")
         self.setLayout(

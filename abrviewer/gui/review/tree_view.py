@@ -16,11 +16,11 @@ from PySide6.QtWidgets import (
 
 from abrviewer.gui.common.table_view import Index, selected_rows
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.review.outline import Outline
 from abrviewer.gui.review.tree_model import TreeModel
 from abrviewer.gui.session.grouping import Tier
 from abrviewer.gui.session.listing import Listing
+from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.waves import Bools
 
 _INDENT_PX, _SIGN_PX, _MARGIN_PX = 12, 18, 4
@@ -34,16 +34,16 @@ _HELP = (
 class TreeView(QTableView):
     """Drawn on a table, because Qt's own tree and list lay out every row: seconds in a large study."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, session: ReviewSession, theme: Theme) -> None:
         super().__init__()
-        self._cursor = context.session.cursor
+        self._cursor = session.cursor
         self._listing: Listing | None = None
         self._busy = False  # the view is changing its own selection, or moving the cursor
-        self.tree = TreeModel(context.session, self)
+        self.tree = TreeModel(session, self)
         self.setAccessibleName("Traces")
         self.setAccessibleDescription(_HELP)
         self.setModel(self.tree)
-        self._painter = _LinePainter(self.tree, context.theme, self)
+        self._painter = _LinePainter(self.tree, theme, self)
         self.setItemDelegate(self._painter)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setTabKeyNavigation(False)

@@ -9,6 +9,7 @@ from abrviewer.analysis.fitting.whole.parameters import Layout, lay_out
 from abrviewer.analysis.fitting.whole.peaks import peaks_to_fit
 from abrviewer.analysis.fitting.whole.rules import WaveConstants
 from abrviewer.analysis.fitting.whole.solve import WholeSolution, solve_whole
+from abrviewer.analysis.signal.artefact import artefact_end_ms
 from abrviewer.analysis.signal.prepared import Prepared
 from abrviewer.analysis.signal.stack import Stack
 from abrviewer.model.flags import Flag, raise_flag
@@ -25,7 +26,9 @@ def fit_whole(prepared: Prepared, marks: Rows, constants: WaveConstants, results
     if not len(rows):
         return
     stack = prepared.stack.rows(rows)
-    layout = lay_out(peak_ms[rows], marks[rows], stack, prepared.smoothed_uv[rows], constants)
+    gridded, fields = prepared.gridded.rows(rows), [prepared.waveforms[row].trace.fields for row in rows]
+    artefact_ms = artefact_end_ms(gridded.samples_uv, gridded.recorded, fields, prepared.waveforms[0].species)
+    layout = lay_out(peak_ms[rows], marks[rows], stack, prepared.smoothed_uv[rows], artefact_ms, constants)
     window_ms = np.clip(layout.window_ms, stack.start_ms, stack.end_ms)
     start_ms, end_ms = window_ms.T
     results["window_start_ms"][rows, Complex.WHOLE] = start_ms

@@ -46,7 +46,12 @@ class Layout:
 
 
 def lay_out(
-    peak_ms: Floats, marks: Rows, stack: Stack, smoothed_uv: Floats, constants: WaveConstants
+    peak_ms: Floats,
+    marks: Rows,
+    stack: Stack,
+    smoothed_uv: Floats,
+    artefact_end_ms: Floats,
+    constants: WaveConstants,
 ) -> Layout:
     """`smoothed_uv` is on the common grid. Every trace has at least one peak."""
     low_ms, high_ms, by_hand = _bounds(peak_ms, marks, constants)
@@ -55,8 +60,11 @@ def lay_out(
         centre_ms = np.where(left_out, _lowest_ms(-smoothed_uv, low_ms, high_ms), peak_ms)
     slowing = np.clip(1 + _SLOWING_PER_MS * (centre_ms - constants.usual_ms), 1, _MOST_SLOWING)
     width_ms = constants.usual_width_ms * slowing
+    # A wave that is marked inside the artefact is still to be fitted, so then the artefact is not skipped.
+    skipped = (artefact_end_ms > 0) & (artefact_end_ms < np.nanmin(centre_ms, axis=1))
+    clean_from_ms = np.where(skipped, artefact_end_ms, -np.inf)[:, None]
 
-    knot_ms = _valleys(centre_ms, marks["trough_ms"], width_ms, stack, smoothed_uv, constants)
+    knot_ms = _valleys(centre_ms, marks["trough_ms"], width_ms, clean_from_ms, stack, smoothed_uv, constants)
     knot_uv = stack.near(knot_ms.reshape(len(marks), -1)).reshape(knot_ms.shape)
     on_baseline = np.zeros(knot_ms.shape, bool)
 
@@ -88,7 +96,7 @@ def lay_out(
         knot_uv=np.where(np.isnan(knot_ms), np.nan, knot_uv),
         knot_held=placed | on_baseline,
         knot_on_baseline=on_baseline & ~placed,
-        window_ms=_window(centre_ms, knot_ms, width_ms, marks, stack, constants),
+        window_ms=_window(centre_ms, knot_ms, width_ms, clean_from_ms, marks, stack, constants),
     )
 
 
@@ -105,6 +113,7 @@ def _valleys(
     centre_ms: Floats,
     trough_ms: Floats,
     width_ms: Floats,
+    clean_from_ms: Floats,
     stack: Stack,
     smoothed_uv: Floats,
     constants: WaveConstants,
@@ -126,6 +135,7 @@ def _valleys(
     earlier_ms = after_ms[:, None, :]
     last_knot_ms = np.where(earlier_ms < centre_ms[..., None], earlier_ms, -np.inf).max(axis=2)
     since_ms = np.maximum(np.maximum(centre_ms - farthest_ms, last_knot_ms), np.maximum(stack.start_ms, 0))
+    since_ms = np.maximum(since_ms, clean_from_ms)
     before_ms = _lowest_ms(smoothed_uv, np.minimum(since_ms, centre_ms - nearest_ms), centre_ms - nearest_ms)
     own = (previous_ms <= last_knot_ms) & (before_ms - last_knot_ms > _KNOT_SPACING_WIDTHS * width_ms)
     own[:, : Wave.II] = True  # the foot of SP or wave I, in case the baseline is of no use
@@ -144,15 +154,22 @@ def _lowest_ms(smoothed_uv: Floats, from_ms: Floats, to_ms: Floats) -> Floats:
 
 
 def _window(
-    centre_ms: Floats, knot_ms: Floats, width_ms: Floats, marks: Rows, stack: Stack, constants: WaveConstants
+    centre_ms: Floats,
+    knot_ms: Floats,
+    width_ms: Floats,
+    clean_from_ms: Floats,
+    marks: Rows,
+    stack: Stack,
+    constants: WaveConstants,
 ) -> Floats:
-    """From the first valley, or from shortly before an SP or a wave I, to the last trough."""
+    """From the first valley, or from shortly before an SP or a wave I, to the last trough; past any artefact."""
     lead_in_ms = np.maximum(centre_ms - _LEAD_IN_WIDTHS * width_ms, np.maximum(stack.start_ms, 0))
     lead_in_ms[:, Wave.II :] = np.nan
     points_ms = np.hstack([knot_ms.reshape(len(marks), len(WAVES) * len(Side)), centre_ms, lead_in_ms])
     window_ms = np.round(
         np.stack([np.fmin.reduce(points_ms, axis=1), np.fmax.reduce(points_ms, axis=1)], axis=1), 9
     )
+    window_ms[:, :1] = np.maximum(window_ms[:, :1], np.round(clean_from_ms, 9))
     if constants.window_ms:
         window_ms[:] = constants.window_ms
     set_ms = np.stack([marks[f"set_window_{end}_ms"][:, Complex.WHOLE] for end in ("start", "end")], axis=1)
