@@ -5,6 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from msgspec.structs import replace
 from PySide6.QtWidgets import QApplication, QWidget
 
 from abrviewer.gui.common.theme import LIGHT
@@ -13,6 +14,7 @@ from abrviewer.gui.session.grouping import Grouping
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.gui.shell.application import create_application
 from abrviewer.io.project.store import Store
+from abrviewer.model.trace import new_trace
 from tests.benchmarks.common import ears, machine
 from tests.samples import project_of
 
@@ -30,7 +32,19 @@ def report(name, step, count=100):
 
 
 def measure(count, folder):
-    project = project_of(ears(count, samples=32, levels=(80, 70, 60, 50, 40)), fit=False)
+    subject = ears(10, samples=32, levels=(80, 70, 60, 50, 40))
+    traces = [
+        new_trace(
+            f"{number} {each.name}",
+            -2,
+            each.step_ms,
+            each.samples_uv,
+            replace(each.fields, subject=f"S{number}"),
+        )
+        for number in range(count // len(subject))
+        for each in subject
+    ]
+    project = project_of(traces, fit=False)
     project.sources["auto"].results["current"] = 1  # or fitting in the background would be timed too
     store, window = Store.create(folder / f"{count}.h5", project), QWidget()
     session = ReviewSession(store, window)

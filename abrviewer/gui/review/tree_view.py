@@ -54,6 +54,9 @@ class TreeView(QTableView):
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.selectionModel().selectionChanged.connect(self._take_selection)
+        # Qt would do this later, but the scroll bar must reach a branch's traces as soon as it opens.
+        self.tree.rowsInserted.connect(self.updateGeometries)
+        self.tree.modelReset.connect(self.updateGeometries)
 
     def rebuild(self) -> None:
         cursor, earlier = self._cursor, self.tree.outline
@@ -73,7 +76,9 @@ class TreeView(QTableView):
         if self._busy:
             return
         outline, row = self.tree.outline, self._cursor.row
-        self._painter.under_selection = None
+        if self._painter.under_selection is not None:
+            self._painter.under_selection = None
+            self.viewport().update()
         with self._quietly():
             if row < 0:
                 self.selectionModel().clear()
@@ -87,7 +92,6 @@ class TreeView(QTableView):
             for branch in entered:
                 self.tree.set_open(branch, True)
             self._select(line)
-        self.viewport().update()
 
     def toggle(self, line: int) -> None:
         """A branch that closes over selected traces is selected in their place: none is selected unseen."""
@@ -160,7 +164,6 @@ class TreeView(QTableView):
     def _select(self, line: int) -> None:
         index = self.tree.index(self.tree.row_of(line))
         self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        self.updateGeometries()  # rows may just have been added, and the scroll bar must reach them
         self.scrollTo(index)
 
     def _take_selection(self) -> None:

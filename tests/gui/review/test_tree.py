@@ -153,3 +153,11 @@ def test_fit_modes_have_titles_and_the_one_for_known_answers_keeps_to_them(user)
     assert not {"recovery", "rodent"} & set(offered.values())
     user.press("Down")
     assert ("Simulated known answers", "recovery") in user.space.panel.mode.items
+
+
+def test_the_trace_on_show_is_scrolled_into_sight_when_its_branch_opens(user):
+    user.open(project_of([ear(number, level_db) for number in (0, 1) for level_db in range(50, 90)]))
+    view = user.space.list.view
+    user.session.cursor.go_to(int(user.session.cursor.order[-1]))
+    assert view.viewport().rect().contains(view.visualRect(view.currentIndex()))
+    assert "50 dB" in view.currentIndex().data()
