@@ -162,7 +162,7 @@ def _window(
     stack: Stack,
     constants: WaveConstants,
 ) -> Floats:
-    """From the first valley, or from shortly before an SP or a wave I, to the last trough; past any artefact."""
+    """From the first valley, or shortly before an SP or a wave I, to the last trough; past any artefact."""
     lead_in_ms = np.maximum(centre_ms - _LEAD_IN_WIDTHS * width_ms, np.maximum(stack.start_ms, 0))
     lead_in_ms[:, Wave.II :] = np.nan
     points_ms = np.hstack([knot_ms.reshape(len(marks), len(WAVES) * len(Side)), centre_ms, lead_in_ms])
