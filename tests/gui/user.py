@@ -1,6 +1,7 @@
 """Works the window with real key and mouse events, and answers its dialogs."""
 
 import time
+import traceback
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QMouseEvent
@@ -48,7 +49,7 @@ class User:
         unanswered, self.replies = self.replies, ["Discard it"]
         self.quit()
         self._watch.stop()
-        assert not self.faults
+        assert not self.faults, "\n".join(self.faults)
         assert not unanswered
 
     @property
@@ -190,6 +191,6 @@ class User:
                 if dialog.isVisible():
                     dialog.accept()
                 assert not dialog.isVisible(), dialog.fault.text()
-        except Exception as error:
-            self.faults.append((dialog.windowTitle(), self.messages[-1:], error))
+        except Exception:
+            self.faults.append(f"{dialog.windowTitle()} {self.messages[-1:]}\n{traceback.format_exc()}")
             dialog.reject()
