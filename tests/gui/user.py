@@ -36,6 +36,9 @@ class User:
         self.window.resize(1366, 740)
         self.window.showNormal()
         self.focus()
+        # Qt remembers the last simulated key's modifiers, so an earlier test's Shift extends selections.
+        QTest.keyRelease(self.window, Qt.Key.Key_Shift)
+        assert QApplication.keyboardModifiers() == PLAIN
 
     def focus(self):
         self.window.activateWindow()
