@@ -8,6 +8,7 @@ from abrviewer.analysis.subject.values import Value
 from abrviewer.model.column import Column
 from abrviewer.model.settings import Norm
 
+NOT_KNOWN = "not known"
 UNCONFIRMED = "?"
 UNCONFIRMED_KEY = f"{UNCONFIRMED} not confirmed."
 _ABOVE_NORM, _BELOW_NORM = "↑", "↓"
@@ -36,7 +37,16 @@ class PageTable:
 
 
 def page_table(title: str, headings: Sequence[str], rows: Sequence[Row], *remarks: str) -> PageTable:
-    """Its remark explains the signs that it uses."""
+    """Its remark explains the signs that it uses. A column of which nothing is known is left out."""
+    kept = [
+        place
+        for place in range(len(headings))
+        if not rows or any(row[place].text != NOT_KNOWN for row in rows)
+    ]
+    headings, rows = (
+        [headings[place] for place in kept],
+        [tuple(row[place] for place in kept) for row in rows],
+    )
     cells = [cell for row in rows for cell in row]
     sentences = list(filter(None, remarks))
     if not all(cell.confirmed for cell in cells):
@@ -58,7 +68,8 @@ def value_cell(value: Value, column: Column[Any], norm: Norm | None = None, sign
     text, sign = column.shown(value.number), _norm_sign(value.number, norm)
     if signed and value.number > 0 and text != column.shown(0.0):
         text = f"+{text}"
-    text = " ".join(filter(None, (text, sign, "" if value.confirmed else UNCONFIRMED)))
+    share = value.share and f"({value.share})"
+    text = " ".join(filter(None, (text, share, sign, "" if value.confirmed else UNCONFIRMED)))
     return Cell(text, value.number, value.confirmed, bool(sign), value.position)
 
 

@@ -4,7 +4,16 @@ from collections.abc import Iterator, Sequence
 
 from abrviewer.analysis.measures.norms import norm_for
 from abrviewer.analysis.measures.trace_columns import EAR, LEVEL, STIMULUS
-from abrviewer.analysis.subject.cells import Cell, PageTable, Row, decibels, page_table, value_cell, word_cell
+from abrviewer.analysis.subject.cells import (
+    NOT_KNOWN,
+    Cell,
+    PageTable,
+    Row,
+    decibels,
+    page_table,
+    value_cell,
+    word_cell,
+)
 from abrviewer.analysis.subject.page import EarSeries, Level, Stimulus, SubjectPage, level_unit
 from abrviewer.analysis.subject.thresholds import (
     correction_db,
@@ -71,11 +80,20 @@ def interaural_table(page: SubjectPage, stimulus: Stimulus | None = None) -> Pag
 
 
 def ecochg_table(page: SubjectPage, stimulus: Stimulus | None = None) -> PageTable:
-    """Of the levels that have both an SP and a wave I."""
+    """At each ear's highest level, and wherever the marks are confirmed.
+
+    Lower down an SP is lost in the noise, and the ratio of two proposals there would mean nothing.
+    """
+    highest = {series.levels[0].traces[0].position for series in page.series}
+
+    def has_ratio(level: Level) -> bool:
+        ratio = value_at(page, level, _SP_AP)
+        return ratio.number is not None and (ratio.confirmed or level.traces[0].position in highest)
+
     places = [
         (naming, level)
         for naming, level in _places(page, stimulus)
-        if _SP_AP.is_marked_in(page) and value_at(page, level, _SP_AP).number is not None
+        if _SP_AP.is_marked_in(page) and has_ratio(level)
     ]
     rows = [(*naming, *(_cell(page, level, measure) for measure in _ECOCHG)) for naming, level in places]
     headings = (*_stimulus_heading(stimulus), EAR.title, _level_heading(page, stimulus))
@@ -119,11 +137,11 @@ def like_levels(one: EarSeries | None, other: EarSeries | None) -> list[tuple[Le
 
 
 def ear_cell(series: EarSeries) -> Cell:
-    return Cell(series.ear or "not known")
+    return Cell(series.ear or NOT_KNOWN)
 
 
 def level_cell(level: Level) -> Cell:
-    text = "not known" if level.level_db is None else decibels(level.level_db)
+    text = NOT_KNOWN if level.level_db is None else decibels(level.level_db)
     return Cell(text, level.level_db, position=level.traces[0].position)
 
 
@@ -136,7 +154,7 @@ def threshold_cell(series: EarSeries) -> Cell:
 
 def repeats_remark(levels: Sequence[Level]) -> str:
     if any(len(level.traces) > 1 for level in levels):
-        return "Repeats are averaged: the confirmed ones, if there are any."
+        return "Repeats are averaged: the confirmed ones, if there are any. (2/3): found in two of three."
     return ""
 
 

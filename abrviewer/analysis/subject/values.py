@@ -9,7 +9,12 @@ from abrviewer.analysis.subject.page import Level, ShownTrace, SubjectPage
 from abrviewer.model.column import Column
 from abrviewer.model.waves import Landmark, Status, Wave
 
-_STATUS_WORDS = {Status.OPEN: "disputed", Status.ABSENT: "absent", Status.UNSCORABLE: "unscorable"}
+_STATUS_WORDS = {
+    Status.OPEN: "disputed",
+    Status.PRESENT: "present",  # imported marks may give no time
+    Status.ABSENT: "absent",
+    Status.UNSCORABLE: "unscorable",
+}
 
 
 class PageMeasure(NamedTuple):
@@ -33,6 +38,7 @@ class Value(NamedTuple):
     confirmed: bool
     position: int  # a trace that it comes from
     word: str = ""  # why a wave has no number, such as "absent"
+    share: str = ""  # such as "2/3", where only some of the repeats have it
 
 
 def latency_of(wave: Wave) -> PageMeasure:
@@ -50,10 +56,14 @@ WAVE_I_AMPLITUDE = PageMeasure("I_amplitude_uv", (Wave.I,))
 
 def value_at(page: SubjectPage, level: Level, measure: PageMeasure) -> Value:
     """Once a repeat is confirmed the others' proposals no longer count, as they never do in an export."""
+    if measure in INTERVALS:  # from the averaged latencies, so that a row of the table adds up
+        early, late = (value_at(page, level, latency_of(wave)) for wave in measure.waves)
+        return difference(late, early)
     confirmed = [trace for trace in level.traces if _is_confirmed(trace, measure)]
     traces, numbers = confirmed or level.traces, page.measure(measure.name)
     if known := [trace.position for trace in traces if not math.isnan(numbers[trace.position])]:
-        return Value(fmean(numbers[position] for position in known), bool(confirmed), known[0])
+        share = f"{len(known)}/{len(traces)}" if len(known) < len(traces) else ""
+        return Value(fmean(numbers[position] for position in known), bool(confirmed), known[0], share=share)
     word = ""
     if len(measure.waves) == 1:
         said = {trace.annotation.marks[measure.waves[0]].status for trace in traces}

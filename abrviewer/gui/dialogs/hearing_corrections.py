@@ -1,5 +1,7 @@
 """The clinic's own corrections from dB nHL to estimated hearing level."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QWidget
 
@@ -58,7 +60,10 @@ class HearingCorrectionsDialog(Form[tuple[HearingCorrection, ...]]):
         grid.setHorizontalSpacing(18)
         grid.setColumnStretch(2, 1)
         headings = [label(heading, bold=True) for heading in ("Stimulus", "Add", "For example")]
-        rows = [headings, *([entry.used, entry.add_db, entry.example] for entry in self.entries)]
+        rows: list[Sequence[QWidget]] = [
+            headings,
+            *([entry.used, entry.add_db, entry.example] for entry in self.entries),
+        ]
         for row, widgets in enumerate(rows):
             for place, widget in enumerate(widgets):
                 grid.addWidget(widget, row, place)

@@ -139,6 +139,31 @@ def test_repeats_are_averaged_and_confirmed_ones_displace_proposals():
     assert not interaural_table(page).rows
 
 
+def test_a_wave_that_only_some_repeats_have_says_so_and_the_row_adds_up():
+    project = recorded({}, {})
+    mark(project, "A", 0, {Wave.I: placed(1.6), Wave.V: placed(5.6)})
+    mark(project, "A", 1, {Wave.I: ABSENT, Wave.V: placed(5.8)})
+    table = wave_table(page_of(project))
+    assert [column(table, heading) for heading in ("I", "V", "I–V")] == [["1.60 (1/2)"], ["5.70"], ["4.10"]]
+
+
+def test_a_lone_trace_of_unknown_side_and_level_has_a_row_and_no_figures():
+    project = recorded({})
+    set_fields(project, 0, ear="", level_db=None)
+    page = page_of(project)
+    assert wave_table(page).headings[:2] == ("Stimulus", "I")
+    assert [series.title for series in page.series] == ["Ear not known"]
+    assert latency_figure(page, page.stimuli[0]) is None
+    assert not audiograms(page)
+
+
+def test_below_the_highest_level_only_confirmed_ecochg_ratios_are_given():
+    project = recorded(*series(90, 85, 80))
+    assert column(ecochg_table(page_of(project)), "Level (dB nHL)") == ["90"]
+    mark(project, "A", 2)
+    assert column(ecochg_table(page_of(project)), "Level (dB nHL)") == ["90", "80"]
+
+
 @pytest.mark.parametrize(
     "unlike",
     [{"level_db": 70}, {"rate_hz": 40}, {"level_reference": "SPL"}, {"masker": "noise"}, {"visit": "later"}],
