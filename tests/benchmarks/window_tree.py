@@ -55,15 +55,11 @@ def measure(count, folder):
     view.show()
     view.rebuild()
 
-    def repaint(_):
-        view.tree.forget_captions()
-        view.viewport().update()
-
     print(f"{count:,} traces")
     cursor.go_to(int(cursor.order[-250]))
     report("next trace", lambda _: cursor.step(1))
     report("next subject", lambda k: cursor.step_visit(1 if k % 2 else -1))
-    report("after an edit", repaint)
+    report("after an edit", lambda _: view.show_progress())
     report("open or close a branch", lambda _: view.toggle(0))
     report("after a search or filter", lambda _: view.rebuild(), 5)
     report("after fields have changed", lambda _: Grouping(project), 3)

@@ -60,8 +60,7 @@ class TraceList(QWidget):
         self._repaint()
 
     def _repaint(self) -> None:
-        self.view.tree.forget_captions()
-        self.view.viewport().update()
+        self.view.show_progress()
         done, total = self._session.examiner.progress()
         self._progress.setRange(0, max(total, 1))
         self._progress.setValue(done)

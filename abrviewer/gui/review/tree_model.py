@@ -21,6 +21,7 @@ from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.flags import doubt
 from abrviewer.model.review import State
 from abrviewer.model.trace import conditions_of
+from abrviewer.model.waves import Bools, Ints
 
 _SIGNS = {State.NONE: "○", State.STARTED: "◐", State.REVIEWED: "●"}
 _WORDS = {State.NONE: "not reviewed", State.STARTED: "started", State.REVIEWED: "reviewed"}
@@ -49,11 +50,18 @@ class TreeModel(QAbstractListModel):
     def show_outline(self, outline: Outline) -> None:
         self.beginResetModel()
         self.outline, self.lines = outline, outline.visible()
-        self.forget_captions()
+        self._captions = {}
         self.endResetModel()
 
-    def forget_captions(self) -> None:
-        self._captions.clear()
+    def renew_captions(self, rows_in_sight: slice) -> None:
+        """Only the rows that now read differently are painted again, which keeps an edit quick."""
+        earlier, self._captions = self._captions, {}
+        lines = self.lines[rows_in_sight].tolist()
+        self._describe(lines)
+        for line in lines:
+            if self._captions[line] != earlier.get(line):
+                index = self.index(self.row_of(line))
+                self.dataChanged.emit(index, index)
 
     def row_of(self, line: int) -> int:
         """Of a visible line."""
@@ -100,8 +108,7 @@ class TreeModel(QAbstractListModel):
 
     def caption(self, line: int) -> Caption:
         if line not in self._captions:
-            describe = self._branch_caption if self.outline.is_branch(line) else self._trace_caption
-            self._captions[line] = describe(line)
+            self._describe([line])
         return self._captions[line]
 
     @property
@@ -109,29 +116,47 @@ class TreeModel(QAbstractListModel):
         assert self.outline.grouping is not None  # a flat list has no branches to ask about
         return self.outline.grouping
 
-    def _branch_caption(self, line: int) -> Caption:
-        """It counts what a search or filter hides too, or a half-reviewed ear could pass for finished."""
+    def _describe(self, lines: list[int]) -> None:
+        """Many lines at once cost little more than one."""
+        if not lines:
+            return
         project, examiner = self._session.project, self._session.examiner.name
-        members = self._grouping.members(self.outline.position(line), Tier(self.outline.tier[line]))
-        members = members[project.included[members]]
+        counted = [self._counted(line) for line in lines]
+        positions = np.concatenate(counted)
+        states = states_of(project, examiner, positions)
+        doubtful = doubt(flags_of(project, examiner, positions)) >= DOUBTFUL
+        start = 0
+        for line, members in zip(lines, counted, strict=True):
+            own = slice(start, start + len(members))
+            start = own.stop
+            if self.outline.is_branch(line):
+                self._captions[line] = self._branch_caption(line, states[own], doubtful[own])
+            else:
+                self._captions[line] = self._trace_caption(line, State(states[own][0]), doubtful[own][0])
+
+    def _counted(self, line: int) -> Ints:
+        """A branch counts what a filter hides too, or a half-reviewed ear could pass for finished."""
+        position = self.outline.position(line)
+        if not self.outline.is_branch(line):
+            return np.array([position])
+        members = self._grouping.members(position, Tier(self.outline.tier[line]))
+        return members[self._session.project.included[members]]
+
+    def _branch_caption(self, line: int, states: np.ndarray, is_doubtful: Bools) -> Caption:
         name = self._path(line, self.outline.first_tier[line])
-        if not len(members):
+        if not len(states):
             return Caption(name, "", "", needs_a_look=False, finished=False, standing="not counted")
-        waiting = members[states_of(project, examiner, members) != State.REVIEWED]
-        doubtful = np.count_nonzero(doubt(flags_of(project, examiner, waiting)) >= DOUBTFUL)
-        done, finished = len(members) - len(waiting), not len(waiting)
-        tally, standing = f"{done}/{len(members)}", f"{done} of {len(members)} reviewed"
+        waiting = states != State.REVIEWED
+        doubtful = np.count_nonzero(is_doubtful & waiting)
+        done, finished = np.count_nonzero(~waiting), not waiting.any()
+        tally, standing = f"{done}/{len(states)}", f"{done} of {len(states)} reviewed"
         if finished:
             tally = f"✓ {tally}"
         elif doubtful:
             tally, standing = f"? {tally}", f"{standing}, {doubtful} doubtful"
         return Caption(name, "", tally, needs_a_look=False, finished=finished, standing=standing)
 
-    def _trace_caption(self, line: int) -> Caption:
-        project, examiner = self._session.project, self._session.examiner.name
-        at = np.array([self.outline.position(line)])
-        state = State(states_of(project, examiner, at)[0])
-        doubtful = bool(doubt(flags_of(project, examiner, at))[0] >= DOUBTFUL)
+    def _trace_caption(self, line: int, state: State, doubtful: bool) -> Caption:
         finished = state is State.REVIEWED
         return Caption(
             name=self._short_name(line),

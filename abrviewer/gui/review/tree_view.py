@@ -93,6 +93,11 @@ class TreeView(QTableView):
                 self.tree.set_open(branch, True)
             self._select(line)
 
+    def show_progress(self) -> None:
+        first = max(self.rowAt(0), 0)
+        count = self.viewport().height() // self.verticalHeader().defaultSectionSize() + 2  # two in part
+        self.tree.renew_captions(slice(first, first + count))
+
     def toggle(self, line: int) -> None:
         """A branch that closes over selected traces is selected in their place: none is selected unseen."""
         outline = self.tree.outline
