@@ -43,7 +43,7 @@ def test_no_command_imports_qt(tmp_path):
 import sys
 from abrviewer.cli import main
 for line in ("import p.h5 a.csv", "simulate recovery q.h5", "merge p.h5 q.h5", "fit p.h5",
-             "agreement p.h5 --report r.html", "export p.h5 g.xlsx --table growth"):
+             "agreement p.h5 --report r.html", "report p.h5 s.html", "export p.h5 g.xlsx --table growth"):
     assert main(line.split()) == 0, line
 assert not {"PySide6", "pyqtgraph", "numba"} & set(sys.modules)
 """

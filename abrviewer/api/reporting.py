@@ -10,10 +10,13 @@ from abrviewer.analysis.study.factors import factor_names
 from abrviewer.api.projects import Place, up_to_date
 from abrviewer.io.export.catalogue import make_table
 from abrviewer.io.export.files import write_tables
-from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection
 from abrviewer.io.project.looks import note_outside_look
 from abrviewer.io.project.store import Store
+from abrviewer.io.report.agreement import agreement_document
+from abrviewer.io.report.choosing import all_visits, spelled_source, visits_of_subject
+from abrviewer.io.report.html import check_name, write_html
+from abrviewer.io.report.subject import subject_document
 from abrviewer.model.errors import AbrError, FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.project import Project
@@ -28,12 +31,30 @@ def agreement(
         raise AbrError(f"The traces cannot be split by “{by}”, only by: {', '.join(factor_names(study))}.")
     compared = Agreement(study, by or "")
     if report is not None:
-        if Path(report).suffix.lower() not in (".html", ".htm"):
-            raise FileError(report, "the name of a report must end in .html")
-        write_report(Path(report), compared, Path(project).stem)
+        check_name(Path(report))
+        write_html(Path(report), agreement_document(compared, Path(project).stem))
     tables = summarise(compared)
     note_outside_look(Path(project), study, "Compute the agreement")
     return tables
+
+
+def report(
+    project: Place,
+    output: Place,
+    *,
+    subject: str | None = None,
+    source: str | None = None,
+    progress: Progress = silent,
+) -> None:
+    """Write an HTML file with a page for each visit of one subject, or of all. Each page names its source."""
+    check_name(Path(output))
+    study = up_to_date(project, progress)
+    visits = all_visits(study) if subject is None else visits_of_subject(study, subject)
+    if not visits:
+        raise FileError(project, "has no traces to report on")
+    spelled = None if source is None else spelled_source(study, source)
+    write_html(Path(output), subject_document(study, visits, spelled, Path(project).stem), progress)
+    note_outside_look(Path(project), study, "Write a report")
 
 
 def table(project: Place, name: str = "waves", *, source: str | None = None) -> list[dict[str, Any]]:

@@ -12,7 +12,17 @@ from abrviewer.io.export.catalogue import TABLES
 from abrviewer.simulation.ronne.stimuli import STIMULI
 from abrviewer.simulation.verhulst.profiles import GAIN_LOSSES, SYNAPTOPATHIES, parse_audiogram
 
-COMMANDS = ("import", "fit", "import-fields", "import-marks", "merge", "agreement", "export", "simulate")
+COMMANDS = (
+    "import",
+    "fit",
+    "import-fields",
+    "import-marks",
+    "merge",
+    "agreement",
+    "export",
+    "report",
+    "simulate",
+)
 _WINDOW_USAGE = "abrviewer [PROJECT | FILE...]\n       abrviewer --demo\n       abrviewer COMMAND PROJECT ..."
 
 _Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -42,6 +52,7 @@ def command_parser() -> argparse.ArgumentParser:
     _add_merge(commands)
     _add_agreement(commands)
     _add_export(commands)
+    _add_report(commands)
     _add_simulate(commands)
     return parser
 
@@ -116,6 +127,17 @@ def _add_export(commands: _Subparsers) -> None:
         dest="covariates",
         metavar="NAME",
         help="for the table subjects; repeat for more. An anonymous export has none by default",
+    )
+
+
+def _add_report(commands: _Subparsers) -> None:
+    add = _command(commands, "report", api.report, "write a page for each subject and visit")
+    add("output", metavar="OUTPUT", help="ending in .html")
+    add("--subject", metavar="CODE", help="all by default")
+    add(
+        "--source",
+        metavar="NAME",
+        help="auto, consensus or an examiner; by default the consensus, else the visit's examiner, else auto",
     )
 
 

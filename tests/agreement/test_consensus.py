@@ -9,7 +9,8 @@ from abrviewer.agreement.disputes import Opinion, Opinions
 from abrviewer.agreement.methods import methods_paragraph
 from abrviewer.agreement.summary import summarise
 from abrviewer.analysis.editing import marking
-from abrviewer.io.export.report import write_report
+from abrviewer.io.report.agreement import agreement_document
+from abrviewer.io.report.html import write_html
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.review import Mark
 from abrviewer.model.settings import Fact, Options
@@ -131,7 +132,7 @@ def test_tables_count_what_is_left_out_and_the_report_keeps_text_as_text(tmp_pat
         ("b", 4, False, False),
     ]
     assert "more than 0.1 ms apart" in methods_paragraph(project)
-    write_report(tmp_path / "r.html", Agreement(project, "group"), evil)
+    write_html(tmp_path / "r.html", agreement_document(Agreement(project, "group"), evil))
     text = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<script" not in text
     assert "http" not in text

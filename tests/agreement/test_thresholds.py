@@ -12,9 +12,10 @@ from abrviewer.agreement.thresholds import Thresholds
 from abrviewer.analysis.measures.threshold import detected_threshold, marked_threshold, set_threshold
 from abrviewer.analysis.measures.threshold_rule import Verdict, verdict_of
 from abrviewer.io.export.catalogue import make_table
-from abrviewer.io.export.report import write_report
 from abrviewer.io.export.table import Selection
 from abrviewer.io.project.hdf5 import write_project
+from abrviewer.io.report.agreement import agreement_document
+from abrviewer.io.report.html import write_html
 from abrviewer.io.side_tables.marks import import_marks
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.merging.merge import merge
@@ -245,7 +246,7 @@ def test_agreement_on_thresholds(tmp_path):
     assert shares == pytest.approx((3 / 6, 3 / 6, 4 / 6))
     # By hand, the mean squares are 1237.5 / 3 for series, 112.5 for examiners and 137.5 / 3 for error.
     assert row["icc"] == pytest.approx((1100 / 3) / (1375 / 3 + (112.5 - 137.5 / 3) / 2))
-    write_report(tmp_path / "report.html", Agreement(project), "Simulated")
+    write_html(tmp_path / "report.html", agreement_document(Agreement(project), "Simulated"))
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "within_10_db_share" in report
+    assert "Within 10 dB" in report
     assert "Thresholds (n = 4)" in report

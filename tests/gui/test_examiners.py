@@ -123,6 +123,7 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     assert (space.sides.currentText(), space.rows[0]["n"]) == ("auto against Lab", 6)
     user.paths += [user.folder / "report.html", user.folder / "agreement.csv"]
     buttons = {each.text(): each for each in space.findChildren(QPushButton)}
+    user.replies.append(lambda dialog: dialog.format.choose("HTML"))
     buttons["Report…"].click()
     buttons["Export tables…"].click()
     assert "<svg" in (user.folder / "report.html").read_text(encoding="utf-8")

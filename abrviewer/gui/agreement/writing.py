@@ -3,27 +3,31 @@
 from abrviewer.agreement.comparison import Agreement
 from abrviewer.agreement.summary import summarise
 from abrviewer.gui.common import prompts
+from abrviewer.gui.printing.dialogs import AgreementReportDialog
+from abrviewer.gui.printing.sending import ask_path, ask_printer, send_to_file, send_to_printer
 from abrviewer.gui.session.review_session import ReviewSession
+from abrviewer.io.export.agreement import as_table
 from abrviewer.io.export.files import targets, write_tables
-from abrviewer.io.export.report import as_table, write_report
 from abrviewer.io.project.looks import take_in_looks
+from abrviewer.io.report.agreement import agreement_document
+from abrviewer.io.report.document import Document
 
-_REPORT_KIND = {".html": "HTML report"}
 _TABLE_KINDS = {".csv": "CSV, a file per table", ".xlsx": "Excel workbook"}
 
 
 def export_report(session: ReviewSession, split_by: str) -> None:
     study = session.store.path.stem
-    path = prompts.save_path(session.window, "Write the report", f"{study} agreement", _REPORT_KIND)
-    if path is None:
-        return
-    _bring_up_to_date(session)
-    session.jobs.run(
-        "Writing the report",
-        lambda _: write_report(path, Agreement(session.project, split_by), study),
-        cancellable=False,
-    )
-    session.events.hinted.emit(f"Wrote {path}")
+
+    def document() -> Document:
+        _bring_up_to_date(session)
+        return agreement_document(Agreement(session.project, split_by), study)
+
+    if file_format := AgreementReportDialog(session.window).ask():
+        path = ask_path(session.window, f"{study} agreement", file_format)
+        send_to_file(session, document(), path, file_format)
+    else:
+        printer = ask_printer(session.window)
+        send_to_printer(session, document(), printer)
 
 
 def export_tables(session: ReviewSession, split_by: str) -> None:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from abrviewer.gui.commands import combining, correcting, examiners, exporting, learning, study
+from abrviewer.gui.commands import combining, correcting, examiners, exporting, learning, reporting, study
 from abrviewer.gui.common.workspace import Commands
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.gui.shell.documents import Documents
@@ -26,6 +26,8 @@ def project_commands(documents: Documents, session: ReviewSession) -> Commands:
         "import_marks": lambda _: examiners.import_marks(documents),
         "export_tables": exporting.export_tables,
         "export_figures": exporting.export_figures,
+        "report": reporting.write_report,
+        "print": reporting.print_report,
         "learn": learning.learn,
         "save_lessons": learning.save,
         "load_lessons": learning.load,

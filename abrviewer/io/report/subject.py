@@ -1,0 +1,136 @@
+"""What the report on a subject's visit says."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from abrviewer.agreement.viewpoint import viewpoint_of
+from abrviewer.analysis.subject.audiogram import audiograms
+from abrviewer.analysis.subject.latencies import latency_figure
+from abrviewer.analysis.subject.page import EarSeries, Level, SubjectPage, level_unit, subject_page
+from abrviewer.analysis.subject.tables import page_tables
+from abrviewer.analysis.subject.visits import SubjectVisit
+from abrviewer.io.report import waterfall
+from abrviewer.io.report.axes import number_text
+from abrviewer.io.report.choosing import source_words, usual_source
+from abrviewer.io.report.document import (
+    WIDTH_PT,
+    Block,
+    Document,
+    Facts,
+    Heading,
+    Paragraph,
+    Pictures,
+    Section,
+    Table,
+    Tone,
+)
+from abrviewer.io.report.drawing import Drawing
+from abrviewer.io.report.figures import figure_drawing
+from abrviewer.model.project import Project
+from abrviewer.model.waves import Wave
+
+
+def subject_document(
+    project: Project, visits: Sequence[SubjectVisit], source: str | None, study: str
+) -> Document:
+    """With no `source`, each visit has its usual one."""
+    makers = [partial(_section, project, visit, source, study) for visit in visits]
+    return Document(f"Auditory evoked responses: {study}", makers)
+
+
+def _section(project: Project, visit: SubjectVisit, source: str | None, study: str) -> Section:
+    if source is None:
+        source = usual_source(project, visit)
+    page = subject_page(project, visit, viewpoint_of(project, source))
+    blocks = [
+        *_opening(page, source, study),
+        *_waveforms(page),
+        *_plots(page),
+        *_tables(page),
+        *_closing(page),
+    ]
+    return Section(page.title, blocks)
+
+
+def _opening(page: SubjectPage, source: str, study: str) -> Iterator[Block]:
+    protocol = page.project.settings.protocol
+    yield Facts(
+        [("Study", study), ("Examiner", source_words(page.project, source)), ("Protocol", protocol.caption())]
+    )
+    warnings = list(page.remarks)
+    if page.unconfirmed:
+        warnings.append("Marks and numbers with “?” are unconfirmed. The last table lists them.")
+    if warnings:
+        yield Paragraph(" ".join(warnings), Tone.NOTICE)
+
+
+def _waveforms(page: SubjectPage) -> Iterator[Block]:
+    """An ear that is alone with its stimulus shares a row with the next such."""
+    waves = page.project.settings.options.waves
+    width_pt = WIDTH_PT / 2 if len(page.series) > 1 else WIDTH_PT
+    lone: list[Drawing] = []
+    for stimulus in page.stimuli:
+        for ears in waterfall.waterfalls(stimulus, waves, width_pt):
+            if len(ears) == 1:
+                lone += ears
+            else:
+                yield from _rows(lone)
+                yield from _rows(ears)
+                lone = []
+    yield from _rows(lone)
+    if page.stimuli:
+        yield Paragraph(waterfall.KEY, Tone.SMALL)
+
+
+def _plots(page: SubjectPage) -> Iterator[Block]:
+    stepped = [each for each in page.stimuli if any(len(series.levels) > 1 for series in each.series)]
+    figures = [*audiograms(page), *(latency_figure(page, stimulus) for stimulus in stepped)]
+    yield from _rows([figure_drawing(figure) for figure in figures if figure])
+
+
+def _rows(drawings: Sequence[Drawing]) -> Iterator[Pictures]:
+    """The drawings are all of one width."""
+    per_row = round(WIDTH_PT / drawings[0].width) if drawings else 1
+    for first in range(0, len(drawings), per_row):
+        yield Pictures(drawings[first : first + per_row])
+
+
+def _tables(page: SubjectPage) -> Iterator[Block]:
+    for table in page_tables(page):
+        yield Table(table.headings, [[cell.text for cell in row] for row in table.rows], table.title)
+        if table.remark:
+            yield Paragraph(table.remark, Tone.SMALL)
+
+
+def _closing(page: SubjectPage) -> Iterator[Block]:
+    if page.notes:
+        yield Heading("Notes")
+        yield from (Paragraph(f"{note.about}: {note.text}") for note in page.notes)
+    if page.unconfirmed:
+        yield Table(["Stimulus", "Ear", "Where", "Waves"], list(_unconfirmed_rows(page)), "Unconfirmed marks")
+        yield Paragraph("A wave that the program proposes to be absent is among these.", Tone.SMALL)
+
+
+def _unconfirmed_rows(page: SubjectPage) -> Iterator[list[str]]:
+    """Levels that wait for the same waves share a row."""
+    waves = page.project.settings.options.waves
+    for stimulus in page.stimuli:
+        for series in stimulus.series:
+            levels_by_waves: dict[str, list[Level]] = defaultdict(list)
+            for level in series.levels:
+                if names := ", ".join(wave.name for wave in waves if _is_unconfirmed(level, wave)):
+                    levels_by_waves[names].append(level)
+            for names, levels in levels_by_waves.items():
+                yield [stimulus.title, series.ear or "not known", _levels_text(series, levels), names]
+
+
+def _is_unconfirmed(level: Level, wave: Wave) -> bool:
+    return any(trace.annotation.marks[wave].status and not trace.is_confirmed(wave) for trace in level.traces)
+
+
+def _levels_text(series: EarSeries, levels: Sequence[Level]) -> str:
+    if len(levels) == len(series.levels):
+        return "at every level"
+    numbers = ("unknown" if level.level_db is None else number_text(level.level_db) for level in levels)
+    return f"at {', '.join(numbers)} {level_unit(series.fields)}"
