@@ -191,7 +191,8 @@ def _fitting_sentence(protocol: Protocol) -> str:
 
 def _examiner_sentence(project: Project, name: str) -> str:
     marks = project.sources[name].annotations[project.included & project.sources[name].covered]
-    origins = marks["origin"][(marks["origin"] != Origin.PROPOSED) & (marks["status"] != Status.UNMARKED)]
+    confirmed = (marks["origin"] != Origin.PROPOSED) & (marks["status"] != Status.UNMARKED)
+    origins, in_bulk = marks["origin"][confirmed], marks["in_bulk"][confirmed]
     modes = ", ".join(
         f"{count} with the bounds of “{mode}”" for mode, count in Counter(marks["mode"]).items() if mode
     )
@@ -204,4 +205,6 @@ def _examiner_sentence(project: Project, name: str) -> str:
     sentence += f"; {accepted:.0%} of those marks were accepted proposals"
     if imported:
         sentence += f" and {imported:.0%} were imported"
+    if in_bulk.any():
+        sentence += f"; {in_bulk.mean():.0%} were settled in bulk, from a contact sheet"
     return f"{sentence}."

@@ -92,9 +92,11 @@ def _why_unjudged(who: str, measured: Sequence[Row]) -> str:
     most = max((row["n"] for row in measured), default=0)
     if most >= LEAST_JUDGED:
         return f"the values do not vary between traces, so no ICC can say where {who} differ"
+    if not most and not any(row["both_accepted"] for row in measured):
+        return f"no trace has a latency or an amplitude from each of {who}, so those cannot be compared"
     clause = (
         f"too little is compared to say where {who} differ in latency or amplitude: that takes "
-        f"{LEAST_JUDGED} traces with a value from each, and no measure has more than {most}"
+        f"{LEAST_JUDGED} traces with a value from each, and the most is {most}"
     )
     if any(row["both_accepted"] for row in measured):
         clause += ", since proposals that were accepted unchanged do not count"

@@ -8,12 +8,14 @@ import pytest
 from abrviewer.agreement.columns import COLUMNS
 from abrviewer.agreement.comparison import Agreement, Sides
 from abrviewer.agreement.consensus import refresh_all
+from abrviewer.agreement.methods import methods_paragraph
 from abrviewer.agreement.overview import overview_of
 from abrviewer.agreement.readable import detail_table, icc_text, main_table, whole_table
 from abrviewer.agreement.summary import summarise
+from abrviewer.analysis.editing.marking import accept_in_bulk
 from abrviewer.model.review import Mark
 from abrviewer.model.shown import p_value, percentage, significant, with_interval, with_sd
-from abrviewer.model.waves import Origin, Status, Wave
+from abrviewer.model.waves import WAVES, Origin, Status, Wave
 from tests.samples import mark, placed, study
 
 PAIR = Sides(("A", "B"))
@@ -103,3 +105,11 @@ def test_few_traces_and_circular_comparisons_are_not_judged():
     assert few.sentence.startswith("Too little is compared")
     assert "too few, n = 4" in str(few.table().rows)
     assert overview(project, Sides(("auto",))).sentence.startswith("Not rated")
+
+
+def test_the_methods_say_what_was_settled_in_bulk():
+    project = marked(2, 0.0)
+    assert "in bulk" not in methods_paragraph(project)
+    page = [project.annotate("C", at, accept_in_bulk(project.annotation("auto", at), WAVES)) for at in (0, 1)]
+    project.apply(project.draft("C", "Accept the page", page))
+    assert "100% were settled in bulk" in methods_paragraph(project)

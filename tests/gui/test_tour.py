@@ -21,7 +21,7 @@ def test_the_tour_visits_each_moment_and_is_not_offered_again(user):
         fields = user.project.traces[user.session.cursor.position].fields
         visited.append((workspace_title(user), fields.subject, fields.ear))
     assert visited[2] == ("Subject", "SIM02", "left")
-    assert visited[1][1:] == ("SIM10", "left")
+    assert visited[1] == ("Overview", "SIM10", "left")
     user.window.tour.back.click()
     user.menu("theme_dark")
     assert (user.window.tour.title.text(), workspace_title(user)) == (

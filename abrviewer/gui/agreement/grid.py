@@ -1,18 +1,20 @@
 """The overview's table of waves against measures. Each cell leads to its plots."""
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from abrviewer.agreement.columns import Row
 from abrviewer.agreement.overview import WEAK_RATINGS, Overview, cell_lines, is_judged
 from abrviewer.agreement.readable import measure_meaning, measure_title
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.common.widgets import as_tip
+from abrviewer.gui.common.widgets import as_tip, describe
 
 _WEAK_SIGN = "▼"
 _TINTS = {"excellent": 0.22, "good": 0.08, "moderate": 0.16, "poor": 0.34}  # opacities
 _GREEN = 2  # among the theme's colours
-_LINES_IN_A_ROW = 3  # two of text, and room around them
+_LEAST_LINES, _MOST_LINES = 3, 5  # the height of a row, which holds two lines of text
+_WIDEST_COLUMN = 280  # pixels, so that a lone cell does not fill the window
 KEY = (
     "Each cell is the ICC (95 % interval), its rating and the number of traces. "
     f"{_WEAK_SIGN} marks less than good agreement (ICC below 0.75). A click or Enter shows a cell's plots."
@@ -32,13 +34,12 @@ class OverviewGrid(QTableWidget):
         self.setTabKeyNavigation(False)
         self.setCornerButtonEnabled(False)
         for corner in self.findChildren(QAbstractButton):
-            corner.setAccessibleName("Waves against measures")
+            describe(corner, "Waves against measures")
         self.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         for header in (self.horizontalHeader(), self.verticalHeader()):
-            header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+            header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
             header.setSectionsClickable(False)
             header.setDefaultAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.verticalHeader().setMinimumSectionSize(_LINES_IN_A_ROW * self.fontMetrics().height())
         self.verticalHeader().setMinimumWidth(self.fontMetrics().horizontalAdvance("Wave VI"))
         self.cellClicked.connect(self.open_current)
 
@@ -59,6 +60,11 @@ class OverviewGrid(QTableWidget):
                 self.setItem(row, column, self._item(statistics))
                 if current is not None and statistics is current:
                     self.setCurrentCell(row, column)
+        self._share_out_room()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._share_out_room()
 
     def step(self, down: int, right: int) -> None:
         self.setCurrentCell(
@@ -69,6 +75,14 @@ class OverviewGrid(QTableWidget):
     def open_current(self) -> None:
         if self.currentRow() >= 0 and (statistics := self._cells[self.currentRow()][self.currentColumn()]):
             self.opened.emit(statistics)
+
+    def _share_out_room(self) -> None:
+        if not self._cells:
+            return
+        room, line = self.viewport().size(), self.fontMetrics().height()
+        height = min(max(room.height() // self.rowCount(), _LEAST_LINES * line), _MOST_LINES * line)
+        self.verticalHeader().setDefaultSectionSize(height)
+        self.horizontalHeader().setDefaultSectionSize(min(room.width() // self.columnCount(), _WIDEST_COLUMN))
 
     def _item(self, statistics: Row | None) -> QTableWidgetItem:
         item = QTableWidgetItem("\n".join(cell_lines(statistics)) or "–")

@@ -169,7 +169,7 @@ class MainWindow(QMainWindow):
     def _turn_to(self, title: str) -> None:
         if self.tabs:
             titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
-            self.tabs.setCurrentIndex(titles.index(title) if title in titles else 0)
+            self.tabs.setCurrentIndex(titles.index(title))
             self._escape()
 
     def _watch_for_offers(self) -> None:

@@ -35,8 +35,8 @@ STEPS = (
     ),
     Step(
         "See a whole subject",
-        "The left ear of {subject} is deaf. Its waterfall holds no waves, and the audiogram has a no- "
-        "response arrow at every frequency, beside the thresholds of the right ear.",
+        "The left ear of {subject} is deaf. Its waterfall holds no waves, and the audiogram has a "
+        "no-response arrow at every frequency, beside the thresholds of the right ear.",
         "Subject",
         Trouble.DEAF,
     ),
