@@ -22,17 +22,18 @@ def answered(project, signs="++++?---"):
 def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
     user.open(answered(ears()))
     space = user.tab("Subject")
-    rungs = space.waterfall.rungs
+    rungs = space.pane.waterfall.rungs
     assert [rung.caption for rung in rungs[3:6]] == ["▲ clear", "■ inconclusive", "○ absent"]
     assert [rung.expected_v_ms for rung in rungs[3:6]] == [None, 7.0, None]
-    assert [len(points.data) for points in space.evidence.scatters] == [4, 3, 1]
-    assert space.threshold.text() == "Threshold: 50 dB (proposed)"
-    assert "Could not be judged at 40 dB" in space.flags.text()
+    space.findings.by_level.setCurrentWidget(space.findings.evidence)
+    assert [len(points.data) for points in space.findings.evidence.scatters] == [4, 3, 1]
+    assert space.pane.threshold.text() == "Threshold: 50 dB (proposed)"
+    assert "Could not be judged at 40 dB" in space.pane.flags.text()
     user.press("Down", "Down", "Down", "Del")
-    assert space.waterfall.rungs[3].caption == "▲ clear\nyou: absent"
-    assert space.threshold.text() == "Threshold: 60 dB (proposed)"
+    assert space.pane.waterfall.rungs[3].caption == "▲ clear\nyou: absent"
+    assert space.pane.threshold.text() == "Threshold: 60 dB (proposed)"
     user.press("T")
-    assert "Contradicts the absence marked at 50 dB" in space.flags.text()
+    assert "Contradicts the absence marked at 50 dB" in space.pane.flags.text()
 
 
 def test_an_examiner_can_say_at_most_and_withdraw_it(user):
@@ -41,9 +42,9 @@ def test_an_examiner_can_say_at_most_and_withdraw_it(user):
     (at_most,) = (each for each in space.findChildren(QPushButton) if each.text() == "At most this")
     user.press("Down")
     at_most.click()
-    assert space.threshold.text() == "Threshold: at most 70 dB (set by you)"
+    assert space.pane.threshold.text() == "Threshold: at most 70 dB (set by you)"
     at_most.click()
-    assert "proposed" in space.threshold.text()
+    assert "proposed" in space.pane.threshold.text()
 
 
 def test_withheld_proposals_hide_the_programs_answers(user):
@@ -51,9 +52,9 @@ def test_withheld_proposals_hide_the_programs_answers(user):
     project.settings = replace(project.settings, options=Options(withhold_proposals=True))
     user.open(project)
     space = user.tab("Subject")
-    assert {(rung.caption, rung.expected_v_ms) for rung in space.waterfall.rungs} == {("", None)}
-    assert not space.evidence.isVisible()
-    assert (space.threshold.text(), space.flags.text()) == ("Threshold: not set", "")
+    assert {(rung.caption, rung.expected_v_ms) for rung in space.pane.waterfall.rungs} == {("", None)}
+    assert not space.findings.by_level.isTabVisible(1)
+    assert (space.pane.threshold.text(), space.pane.flags.text()) == ("Threshold: not set", "")
 
 
 def test_a_threshold_is_settled_on_the_waterfall(user):

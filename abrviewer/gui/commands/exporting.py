@@ -65,7 +65,7 @@ def export_figure(workspace: Workspace) -> None:
     if path := prompts.save_path(workspace, "Export this plot", name, FIGURE_KINDS):
         if isinstance(
             workspace, ResultsWorkspace
-        ):  # the plots of Review and Series hide what the screen does
+        ):  # the plots of Review and Subject hide what the screen does
             note_look(workspace.session, "Export a plot of results")
         plot.save(path)
         workspace.session.events.hinted.emit(f"Wrote {path}")
@@ -117,4 +117,4 @@ def _trace_plot(session: ReviewSession, position: int) -> Canvas:
 
 
 def _series_plot(session: ReviewSession, members: list[int]) -> Canvas:
-    return SeriesView.of(session, members).for_print()[0]
+    return SeriesView.of(session, members).for_print()

@@ -1,1 +1,1 @@
-"""The Series workspace: one ear's levels together."""
+"""One ear's levels together: the waterfall of Subject and Arbitrate, and the commands on a series."""

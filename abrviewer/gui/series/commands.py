@@ -29,24 +29,16 @@ def carry(editor: Editor) -> None:
     session, series = editor.session, _series(editor)
     editor.require_proposals()
     project = session.project
-    level_db = project.traces[session.cursor.position].fields.level_db or 0.0
-    at = [
-        session.cursor.position,
-        *(
-            p
-            for p in series
-            if p != session.cursor.position and (project.traces[p].fields.level_db or 0.0) <= level_db
-        ),
-    ]
-    waveforms, before = (
-        prepare([project.traces[p] for p in at], project.settings.protocol),
-        [session.reviews.annotation(p) for p in at],
-    )
+    lead = session.cursor.position
+    below = [each for each in series if each != lead and level_of(project, each) <= level_of(project, lead)]
+    at = [lead, *below]
+    waveforms = prepare([project.traces[position] for position in at], project.settings.protocol)
+    before = [session.reviews.annotation(position) for position in at]
     after = carry_down(session.cursor.wave, waveforms, before, project.settings)
     changed = {position: new for position, old, new in zip(at, before, after, strict=True) if new != old}
     editor.commit(f"Carry {session.cursor.wave.title} to lower levels", changed)
     session.events.hinted.emit(
-        f"Carried {session.cursor.wave.title}: {len(changed)} of {len(at) - 1} traces changed."
+        f"Carried {session.cursor.wave.title}: {len(changed)} of {len(below)} traces changed."
     )
 
 

@@ -1,13 +1,16 @@
-"""What the Series workspace shows of one series, gathered from the session."""
+"""What a waterfall shows of one series, gathered from the session."""
 
-from dataclasses import dataclass
-from itertools import groupby
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from abrviewer.analysis.batch import refresh_traces
 from abrviewer.analysis.figure import Figure, Kind, Layer
-from abrviewer.analysis.measures.norms import norm_for
 from abrviewer.analysis.measures.threshold import (
     detected_answers,
     is_finished,
@@ -18,16 +21,16 @@ from abrviewer.analysis.measures.threshold import (
     set_threshold,
 )
 from abrviewer.analysis.measures.threshold_rule import Verdict
-from abrviewer.analysis.signal.waveform import prepare
-from abrviewer.gui.common.theme import LIGHT, WAVE_COLOURS
-from abrviewer.gui.series.waterfall import Rung, Waterfall
+from abrviewer.analysis.signal.waveform import Waveform, prepare
+from abrviewer.gui.common.theme import LIGHT
+from abrviewer.gui.plots.marks import extent_uv, usual_view_ms
+from abrviewer.gui.series.rung import Level, Rung
+from abrviewer.gui.series.waterfall import Frame, Waterfall
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.project import Project
 from abrviewer.model.response import Detection, Response
-from abrviewer.model.review import Annotation
 from abrviewer.model.source import AUTO
 from abrviewer.model.trace import conditions_of
-from abrviewer.model.waves import Status, Wave
 
 _ANSWER_WORDS = {
     Response.CLEAR: "▲ clear",
@@ -38,67 +41,59 @@ _ANSWER_COLOURS = {Response.CLEAR: 2, Response.ABSENT: None, Response.INCONCLUSI
 _SMALLEST_P = 1e-6  # stronger evidence is drawn at this height, so that the levels near threshold stay apart
 
 
-@dataclass(frozen=True)
+class ShownThreshold(NamedTuple):
+    verdict: Verdict
+    words: str
+
+
+@dataclass(frozen=True, eq=False)
 class SeriesView:
+    """True until the next edit. Moving the cursor changes only which repeat of a level has the marks."""
+
     session: ReviewSession
     members: list[int]
-    reviews: list[Annotation]
-    detections: dict[int, Detection]  # by position; none where the study withholds the proposals
+    levels: list[Level]
 
     @classmethod
     def of(cls, session: ReviewSession, members: list[int]) -> "SeriesView":
-        detections = {}
-        if members and not session.project.settings.options.withhold_proposals:
-            refresh_traces(session.project, AUTO, members)
-            results = {position: session.project.result(AUTO, position) for position in members}
-            detections = {position: result.detection for position, result in results.items() if result}
-        return cls(
-            session, members, [session.reviews.annotation(position) for position in members], detections
-        )
+        return cls(session, members, levels_of(session.project, members)).after_edit()
+
+    def after_edit(self) -> "SeriesView":
+        """The waveforms stay the same objects, by which a waterfall knows that it need not draw them."""
+        if self._shows_detection:
+            refresh_traces(self.session.project, AUTO, self.members)
+        return replace(self)
+
+    @property
+    def has_threshold(self) -> bool:
+        """A lone level has none, and nor has a series of masker levels."""
+        project = self.session.project
+        return len(self.levels) > 1 and len(project.series(self.members[0])) > 1
 
     def rungs(self) -> list[Rung]:
-        project, rungs = self.session.project, []
-        waveforms = prepare(
-            [project.traces[position] for position in self.members], project.settings.protocol
-        )
-        captions = self._captions()
-        described = zip(self.members, waveforms, self.reviews, strict=True)
-        for level_db, group in groupby(described, lambda each: each[1].trace.fields.level_db):
-            repeats = sorted(
-                group,
-                key=lambda each: (
-                    each[0] != self.session.cursor.position,
-                    -(each[1].trace.fields.sweep_count or 0),
-                ),
-            )
-            rungs.append(
-                Rung(
-                    level_db or 0.0,
-                    [each[0] for each in repeats],
-                    [each[1] for each in repeats],
-                    repeats[0][2],
-                    captions[level_db or 0.0],
-                    self._expected_v_ms(repeats[0][0]),
-                )
-            )
-        return rungs
+        current = self.session.cursor.position
+        return [
+            self._rung(level, current if current in level.waveforms else next(iter(level.waveforms)))
+            for level in self.levels
+        ]
 
-    def verdict(self) -> tuple[Verdict, str]:
+    @cached_property
+    def threshold(self) -> ShownThreshold:
         project = self.session.project
         if own := set_threshold(project, self.session.examiner.name, self.members):
-            return own, f"Threshold: {own} (set by you)"
+            return ShownThreshold(own, f"Threshold: {own} (set by you)")
         withheld = project.settings.options.withhold_proposals
         if withheld or is_finished(project, self.session.examiner.name, self.members):
             marked = marked_threshold(project, self.session.examiner.name, self.members)
-            return marked, f"Threshold: {marked} (from your marks)" if marked.kind else "Threshold: not set"
+            words = f"Threshold: {marked} (from your marks)" if marked.kind else "Threshold: not set"
+            return ShownThreshold(marked, words)
         proposed = provisional_threshold(project, self.session.examiner.name, self.members)
-        return proposed, f"Threshold: {proposed} (proposed)"
+        return ShownThreshold(proposed, f"Threshold: {proposed} (proposed)")
 
     def evidence(self) -> Figure | None:
-        """Each answer has a shape of its own, and the captions of the waterfall name them."""
-        tested = {
-            at: detection for at, detection in self.detections.items() if detection.response_p is not None
-        }
+        """Each answer has the shape that the captions of the waterfall give it."""
+        detections = {position: self._detection(position) for position in self.members}
+        tested = {at: each for at, each in detections.items() if each and each.response_p is not None}
         if not tested:
             return None
         at, answers = np.array(list(tested)), np.array([detection.response for detection in tested.values()])
@@ -111,13 +106,62 @@ class SeriesView:
         ]
         for answer, colour in _ANSWER_COLOURS.items():
             own, hollow = answers == answer, answer is Response.ABSENT
-            layers.append(Layer(Kind.POINTS, levels[own], strength[own], "", colour, at[own], hollow=hollow))
-        return Figure("Evidence of a response", "Level (dB)", "−log₁₀ p", layers)
+            layers.append(
+                Layer(Kind.POINTS, levels[own], strength[own], answer.word, colour, at[own], hollow=hollow)
+            )
+        ear = self.session.project.traces[self.members[0]].fields.ear
+        return Figure(f"Evidence of a response: {ear_title(ear).lower()}", "Level (dB)", "−log₁₀ p", layers)
 
+    def for_print(
+        self,
+        normalised: bool = False,
+        zoom: float = 1.0,
+        overlaid: Sequence[Level] = (),
+        overlaid_visit: str = "",
+    ) -> Waterfall:
+        project, plot = self.session.project, Waterfall(LIGHT)
+        frame = Frame.around([*self.levels, *overlaid])
+        plot.show_rungs(self.rungs(), -1, normalised, zoom, reframe=True, frame=frame, overlaid=overlaid)
+        for index in range(len(plot.rungs)):
+            plot.show_marks(index, project.settings.options.waves)
+        plot.show_threshold(self.threshold.verdict if self.has_threshold else None)
+        name = series_name(project, self.members)
+        if overlaid:
+            name = f"{name}; dashed: {overlaid_visit}"
+        simulated = project.traces[self.members[0]].simulation
+        plot.entitle(plot.plot, f"{name} (simulated)" if simulated else name)
+        return plot
+
+    @property
+    def _shows_detection(self) -> bool:
+        return not self.session.project.settings.options.withhold_proposals
+
+    def _detection(self, position: int) -> Detection | None:
+        result = self.session.project.result(AUTO, position) if self._shows_detection else None
+        return result.detection if result else None
+
+    def _rung(self, level: Level, position: int) -> Rung:
+        if position not in self._rungs_made:
+            detection = self._detection(position)
+            unclear = detection is not None and detection.response is Response.INCONCLUSIVE
+            self._rungs_made[position] = Rung(
+                level,
+                position,
+                self.session.reviews.annotation(position),
+                self._captions[level.level_db or 0.0],
+                detection.expected_v_ms if detection and unclear else None,
+            )
+        return self._rungs_made[position]
+
+    @cached_property
+    def _rungs_made(self) -> dict[int, Rung]:
+        return {}
+
+    @cached_property
     def _captions(self) -> dict[float, str]:
         """The program's answer at each level, and under it the examiner's once they have confirmed one."""
         project, captions = self.session.project, {}
-        detected = detected_answers(project, self.members) if self.detections else {}
+        detected = detected_answers(project, self.members) if self._shows_detection else {}
         for level_db, own in marked_answers(project, self.session.examiner.name, self.members).items():
             lines = [_ANSWER_WORDS[detected[level_db]]] if detected.get(level_db) else []
             if own:
@@ -125,43 +169,25 @@ class SeriesView:
             captions[level_db] = "\n".join(lines)
         return captions
 
-    def _expected_v_ms(self, position: int) -> float | None:
-        detection = self.detections.get(position)
-        return detection.expected_v_ms if detection and detection.response is Response.INCONCLUSIVE else None
 
-    def latencies(self) -> Figure:
-        project, layers = self.session.project, []
-        fields = [project.traces[position].fields for position in self.members]
-        levels = np.array([each.level_db for each in fields], float)
-        for wave in sorted(
-            {Wave.I, Wave.III, Wave.V, self.session.cursor.wave} & set(project.settings.options.waves)
-        ):
-            norms = [norm_for(project.settings.norms, f"{wave.name}_latency_ms", each) for each in fields]
-            low, high = np.array([(norm.low, norm.high) if norm else (None, None) for norm in norms], float).T
-            if (known := np.isfinite(low + high)).any():
-                middle, half = (low + high)[known] / 2, (high - low)[known] / 2
-                layers.append(
-                    Layer(Kind.LINE, levels[known], middle, "", WAVE_COLOURS[wave], spread=half, hollow=True)
-                )
-            marks = [review.marks[wave] for review in self.reviews]
-            times = np.array(
-                [mark.peak_ms if mark.status is Status.PRESENT else None for mark in marks], float
-            )
-            layers.append(
-                Layer(Kind.LINKED, levels, times, wave.name, WAVE_COLOURS[wave], np.array(self.members))
-            )
-        return Figure("Latency against level", "Level (dB)", "Latency (ms)", layers)
+def levels_of(project: Project, members: list[int]) -> list[Level]:
+    """In the order of `members`."""
+    by_level: dict[float | None, dict[int, Waveform]] = defaultdict(dict)
+    waveforms = prepare([project.traces[position] for position in members], project.settings.protocol)
+    for position, waveform in zip(members, waveforms, strict=True):
+        by_level[waveform.trace.fields.level_db][position] = waveform
 
-    def for_print(self, normalised: bool = False, zoom: float = 1.0) -> tuple[Waterfall, str]:
-        project, plot = self.session.project, Waterfall(LIGHT)
-        plot.show_rungs(self.rungs(), -1, normalised, zoom, reframe=True)
-        for index in range(len(plot.rungs)):
-            plot.show_marks(index, project.settings.options.waves, None, self.session.cursor.wave)
-        plot.show_threshold(self.verdict()[0])
-        name = series_name(project, self.members)
-        simulated = project.traces[self.members[0]].simulation
-        plot.entitle(plot.plot, f"{name} (simulated)" if simulated else name)
-        return plot, name
+    def level(level_db: float | None, repeats: dict[int, Waveform]) -> Level:
+        most_sweeps_first = sorted(repeats, key=lambda at: -(repeats[at].trace.fields.sweep_count or 0))
+        extents_uv = [extent_uv(each, usual_view_ms(each)) for each in repeats.values()]
+        height_uv = statistics.median(extent.high - extent.low for extent in extents_uv)
+        return Level(level_db, {position: repeats[position] for position in most_sweeps_first}, height_uv)
+
+    return [level(level_db, repeats) for level_db, repeats in by_level.items()]
+
+
+def ear_title(ear: str) -> str:
+    return {"right": "Right ear", "left": "Left ear", "both": "Both ears"}.get(ear, "Ear not known")
 
 
 def series_name(project: Project, members: list[int]) -> str:

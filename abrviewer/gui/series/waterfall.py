@@ -3,158 +3,188 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pyqtgraph as pg
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QFontMetrics
 
 from abrviewer.analysis.measures.threshold_rule import Verdict
-from abrviewer.analysis.signal.artefact import artefact_of_ms
-from abrviewer.analysis.signal.waveform import Waveform
-from abrviewer.gui.common.theme import Theme, translucent
+from abrviewer.gui.common.theme import Theme
 from abrviewer.gui.plots import artefact
-from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
-from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
+from abrviewer.gui.plots.canvas import DASHED, Canvas, add_curve, pen
+from abrviewer.gui.plots.marks import MarkSet, usual_view_ms
+from abrviewer.gui.series.rung import Level, Placement, Rung, RungItems, add_stored_curve
 from abrviewer.model.review import Annotation, Threshold
-from abrviewer.model.waves import Landmark, Wave
+from abrviewer.model.waves import Landmark, Span, Wave
+
+# Heights count in the distance between two levels.
+_TALLEST_HEIGHT, _NORMALISED_HEIGHT = 1.7, 0.95
+_HEADROOM, _HEADROOM_PER_LEVEL = 1.2, 0.07  # for the names of the waves, which keep their size in pixels
+_FOOTROOM = 0.8
+_FEWEST_ROWS = 3  # a lone trace that filled the plot would look like another kind of response
+_CAPTION_SHRINK_PT = 1.5
+_LEVEL_AXIS_PX = 46
+_TIME_TICK_DENSITY = 0.7  # of pyqtgraph's own, whose numbers touch when two waterfalls share the window
 
 
-@dataclass
-class Rung:
-    """One level. The first of its traces is the one whose marks are shown."""
+@dataclass(frozen=True)
+class Frame:
+    """The rows and the scale. Waterfalls that share a frame can be compared by eye."""
 
-    level_db: float
-    positions: list[int]
-    waveforms: list[Waveform]
-    review: Annotation
-    caption: str = ""  # whether the level responds
-    expected_v_ms: float | None = None
-    gain: float = 1.0
-    offset: float = 0.0
+    levels_db: list[float | None]  # from high to low
+    tallest_uv: float
+    view_ms: Span
+
+    @classmethod
+    def around(cls, levels: Sequence[Level]) -> "Frame":
+        views = [usual_view_ms(next(iter(level.waveforms.values()))) for level in levels]
+        return cls(
+            sorted({level.level_db for level in levels}, key=lambda db: (db is None, -(db or 0))),
+            max(level.height_uv for level in levels),
+            Span(min(view.low for view in views), max(view.high for view in views)),
+        )
+
+    @property
+    def top(self) -> float:
+        return _HEADROOM + _HEADROOM_PER_LEVEL * len(self.levels_db)
+
+    @property
+    def bottom(self) -> float:
+        return 1 - max(len(self.levels_db), _FEWEST_ROWS) - _FOOTROOM
+
+    def height(self, level: Level) -> float:
+        return -self.levels_db.index(level.level_db)
+
+    def placement(self, level: Level, normalised: bool, zoom: float) -> Placement:
+        per_uv = _NORMALISED_HEIGHT / level.height_uv if normalised else _TALLEST_HEIGHT / self.tallest_uv
+        height = self.height(level)
+        return Placement(height, zoom * per_uv, self.view_ms, height + 0.5 if height else self.top)
 
 
 class Waterfall(Canvas):
-    def __init__(self, theme: Theme) -> None:
-        super().__init__(theme, "The levels of the series")
+    def __init__(self, theme: Theme, name: str = "The levels of the series", on_screen: bool = False) -> None:
+        super().__init__(theme, name)
         self.plot = self.add_time_plot(0, "Latency (ms)", "Level (dB)")
         self.rungs: list[Rung] = []
-        self.mark_sets: list[MarkSet] = []
+        self.rung_items: list[RungItems] = []
         self.wire: Callable[[int, MarkSet], None] = lambda index, marks: None
-        self._drawn: list[pg.GraphicsObject] = []
-        self.plot.showAxis("right")
-        captions = self.plot.getAxis("right")
-        captions.setPen(theme.paper)
-        captions.setTextPen(theme.ink)
-        captions.setStyle(tickLength=0, hideOverlappingLabels=False)
-        captions.setWidth(captions_width := self.fontMetrics().horizontalAdvance("you: inconclusive  "))
-        captions.setStyle(tickTextWidth=captions_width)
-        self._threshold = add_curve(self.plot, pen(theme.warning, 1, DASHED))
+        self._on_screen = on_screen
+        self._placements: list[Placement] = []
+        self._axes_shown: object = None
+        self._overlaid: list[pg.PlotCurveItem] = []
+        self._overlay_shown: object = None
+        self._threshold = add_curve(self.plot, pen(theme.warning, 1.5, DASHED))
+        self._artefact_name = pg.TextItem(artefact.NAME, theme.muted, anchor=(0, 0))
+        self.plot.addItem(self._artefact_name, ignoreBounds=True)
+        self.plot.getAxis("left").setWidth(_LEVEL_AXIS_PX)
+        self.plot.getAxis("bottom").setTickDensity(_TIME_TICK_DENSITY)
+        self._add_caption_axis()
+
+    @property
+    def mark_sets(self) -> list[MarkSet]:
+        return [items.marks for items in self.rung_items]
 
     def show_rungs(
-        self, rungs: Sequence[Rung], current: int, normalised: bool, zoom: float, reframe: bool
+        self,
+        rungs: Sequence[Rung],
+        current: int,
+        normalised: bool,
+        zoom: float,
+        reframe: bool,
+        frame: Frame | None = None,
+        overlaid: Sequence[Level] = (),
     ) -> None:
+        """`overlaid` are the levels of another visit, which the frame must have rows for."""
         self.rungs = list(rungs)
-        for item in self._drawn:
-            self.plot.removeItem(item)
-        self._drawn.clear()
-        while len(self.mark_sets) < len(rungs):
-            self.mark_sets.append(MarkSet(self.plot, self.theme))
-            self.wire(len(self.mark_sets) - 1, self.mark_sets[-1])
-        for marks in self.mark_sets[len(rungs) :]:
-            marks.hide()
-        self.plot.getAxis("left").setTicks([[(-k, f"{rung.level_db:g}") for k, rung in enumerate(rungs)]])
-        self.plot.getAxis("right").setTicks([[(-k, rung.caption) for k, rung in enumerate(rungs)]])
-        if not rungs:
-            return
-        view = usual_view_ms(rungs[0].waveforms[0])
-        heights = [float(np.median([np.ptp(extent_uv(w, view)) for w in rung.waveforms])) for rung in rungs]
-        for k, rung in enumerate(rungs):
-            rung.gain = zoom * (0.95 / heights[k] if normalised else 1.7 / max(heights))
-            colour = self.theme.ear(rung.waveforms[0].trace.fields.ear)
-            for position, waveform in reversed(list(zip(rung.positions, rung.waveforms, strict=True))):
-                in_view = waveform.samples_uv[waveform.within(view)]
-                rung.offset = -k - rung.gain * (
-                    float(in_view.mean()) if len(in_view) else waveform.baseline_uv
-                )
-                first = position == rung.positions[0]
-                line = (
-                    pen(colour, 2.4 if position == current else 1.2)
-                    if first
-                    else pen(translucent(colour, 0.2))
-                )
-                self._drawn.append(curve := add_curve(self.plot, line, first))
-                inside = slice(None) if first else waveform.within(view)
-                curve.setData(
-                    waveform.time_ms[inside],
-                    rung.offset + rung.gain * waveform.recorded_uv[inside],
-                    antialias=first,
-                )
-            self._show_replicates(rung, translucent(colour, 0.35))
-            if rung.expected_v_ms is not None:
-                self._show_expected(rung.expected_v_ms, -k)
-        top = 1.2 + 0.07 * len(rungs)
-        self._show_artefacts(top)
-        self.plot.setYRange(0.2 - len(rungs), top, padding=0)
+        frame = frame or Frame.around([rung.level for rung in rungs])
+        while len(self.rung_items) < len(rungs):
+            self.rung_items.append(RungItems(self.plot, self.theme, self._on_screen))
+            self.wire(len(self.rung_items) - 1, self.rung_items[-1].marks)
+        for items in self.rung_items[len(rungs) :]:
+            items.hide()
+        self._placements = [frame.placement(rung.level, normalised, zoom) for rung in rungs]
+        for items, rung, placement in zip(self.rung_items, rungs, self._placements, strict=False):
+            items.show(rung, placement, rung.position == current)
+        self._show_overlaid([(level, frame.placement(level, normalised, zoom)) for level in overlaid])
+        self._artefact_name.setVisible(any(items.artefact.isVisible() for items in self.rung_items))
+        self._artefact_name.setPos(0, frame.top)
+        self._show_axes(frame, normalised)
         if reframe:
-            self.plot.setXRange(*view, padding=0)
-        scale = "each level to its own scale" if normalised else f"{1 / rungs[0].gain:.2g} µV between levels"
-        self.name_axes(self.plot, "", f"Level (dB); {scale}")
+            self.plot.setXRange(*frame.view_ms, padding=0)
 
     def show_marks(
-        self, index: int, waves: Collection[Wave], selected: tuple[Wave, Landmark] | None, wave: Wave
+        self,
+        index: int,
+        waves: Collection[Wave],
+        selected: tuple[Wave, Landmark] | None = None,
+        review: Annotation | None = None,
     ) -> None:
-        rung = self.rungs[index]
-        self.mark_sets[index].place(
-            rung.waveforms[0],
-            rung.review,
+        """`review` stands in for the rung's own while a mark is dragged."""
+        rung, placement = self.rungs[index], self._placements[index]
+        selected_wave, _landmark = selected or (None, None)
+        self.rung_items[index].marks.place(
+            rung.waveform,
+            review or rung.review,
             waves,
             selected,
-            (),
-            rung.gain,
-            rung.offset,
-            troughs=(wave,) if selected else (),
+            gain=placement.per_uv,
+            offset=placement.offset(rung.waveform),
+            troughs=() if selected_wave is None else (selected_wave,),
             labelled=index == 0 or selected is not None,
         )
 
-    def show_threshold(self, verdict: Verdict) -> None:
-        self._threshold.setVisible(False)
-        if (height := self.height_of(verdict)) is not None:
-            self._threshold.setData(list(self.rungs[0].waveforms[0].span_ms), [height, height])
-            self._threshold.setVisible(True)
+    def show_threshold(self, verdict: Verdict | None) -> None:
+        height = None if verdict is None else self.height_of(verdict)
+        self._threshold.setVisible(height is not None)
+        if height is not None:
+            self._threshold.setData(list(self.rungs[0].waveform.span_ms), [height, height])
 
     def height_of(self, verdict: Verdict) -> float | None:
         """A verdict's line lies under the lowest level that responds. An inconclusive one has none."""
-        levels = [rung.level_db for rung in self.rungs]
-        if levels and verdict.kind is Threshold.NO_RESPONSE:
-            return 1.0
-        return -0.5 - levels.index(verdict.level_db) if verdict.level_db in levels else None
+        heights = {rung.level_db: at.height for rung, at in zip(self.rungs, self._placements, strict=True)}
+        if heights and verdict.kind is Threshold.NO_RESPONSE:
+            return max(heights.values()) + 1
+        if verdict.level_db is None or verdict.level_db not in heights:
+            return None
+        return heights[verdict.level_db] - 0.5
 
     def rung_at(self, height: float) -> int:
-        return min(max(round(-height), 0), len(self.rungs) - 1)
+        distances = [abs(placement.height - height) for placement in self._placements]
+        return distances.index(min(distances))
 
-    def _show_replicates(self, rung: Rung, colour: QColor) -> None:
-        waveform = rung.waveforms[0]
-        for half_uv in () if waveform.halves_uv is None else waveform.halves_uv:
-            self._drawn.append(curve := add_curve(self.plot, pen(colour)))
-            curve.setData(waveform.time_ms, rung.offset + rung.gain * half_uv, antialias=False)
+    def _add_caption_axis(self) -> None:
+        self.plot.showAxis("right")
+        axis, font = self.plot.getAxis("right"), self.font()
+        font.setPointSizeF(font.pointSizeF() - _CAPTION_SHRINK_PT)
+        width_px = QFontMetrics(font).horizontalAdvance("you: inconclusive")
+        axis.setPen(self.theme.paper)
+        axis.setTextPen(self.theme.ink)
+        axis.setStyle(tickLength=0, hideOverlappingLabels=False, tickFont=font, tickTextWidth=width_px)
+        axis.setWidth(width_px)
 
-    def _show_artefacts(self, top: float) -> None:
-        """Each level has its own span, since the artefact fades with the stimulus. The name is above all."""
-        ends_ms = [artefact_of_ms(rung.waveforms[0]) for rung in self.rungs]
-        shaded = [k for k, end_ms in enumerate(ends_ms) if end_ms > 0]
-        items = [
-            artefact.artefact_band(self.theme, ends_ms[k], -k - 0.5, -k + 0.5 if k else top) for k in shaded
-        ]
-        if shaded:
-            items.append(name := pg.TextItem(artefact.NAME, self.theme.muted, anchor=(0, 0)))
-            name.setPos(0, top)
-        for item in items:
-            self.plot.addItem(item, ignoreBounds=True)
-        self._drawn += items
+    def _show_axes(self, frame: Frame, normalised: bool) -> None:
+        """Only if they differ, since pyqtgraph lays the whole plot out again."""
+        captions = [(at.height, rung.caption) for rung, at in zip(self.rungs, self._placements, strict=True)]
+        between_uv = 1 / self._placements[0].per_uv
+        scale = "each to its own scale" if normalised else f"{between_uv:.2g} µV between levels"
+        unit = f"dB {self.rungs[0].waveform.trace.fields.level_reference}".strip()
+        if self._axes_shown == (frame, captions, scale, unit):
+            return
+        self._axes_shown = (frame, captions, scale, unit)
+        levels = [(-row, "?" if db is None else f"{db:g}") for row, db in enumerate(frame.levels_db)]
+        self.plot.getAxis("left").setTicks([levels])
+        self.plot.getAxis("right").setTicks([captions])
+        self.plot.setYRange(frame.bottom, frame.top, padding=0)
+        self.name_axes(self.plot, "", f"Level ({unit}); {scale}")
 
-    def _show_expected(self, time_ms: float, height: float) -> None:
-        line = add_curve(self.plot, pen(self.theme.ink, 1, DOTTED), 2)
-        line.setData([time_ms, time_ms], [height - 0.3, height + 0.3])
-        text = pg.TextItem("V?", self.theme.ink, anchor=(0, 0.5))
-        text.setPos(time_ms, height + 0.3)
-        self.plot.addItem(text, ignoreBounds=True)
-        self._drawn += [line, text]
+    def _show_overlaid(self, placed: list[tuple[Level, Placement]]) -> None:
+        if placed == self._overlay_shown:
+            return
+        self._overlay_shown = placed
+        while len(self._overlaid) < len(placed):
+            line = pen(self.theme.ink, 1, DASHED)
+            self._overlaid.append(add_stored_curve(self.plot, line, 0.5, self._on_screen))
+        for curve in self._overlaid[len(placed) :]:
+            curve.hide()
+        for curve, (level, placement) in zip(self._overlaid, placed, strict=False):
+            waveform = next(iter(level.waveforms.values()))
+            curve.setData(waveform.time_ms, placement.heights(waveform, waveform.recorded_uv))
+            curve.show()

@@ -1,223 +1,216 @@
-"""Assembles the Series workspace."""
+"""Assembles the Subject workspace, and moves through its levels, ears, stimuli and visits."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QPushButton
 
-from abrviewer.analysis.measures.threshold import level_series
-from abrviewer.gui.common.table_view import TableView
-from abrviewer.gui.common.widgets import button, column, holding, label, row, splitter, yielding
+from abrviewer.analysis.measures.threshold import level_of
+from abrviewer.analysis.subject.page import Stimulus, SubjectPage, subject_page
+from abrviewer.analysis.subject.viewpoint import Viewpoint
+from abrviewer.analysis.subject.visits import SubjectVisit, subject_visits, visit_of
+from abrviewer.gui.common.widgets import column, holding, label, splitter
 from abrviewer.gui.common.workspace import Commands, Context, Workspace
 from abrviewer.gui.plots.canvas import Canvas
-from abrviewer.gui.plots.chart import Chart
-from abrviewer.gui.plots.marks import MarkSet
-from abrviewer.gui.series.commands import NO_SERIES, give_verdict, series_commands
-from abrviewer.gui.series.view import SeriesView, series_name
-from abrviewer.gui.series.waterfall import Waterfall
+from abrviewer.gui.series.commands import series_commands
+from abrviewer.gui.series.view import series_name
+from abrviewer.gui.subject.advice import advice
+from abrviewer.gui.subject.buttons import Buttons
+from abrviewer.gui.subject.choices import Choices, visit_name
+from abrviewer.gui.subject.ear_pane import EarPane, Scale
+from abrviewer.gui.subject.ears import Ears, PositionsByEar
+from abrviewer.gui.subject.findings import Findings
 from abrviewer.model.errors import EditRefused
-from abrviewer.model.review import State, Threshold
-from abrviewer.model.waves import Landmark, Wave
+from abrviewer.model.waves import Span
+
+_ZOOM_STEP, _ZOOM_RANGE = 1.25, Span(0.1, 100)
 
 
 class SubjectWorkspace(Workspace):
+    """The trace under the cursor says whose page this is, and which stimulus and ear."""
+
+    page: SubjectPage
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.editor = editor = context.editor
-        self.table, self.waterfall = TableView("Level series"), Waterfall(self.theme)
-        self.chart = Chart(self.theme, "Latency against level")
-        self.evidence = Chart(self.theme, "Evidence of a response against level")
-        self.flags = label(wrap=True, colour=self.theme.warning)
-        self.title, self.threshold = yielding(label(bold=True)), label(wrap=True, bold=True)
-        self._series: list[list[int]] = []
-        self._rows: dict[int, int] = {}
-        self._listed: object = None
-        self._members: list[int] = []
-        self._normalised, self._zoom = False, 1.0
-        self.waterfall.wire = self._wire
-        self._lay_out()
-        self.table.chosen.connect(lambda index: self.session.cursor.go_to(self._series[index][0]))
-        for chart in (self.chart, self.evidence):
-            chart.opened.connect(self.session.cursor.go_to)
-        self.waterfall.scene().sigMouseClicked.connect(self._clicked)
+        self.editor, cursor = context.editor, self.session.cursor
+        self.choices, self.ears, self.findings = Choices(context), Ears(context), Findings(self.theme)
+        self.buttons, self.advice = Buttons(context, self.ears), label(wrap=True, colour=self.theme.muted)
+        self.stimulus: Stimulus | None = None  # None on a trace that does not count
+        self._other: SubjectPage | None = None
+        waterfalls = holding(column((self.ears, 1), self.advice, self.buttons))
+        panes = splitter("subject", (waterfalls, 880), (self.findings, 470))
+        self.setLayout(column(self.choices, (panes, 1), margin=6))
+        self.choices.visit_chosen.connect(self._go_to_visit)
+        self.choices.stimulus_chosen.connect(self._go_to_stimulus)
+        self.choices.overlay_chosen.connect(self._show_stimulus)
+        self.findings.opened.connect(cursor.go_to)
         for signal in (self.session.events.moved, self.session.events.pointed):
-            signal.connect(self.redraw_if_visible)
-        editor.previewed.connect(self._preview)
-        own: Commands = {
-            "previous": partial(self._step, -1),
-            "next": partial(self._step, 1),
-            "previous_series": partial(self.table.step, -1),
-            "next_series": partial(self.table.step, 1),
-            "normalise": lambda: self._rescale(not self._normalised, 1),
-            "enlarge": lambda: self._rescale(self._normalised, min(1.25 * self._zoom, 100)),
-            "shrink": lambda: self._rescale(self._normalised, max(0.8 * self._zoom, 0.1)),
-            "reset_zoom": lambda: self._rescale(False, 1, reframe=True),
-        }
-        on_trace = editor.commands() | series_commands(editor) | {"accept": self._accept}
-        self.commands = own | {name: partial(self._if_shown, command) for name, command in on_trace.items()}
+            signal.connect(self._follow_cursor)
+        self.commands = self.editor.commands() | series_commands(self.editor) | self._own_commands()
 
-    def redraw(self, reframe: bool = False) -> None:
-        session, project = self.session, self.session.project
-        if self._listed != (listed := (project.epoch, project.settings.options)):
-            self._listed, self._series = listed, level_series(project)
-            if project.settings.options.hide_identity:
-                self._series.sort(key=lambda members: project.traces[members[0]].id)
-            self._rows = {members[0]: index for index, members in enumerate(self._series)}
-            self.table.fill(("Series",), [(series_name(project, members),) for members in self._series])
-        index = self._rows.get(project.series(session.cursor.position)[0], -1)
-        members = self._series[index] if index >= 0 else []
-        reframe, self._members = reframe or members != self._members, members
-        view = SeriesView.of(session, members)
-        self.table.choose(index)
-        self.waterfall.show_rungs(
-            view.rungs(), session.cursor.position, self._normalised, self._zoom, reframe
-        )
-        for rung in range(len(self.waterfall.rungs)):
-            self._show_marks(rung)
-        verdict, words = view.verdict()
-        self.waterfall.show_threshold(verdict)
-        self.chart.show_figures([view.latencies()] if members else [])
-        evidence = view.evidence()
-        self.evidence.show_figures([evidence] if evidence else [])
-        self.evidence.setVisible(evidence is not None)
-        self.flags.setText("\n".join(f"⚠ {flag[0].upper()}{flag[1:]}." for flag in verdict.flags))
-        self.flags.setVisible(bool(verdict.flags))
-        done = sum(review.state is State.REVIEWED for review in view.reviews)
-        self.title.setText(
-            f"{series_name(project, members)}: {done} of {len(members)} reviewed" if members else ""
-        )
-        self.threshold.setText(
-            words if members else NO_SERIES + (" Or choose a series on the left." if self._series else "")
-        )
+    @property
+    def pane(self) -> EarPane:
+        """That of the ear being marked."""
+        return self.ears.panes[self.ears.current_ear]
+
+    def redraw(self) -> None:
+        self.page = self._page_of(visit_of(self.session.project, self.session.cursor.position))
+        self._other = None
+        self._show_stimulus()
 
     def showEvent(self, event: QShowEvent) -> None:
-        """From a trace that is in no series, go to one: of the same ear and visit if there is one."""
+        """From a trace that does not count, go to one of the same visit that does."""
         super().showEvent(event)
-        if self._series and not self._members and not event.spontaneous():
-            traces = self.session.project.traces
-            here = traces[self.session.cursor.position].fields
-            own = (
-                members
-                for members in self._series
-                for fields in [traces[members[0]].fields]
-                if (fields.subject, fields.visit, fields.ear) == (here.subject, here.visit, here.ear)
-            )
-            self.session.cursor.go_to(next(own, self._series[0])[0])
+        if self.stimulus is None and self.page.stimuli and not event.spontaneous():
+            self._go_to_stimulus(self.page.stimuli[0].key)
 
     def figure(self) -> tuple[Canvas, str]:
-        self._if_shown(lambda: None)
-        return SeriesView.of(self.session, self._members).for_print(self._normalised, self._zoom)
+        plot = self.ears.for_print(visit_name(self._other.visit) if self._other else "")
+        return plot, series_name(self.session.project, self.ears.current.members)
 
-    def _lay_out(self) -> None:
-        action = self.context.action_button
-        accept_all = partial(self._if_shown, lambda: self.editor.accept(self._members))
-        buttons = row(
-            action("accept", "Accept level"),
-            button(
-                "Accept all levels",
-                "Confirm the marks of the whole series",
-                lambda: self.context.attempt(accept_all),
-            ),
-            action("absent", "Absent"),
-            action("carry", "Carry down"),
-            None,
+    def _own_commands(self) -> Commands:
+        return {
+            "accept": self._accept,
+            "previous": partial(self._step, -1),
+            "next": partial(self._step, 1),
+            "previous_series": partial(self._step_series, -1),
+            "next_series": partial(self._step_series, 1),
+            "previous_subject": partial(self._step_visit, -1),
+            "next_subject": partial(self._step_visit, 1),
+            "other_ear": self._go_to_other_ear,
+            "overlay": self._lay_over_next,
+            "normalise": lambda: self._rescale(Scale(normalised=not self.ears.scale.normalised)),
+            "enlarge": partial(self._zoom, _ZOOM_STEP),
+            "shrink": partial(self._zoom, 1 / _ZOOM_STEP),
+            "reset_zoom": self._reset_zoom,
+        }
+
+    # ---- Drawing
+
+    def _page_of(self, visit: SubjectVisit) -> SubjectPage:
+        return subject_page(self.session.project, visit, Viewpoint(self.session.examiner.name))
+
+    def _follow_cursor(self) -> None:
+        """Only as much is made again as the move calls for."""
+        if not self.isVisible():
+            return
+        position = self.session.cursor.position
+        if any(position in view.members for view in self.ears.views.values()):
+            self.ears.draw()
+            self._show_current_ear()
+        elif visit_of(self.session.project, position) == self.page.visit:
+            self._show_stimulus()
+        else:
+            self.redraw()
+
+    def _show_stimulus(self) -> None:
+        position = self.session.cursor.position
+        holding_it = (
+            each for each in self.page.stimuli if any(position in series.positions for series in each.series)
         )
-        verdict_buttons = row(
-            action("threshold", "Threshold here"),
-            action("no_response", "No response"),
-            action("all_respond", "All respond"),
-        )
-        doubts = row(
-            self._verdict_button(
-                "At most this", "This level responds, and none below can be judged", Threshold.AT_MOST
-            ),
-            self._verdict_button("Inconclusive", "The series supports no threshold", Threshold.INCONCLUSIVE),
-        )
-        centre = holding(column(self.title, (self.waterfall, 1), buttons, margin=6))
-        right = holding(
-            column(
-                self.threshold,
-                self.flags,
-                verdict_buttons,
-                doubts,
-                (self.evidence, 2),
-                (self.chart, 3),
-                margin=6,
-            )
-        )
-        self.setLayout(
-            row(splitter("series", (holding(column(self.table, margin=6)), 250), (centre, 750), (right, 360)))
-        )
+        self.stimulus = stimulus = next(holding_it, None)
+        self.choices.show_page(self.page, stimulus)
+        self._take_overlay()
+        if stimulus is None:
+            self.ears.load({self.ears.current_ear: [position]}, {})
+        else:
+            self.ears.load(_by_ear(stimulus), _by_ear(self._other.like(stimulus) if self._other else None))
+        self.findings.show_page(self.page, stimulus, self._other)
+        self._show_current_ear()
 
-    def _verdict_button(self, text: str, tip: str, kind: Threshold) -> QPushButton:
-        give = partial(self._if_shown, partial(give_verdict, self.editor, kind))
-        return button(text, tip, lambda: self.context.attempt(give))
+    def _take_overlay(self) -> None:
+        name = self.choices.overlay.value
+        if name is None:
+            self._other = None
+        elif self._other is None or self._other.visit.visit != name:
+            self._other = self._page_of(self.page.visit._replace(visit=name))
 
-    def _if_shown(self, command: Callable[[], object]) -> None:
-        if not self._members:
-            raise EditRefused(NO_SERIES)
-        command()
+    def _show_current_ear(self) -> None:
+        self.buttons.follow()
+        self.findings.show_evidence(self.ears.current)
+        self.advice.setText(advice(self.page, self.stimulus, self._other))
+        self.advice.setVisible(bool(self.advice.text()))
 
-    def _show_marks(self, index: int) -> None:
-        session = self.session
-        selected = (
-            (session.cursor.wave, session.cursor.landmark)
-            if self.waterfall.rungs[index].positions[0] == session.cursor.position
-            else None
-        )
-        self.waterfall.show_marks(
-            index, session.project.settings.options.waves, selected, session.cursor.wave
-        )
+    def _zoom(self, factor: float) -> None:
+        scale = self.ears.scale
+        self._rescale(scale._replace(zoom=_ZOOM_RANGE.clip(factor * scale.zoom)))
 
-    def _preview(self) -> None:
-        for index, rung in enumerate(self.waterfall.rungs if self.isVisible() else ()):
-            if rung.positions[0] == self.session.cursor.position:
-                rung.review = self.editor.shown().annotation
-                self._show_marks(index)
+    def _reset_zoom(self) -> None:
+        self._rescale(Scale(), reframe=True)
+        self.findings.reset_zoom()
 
-    def _wire(self, index: int, marks: MarkSet) -> None:
-        for (wave, landmark), marker in marks.markers.items():
-            marker.pressed = partial(self._pick_up, index, wave, landmark)
-            marker.started = lambda: self.context.attempt(self.editor.begin)
-            marker.moved = partial(self._drag, wave, landmark)
-            marker.dropped = lambda: self.context.attempt(self.editor.finish)
+    def _rescale(self, scale: Scale, reframe: bool = False) -> None:
+        self.ears.scale = scale
+        self.ears.draw(reframe)
 
-    def _pick_up(self, index: int, wave: Wave, landmark: Landmark) -> None:
-        self.session.cursor.wave, self.session.cursor.landmark = wave, landmark
-        self.session.cursor.go_to(self.waterfall.rungs[index].positions[0])
+    def _lay_over_next(self) -> None:
+        overlay = self.choices.overlay
+        if not overlay.isVisible():
+            raise EditRefused("There is no other visit to lay over this one.")
+        overlay.setCurrentIndex((overlay.currentIndex() + 1) % overlay.count())
 
-    def _drag(self, wave: Wave, landmark: Landmark, x: float, _y: float, free: bool) -> None:
-        self.editor.preview(*self.editor.placing(wave, landmark, x, snap=not free))
-
-    def _clicked(self, event: Any) -> None:
-        view, rungs = self.waterfall.plot.vb, self.waterfall.rungs
-        if rungs and not event.isAccepted() and view.sceneBoundingRect().contains(event.scenePos()):
-            at = view.mapSceneToView(event.scenePos())
-            self.session.cursor.go_to(rungs[self.waterfall.rung_at(at.y())].positions[0])
-            if event.double():
-                self.context.attempt(
-                    lambda: self.editor.edit(
-                        *self.editor.placing(
-                            self.session.cursor.wave, self.session.cursor.landmark, at.x(), True
-                        )
-                    )
-                )
-
-    def _step(self, by: int) -> None:
-        if not self._members:
-            self.table.step(by)
-        elif 0 <= (index := self._members.index(self.session.cursor.position) + by) < len(self._members):
-            self.session.cursor.go_to(self._members[index])
+    # ---- Moving
 
     def _accept(self) -> None:
         self.editor.accept()
-        if self.session.cursor.position == self._members[-1]:
-            self.table.step(1)
+        if self.session.cursor.position == self.ears.current.members[-1]:
+            self._step_series(1)
         else:
             self._step(1)
 
-    def _rescale(self, normalised: bool, zoom: float, reframe: bool = False) -> None:
-        self._normalised, self._zoom = normalised, zoom
-        self.redraw(reframe)
+    def _step(self, by: int) -> None:
+        members = self.ears.current.members
+        index = members.index(self.session.cursor.position) + by
+        if len(members) == 1:
+            self._step_series(by)
+        elif 0 <= index < len(members):
+            self.session.cursor.go_to(members[index])
+
+    def _step_series(self, by: int) -> None:
+        """Through the ears and stimuli of this page, and then on to the next page."""
+        cursor, every = self.session.cursor, self.page.series
+        here = (index for index, series in enumerate(every) if cursor.position in series.positions)
+        index = next(here, -1) + by
+        if 0 <= index < len(every):
+            cursor.go_to(every[index].positions[0])
+        elif page := self._turn_page(by):
+            cursor.go_to(page.series[0 if by > 0 else -1].positions[0])
+
+    def _step_visit(self, by: int) -> None:
+        if self._turn_page(by):
+            self._go_to_stimulus(self.stimulus.key if self.stimulus else None)
+
+    def _turn_page(self, by: int) -> SubjectPage | None:
+        """The new page, which the cursor must then be put on. Traces with no subject go by Review's list."""
+        visits, index = subject_visits(self.session.project), self.choices.index_of(self.page.visit)
+        if index is None:
+            self.session.cursor.step(by)
+            return None
+        if not 0 <= index + by < len(visits):
+            self.session.events.hinted.emit(f"This is the {'last' if by > 0 else 'first'} subject.")
+            return None
+        self.page, self._other = self._page_of(visits[index + by]), None
+        return self.page
+
+    def _go_to_visit(self, visit: SubjectVisit) -> None:
+        self.page, self._other = self._page_of(visit), None
+        self._go_to_stimulus(self.stimulus.key if self.stimulus else None)
+
+    def _go_to_stimulus(self, key: object) -> None:
+        """To the top of the same ear, as far as this page has that stimulus and that ear."""
+        stimulus = next((each for each in self.page.stimuli if each.key == key), self.page.stimuli[0])
+        ears = _by_ear(stimulus)
+        self.session.cursor.go_to(ears.get(self.ears.current_ear, stimulus.series[0].positions)[0])
+
+    def _go_to_other_ear(self) -> None:
+        """At the nearest level."""
+        project, cursor, ears = self.session.project, self.session.cursor, list(self.ears.views)
+        if len(ears) == 1:
+            raise EditRefused("No other ear was recorded with this stimulus.")
+        other = self.ears.views[ears[(ears.index(self.ears.current_ear) + 1) % len(ears)]]
+        level_db = level_of(project, cursor.position)
+        cursor.go_to(min(other.rungs(), key=lambda rung: abs(rung.level_db - level_db)).position)
+
+
+def _by_ear(stimulus: Stimulus | None) -> PositionsByEar:
+    return {series.ear: list(series.positions) for series in stimulus.series} if stimulus else {}

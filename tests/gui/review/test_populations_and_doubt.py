@@ -1,7 +1,6 @@
 """Choosing whose ears they are, the artefact's span, and the probability of a proposal."""
 
 import numpy as np
-from PySide6.QtWidgets import QGraphicsRectItem
 
 from abrviewer.io.export.table import Selection
 from abrviewer.io.export.waves import waves_table
@@ -52,8 +51,8 @@ def test_the_artefact_is_shaded_only_where_there_is_one(user):
     assert 0.3 < span.getRegion()[1] < user.review.marks[Wave.I].peak_ms
     user.session.cursor.go_to(2)
     assert not span.isVisible()
-    waterfall = user.tab("Subject").waterfall
-    assert len([item for item in waterfall.plot.items if isinstance(item, QGraphicsRectItem)]) == 2
+    waterfall = user.tab("Subject").pane.waterfall
+    assert [items.artefact.isVisible() for items in waterfall.rung_items] == [True, True, False]
 
 
 def test_a_probability_is_shown_and_exported_until_the_mark_is_moved(user):

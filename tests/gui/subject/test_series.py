@@ -13,9 +13,9 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     user.open(project_of([ear(1, level) for level in (80, 70, 60, 40, 20, 0)]))
     space = user.tab("Subject")
     detected = detected_threshold(user.project, list(range(6)))
-    assert space.threshold.text() == f"Threshold: {detected} (proposed)"
+    assert space.pane.threshold.text() == f"Threshold: {detected} (proposed)"
     before = [user.session.reviews.annotation(position).marks[Wave.III].peak_ms for position in range(3)]
-    user.drag(space.waterfall, space.waterfall.mark_sets[1].markers[Wave.III, Landmark.PEAK], -1.0)
+    user.drag(space.pane.waterfall, space.pane.waterfall.mark_sets[1].markers[Wave.III, Landmark.PEAK], -1.0)
     user.press("U")
     after = [user.session.reviews.annotation(position).marks[Wave.III] for position in range(3)]
     assert [mark.peak_ms for mark in after] == pytest.approx(
@@ -23,7 +23,7 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     )
     assert [mark.origin for mark in after] == [Origin.PROPOSED, Origin.PLACED, Origin.PROPOSED]
     user.press("Down", "Down", "T")
-    assert space.threshold.text() == "Threshold: 40 dB (set by you)"
+    assert space.pane.threshold.text() == "Threshold: 40 dB (set by you)"
     user.menu(
         "export_tables",
         lambda dialog: dialog.tables["thresholds"].setChecked(True),
@@ -32,22 +32,22 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     rows = read_csv(user.folder / "x-thresholds.csv")
     assert [float(row["threshold_db"]) for row in rows] == [detected.level_db, 40]
     user.press("Shift+T")
-    assert "no response" in space.threshold.text()
+    assert "no response" in space.pane.threshold.text()
     user.press("Ctrl+T")
-    assert "all respond" in space.threshold.text()
+    assert "all respond" in space.pane.threshold.text()
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z", "N", "+")
-    assert "proposed" in space.threshold.text()
+    assert "proposed" in space.pane.threshold.text()
 
 
 def test_a_series_with_a_broken_level_is_drawn(user):
     broken = new_trace("broken", -2, 0.04, np.ones(2), ear(1, 60).fields)
     user.open(project_of([ear(1), broken]))
-    assert [rung.level_db for rung in user.tab("Subject").waterfall.rungs] == [80, 60]
+    assert [rung.level_db for rung in user.tab("Subject").pane.waterfall.rungs] == [80, 60]
 
 
 def test_empty_workspaces_say_what_to_do(user):
     user.open(study(2))
-    assert "Edit the fields" in user.tab("Subject").threshold.text()
+    assert "edit the fields" in user.tab("Subject").advice.text()
     user.press("T", "Down", "PgDown")
     assert "Make a copy" in user.tab("Arbitrate").summary.text()
     user.press("A", "Return", "Home")
@@ -83,12 +83,7 @@ def test_overlays_shared_sp_measures_and_norms(user):
 
     user.menu("norms", derive)
     assert space.measures.bands()[Wave.V].holds(5.6)
-    assert any(layer.spread is not None for layer in user.tab("Subject").chart.figures[0].layers)
-
-
-def test_series_opens_on_the_same_ear_from_a_trace_that_is_in_none(user):
-    user.open(project_of([ear(2, rate_hz=40.0), ear(1), ear(1, 60), ear(2), ear(2, 60)]))
-    assert user.tab("Subject").title.text().startswith("S02")
+    assert any(layer.spread is not None for layer in user.tab("Subject").findings.latencies.figures[0].layers)
 
 
 def test_visits_are_named_chosen_and_compared(user):
@@ -100,7 +95,7 @@ def test_visits_are_named_chosen_and_compared(user):
         for level in (80, 70)
     ]
     user.open(project_of(traces))
-    assert user.tab("Subject").title.text().startswith("S0 · baseline · right")
+    assert user.tab("Subject").page.title == "S0 · baseline"
     space = user.tab("Analyses")
     user.settle()
     assert "Visit: baseline." in space.remark.text()
