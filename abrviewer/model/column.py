@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 
-from abrviewer.model.shown import fixed, significant
+from abrviewer.model.shown import fixed
 from abrviewer.model.waves import or_none
 
 About = TypeVar("About")
@@ -15,7 +15,7 @@ Whole = TypeVar("Whole")
 
 EXPORT_DECIMALS = 6  # well below any recording's precision
 TIME_DECIMALS = 9  # so that a mark comes back on the very sample that it was put on
-_SHOWN_DIGITS = 4
+_LEAST_SHOWN_WHOLE = 10_000  # from here on, four significant digits would need an exponent
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,5 @@ def finite_or_none(value: float) -> float | None:
 def readable(cell: object) -> str:
     """A cell as a person reads it, where its column asks for no fixed number of decimals."""
     if isinstance(cell, float):
-        text = significant(cell, _SHOWN_DIGITS)
-        return text.rstrip("0").rstrip(".") if "." in text else text
+        return f"{cell:,.0f}" if abs(cell) >= _LEAST_SHOWN_WHOLE else f"{cell:.4g}".replace("-", "−")
     return "" if cell is None else str(cell)

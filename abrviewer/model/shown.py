@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 _LEAST_SHOWN_P, _MOST_SHOWN_P = 0.001, 0.999
 COEFFICIENT_DECIMALS = 2
+_DIGITS = 3
 _MOST_DECIMALS = 6  # what is smaller is rounding error
 _LEAST_GROUPED = 10_000  # so that 4000 Hz has no comma
 
@@ -21,7 +22,7 @@ def fixed(value: float, decimals: int) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−")
 
 
-def significant(value: float, digits: int = 3) -> str:
+def significant(value: float) -> str:
     """For a number whose size is not known beforehand. It never has an exponent."""
     if not math.isfinite(value):
         return str(value)
@@ -29,8 +30,8 @@ def significant(value: float, digits: int = 3) -> str:
         return f"{value:,.0f}".replace("-", "−")
     if round(value, _MOST_DECIMALS) == 0:
         return "0"
-    exponent = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
-    return fixed(value, min(max(digits - 1 - exponent, 0), _MOST_DECIMALS))
+    exponent = math.floor(math.log10(abs(float(f"{value:.{_DIGITS}g}"))))
+    return fixed(value, min(max(_DIGITS - 1 - exponent, 0), _MOST_DECIMALS))
 
 
 def with_sd(mean: float, sd: float) -> str:

@@ -90,7 +90,7 @@ class AgreementWorkspace(ResultsWorkspace):
             (self.by, 2),
             button(
                 "Report…",
-                "Write every table, the plots and a methods paragraph as one HTML file",
+                "Save or print every table, the plots and a methods paragraph",
                 lambda: context.attempt(lambda: export_report(self.session, self.by.value)),
             ),
             button(

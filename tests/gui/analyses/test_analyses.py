@@ -1,3 +1,5 @@
+import re
+
 from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.study.catalogue import ANALYSES
 from tests.gui.review.test_review import choose
@@ -16,6 +18,8 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
             for view in range(space.view.count()):
                 space.view.setCurrentIndex(view)
                 assert space.table.rows
+                shown = space.pages[view].shown
+                assert not re.search(r"[a-z]_[a-z]|\de[-−+]\d", str([shown.headings, shown.rows]))
                 assert space.chart.plots[0].items
     space.analyses.setCurrentRow(list(ANALYSES).index("Correlation"))
     user.settle()
