@@ -21,16 +21,20 @@ _LONE_BAND_DB = 2.0  # a range that is known at one level alone is drawn this fa
 def latency_figure(page: SubjectPage, stimulus: Stimulus, other: SubjectPage | None = None) -> Figure | None:
     """None if no wave is marked at a known level."""
     waves = [wave for wave in MAIN_WAVES if latency_of(wave).is_marked_in(page)]
-    functions = [
-        layer
-        for wave in waves
-        for layer in _named(wave, _functions(page, stimulus, wave) + _faint_functions(other, stimulus, wave))
-    ]
-    if not functions:
+    by_wave = {
+        wave: _functions(page, stimulus, wave) + _faint_functions(other, stimulus, wave) for wave in waves
+    }
+    if not any(by_wave.values()):
         return None
+    none_confirmed = all(_is_all_unconfirmed(layer) for layers in by_wave.values() for layer in layers)
+    functions = []
+    for wave, layers in by_wave.items():
+        functions += _named(wave, [_unsigned(layer) for layer in layers] if none_confirmed else layers)
     levels_db = sorted({level_db for layer in functions for level_db in layer.x.tolist()})
     bands = [band for wave in waves for band in _bands(page, stimulus, wave, levels_db)]
     sentences = key_to(functions, other)
+    if none_confirmed:
+        sentences.append("None of these marks is confirmed.")
     if bands:
         sentences.append("Shaded: the study's normative ranges.")
     return Figure(
@@ -68,6 +72,15 @@ def _function(page: SubjectPage, series: EarSeries, wave: Wave) -> Layer:
         symbol=symbol_of(series.ear),
         texts=["" if value.confirmed or value.number is None else UNCONFIRMED for value in values],
     )
+
+
+def _is_all_unconfirmed(layer: Layer) -> bool:
+    return list(layer.texts or ()).count(UNCONFIRMED) == int(np.isfinite(layer.y).sum())
+
+
+def _unsigned(layer: Layer) -> Layer:
+    """A sign beside every point would only hide the lines, so the caption says it once."""
+    return replace(layer, texts=[""] * len(layer.x))
 
 
 def _named(wave: Wave, layers: list[Layer]) -> list[Layer]:

@@ -326,3 +326,14 @@ def test_a_censored_threshold_only_limits_the_change(earlier, later, words):
     bounds = {"=": Bound.EXACT, "≤": Bound.AT_MOST, ">": Bound.ABOVE}
     levels = [ThresholdLevel(float(text[1:]), bounds[text[0]], "dB", 0) for text in (earlier, later)]
     assert threshold_change(*levels) == words
+
+
+def test_the_latency_figure_says_which_points_are_unconfirmed():
+    project = recorded(*series(80, 70))
+    page = page_of(project)
+    assert "None of these marks is confirmed" in latency_figure(page, page.stimuli[0]).caption
+    mark(project, "A", 0)
+    page = page_of(project)
+    figure = latency_figure(page, page.stimuli[0])
+    assert [layer.texts for layer in figure.layers] == [["V", "?"], ["III", "?"], ["I", "?"]]
+    assert "None of" not in figure.caption
