@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 from msgspec.structs import replace
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from abrviewer.gui.common.theme import LIGHT
 from abrviewer.gui.overview.arrangement import Grouping, Sort
@@ -76,6 +77,16 @@ def test_a_page_that_was_never_painted_is_not_accepted(user):
     assert not reviewed(user) and "not been on screen" in user.hint
     user.press("Return")
     assert len(reviewed(user)) == 3
+
+
+def test_a_double_click_on_accept_takes_one_page(user):
+    space = overview(user, study(33))
+    QTest.mouseClick(space.accept, LEFT)
+    user.settle()
+    middle = QPointF(space.accept.rect().center())
+    for kind in (QEvent.Type.MouseButtonDblClick, QEvent.Type.MouseButtonRelease):
+        QApplication.sendEvent(space.accept, QMouseEvent(kind, middle, middle, LEFT, LEFT, PLAIN))
+    assert len(reviewed(user)) == 30
 
 
 def test_a_proposal_that_changed_since_it_was_painted_is_not_accepted(user):
@@ -209,7 +220,7 @@ def test_nothing_of_proposals_identities_or_other_examiners_shows_when_they_are_
     choose(space.controls.sort, Sort.LATENCY)
     page = space.sheet.page
     assert positions(space) == [0, 1, 2, 3]
-    assert not any(tile.marks_ms() or tile.is_doubtful for tile in page.tiles)
+    assert not any(tile.marks_ms or tile.is_doubtful for tile in page.tiles)
     assert all(tile.name.startswith("Trace ") for tile in page.tiles) and "after" not in page.headings[0]
     user.press("Return")
     assert not reviewed(user) and "withholds" in user.hint

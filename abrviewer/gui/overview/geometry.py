@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSize
 
 from abrviewer.gui.overview.tiles import Page, Tile
@@ -12,6 +13,7 @@ from abrviewer.model.waves import Landmark, Span, Wave
 
 COLUMNS = {20: 5, 30: 6, 42: 7, 48: 8, 60: 10}  # by the number of tiles on a page
 MARKER_PX = 6
+_LEAST_ROWS = 4  # the tiles of a page that is not full grow taller, up to a point
 _GAP_PX, _PADDING_PX = 4, 3
 
 
@@ -38,13 +40,10 @@ class Cell:
 
     def tips(self, tile: Tile) -> dict[tuple[Wave, Landmark], QPointF]:
         """Where each marker touches the waveform. One on an artefact that leaves the tile stays in sight."""
-        waveform, room = tile.shown.waveform, Span(self.plot.top(), self.plot.bottom())
-        return {
-            key: QPointF(
-                self.x(time_ms), room.clip(self.y(waveform.samples_uv.item(waveform.index(time_ms))))
-            )
-            for key, time_ms in tile.marks_ms().items()
-        }
+        waveform, times_ms = tile.shown.waveform, np.array(list(tile.marks_ms.values()))
+        levels_uv = np.interp(times_ms, waveform.time_ms, waveform.samples_uv)
+        ys = self.y(levels_uv).clip(self.plot.top(), self.plot.bottom())
+        return dict(zip(tile.marks_ms, map(QPointF, self.x(times_ms).tolist(), ys.tolist()), strict=True))
 
 
 class Heading(NamedTuple):
@@ -66,7 +65,7 @@ def lay_out(page: Page, count: int, size: QSize, line_px: int, normalised: bool)
     headed = [number == 0 or set(row) != set(rows[number - 1]) for number, row in enumerate(rows)]
     heading_px, axis_px = line_px + _GAP_PX, line_px
     step_px = (size.width() - _GAP_PX) / columns
-    height_px = (size.height() - axis_px - sum(headed) * heading_px) / (count // columns) - _GAP_PX
+    height_px = (size.height() - axis_px - sum(headed) * heading_px) / max(len(rows), _LEAST_ROWS) - _GAP_PX
     cells: list[Cell] = []
     headings, top = [], 0.0
     for row, is_headed in zip(rows, headed, strict=True):
@@ -89,7 +88,7 @@ def lay_out(page: Page, count: int, size: QSize, line_px: int, normalised: bool)
 def _cell(page: Page, index: int, frame: QRectF, line_px: int, normalised: bool) -> Cell:
     frame = QRectF(frame.toRect())
     caption = QRectF(frame.left() + _PADDING_PX, frame.top() + 1, frame.width() - 2 * _PADDING_PX, line_px)
-    above_px = line_px + MARKER_PX + 3 * line_px // 4  # the caption, and a marker with its name
+    above_px = line_px + MARKER_PX + line_px  # the caption, and a marker with its name
     plot = frame.adjusted(_PADDING_PX, above_px, -_PADDING_PX, -MARKER_PX - _PADDING_PX)
     plot.setHeight(max(plot.height(), 1))
     low_uv, high_uv = page.extents_uv[index]

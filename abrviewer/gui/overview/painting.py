@@ -2,17 +2,20 @@
 
 import math
 
+import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPen
 
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.overview.geometry import MARKER_PX, Cell, Heading
+from abrviewer.gui.overview.geometry import Cell, Heading
+from abrviewer.gui.overview.markers import TIP_X, TIP_Y, Markers, Style
 from abrviewer.gui.overview.tiles import Tile
 from abrviewer.model.waves import Complex, Floats, Landmark, Span, Wave
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_UNCLIPPED = int(Qt.TextFlag.TextDontClip)  # or a name would lose its underscores
 _EARS = {"right": "R", "left": "L"}
 _SCALE_BAR_PX = 16  # at most
 _TICKS = 7  # at most, on the time axis
@@ -43,6 +46,7 @@ def _ticks_ms(view_ms: Span) -> list[float]:
 class SheetPainter:
     def __init__(self, painter: QPainter, theme: Theme, font: QFont) -> None:
         self._painter, self._theme, self._font = painter, theme, small_font(font)
+        self._pictures = Markers(theme, self._font, painter.device().devicePixelRatioF()).picture
         self._bold = QFont(self._font)
         self._bold.setBold(True)
 
@@ -65,12 +69,14 @@ class SheetPainter:
         self._text(frame, self._elided(text, frame.width()), self._theme.ink)
 
     def axis(self, cell: Cell, with_unit: bool) -> None:
-        """Under the lowest tile of a column."""
+        """Under a tile of the last row."""
         self._painter.setFont(self._font)
         height_px, ticks_ms = cell.caption.height(), _ticks_ms(cell.view_ms)
         for tick_ms in ticks_ms:
             words = f"{tick_ms:g} ms" if with_unit and tick_ms == ticks_ms[0] else f"{tick_ms:g}"
             width_px = self._painter.fontMetrics().horizontalAdvance(words)
+            if cell.x(tick_ms) + width_px > cell.frame.right():
+                continue  # it would run into the next column's first
             left = Span(cell.frame.left(), cell.frame.right() - width_px).clip(cell.x(tick_ms) - width_px / 2)
             self._text(
                 QRectF(left, cell.frame.bottom() + 1, width_px + 1, height_px), words, self._theme.muted
@@ -94,8 +100,9 @@ class SheetPainter:
         self._curves(tile, cell)
         painter.restore()
         if tile.is_excluded:
-            painter.setPen(QPen(QColor(theme.muted), 0))
+            painter.setPen(QPen(translucent(theme.muted, 0.5), 0))
             painter.drawLine(cell.plot.bottomLeft(), cell.plot.topRight())
+            painter.drawLine(cell.plot.topLeft(), cell.plot.bottomRight())
         else:
             self._markers(tile, cell, pointed)
             self._remarks(tile, cell)
@@ -133,38 +140,31 @@ class SheetPainter:
         # While a wave is unmarked, its Gaussian would hint at the proposal that is withheld.
         for group in () if tile.lacks_marks or tile.is_excluded else Complex:
             if window_ms := result.fitted_window_ms(group):
-                time_ms = waveform.time_ms[waveform.within(window_ms)]
-                pen = QPen(translucent(theme.ink, 0.6), 0, Qt.PenStyle.DashLine)
-                self._curve(cell, time_ms, result.fitted_curve(group, time_ms), pen)
+                low_ms, high_ms = map(cell.view_ms.clip, window_ms)
+                time_ms = np.linspace(low_ms, high_ms, math.ceil(cell.x(high_ms) - cell.x(low_ms)) + 2)
+                self._fit(cell, time_ms, result.fitted_curve(group, time_ms))
         colour = theme.muted if tile.is_excluded else theme.ear(waveform.trace.fields.ear)
         inside = waveform.within(cell.view_ms)
-        self._curve(cell, waveform.time_ms[inside], waveform.recorded_uv[inside], QPen(QColor(colour), 0))
+        xs, ys = cell.x(waveform.time_ms[inside]), cell.y(waveform.recorded_uv[inside])
+        self._painter.strokePath(pg.arrayToQPath(xs, ys, connect="finite"), QPen(QColor(colour), 0))
 
-    def _curve(self, cell: Cell, time_ms: Floats, levels_uv: Floats, pen: QPen) -> None:
-        self._painter.strokePath(pg.arrayToQPath(cell.x(time_ms), cell.y(levels_uv), connect="finite"), pen)
+    def _fit(self, cell: Cell, time_ms: Floats, levels_uv: Floats) -> None:
+        self._painter.setPen(QPen(translucent(self._theme.ink, 0.7), 0, Qt.PenStyle.DashLine))
+        self._painter.drawPolyline(pg.functions.arrayToQPolygonF(cell.x(time_ms), cell.y(levels_uv)))
 
     def _markers(self, tile: Tile, cell: Cell, pointed: tuple[Wave, Landmark] | None) -> None:
-        """Triangles, as in Review: hollow while proposed, filled once confirmed."""
-        painter, theme = self._painter, self._theme
+        marks, is_wide = tile.shown.annotation.marks, cell.frame.width() >= _WIDE_PX
         for (wave, landmark), tip in cell.tips(tile).items():
-            is_peak, is_pointed = landmark is Landmark.PEAK, (wave, landmark) == pointed
-            length_px = -MARKER_PX if is_peak else MARKER_PX - 2
-            base, half = tip + QPointF(0, length_px), QPointF(0.55 * length_px, 0)
-            colour = QColor(theme.wave(wave))
-            painter.setPen(QPen(QColor(theme.ink) if is_pointed else colour, 0))
-            painter.setBrush(
-                colour if tile.shown.annotation.marks[wave].confirmed(landmark) else QColor(theme.paper)
+            is_pointed = (wave, landmark) == pointed
+            named = is_wide or is_pointed or wave in _ALWAYS_NAMED
+            picture = self._pictures(
+                Style(wave, landmark, marks[wave].confirmed(landmark), is_pointed, named)
             )
-            painter.drawPolygon(QPolygonF([tip, base - half, base + half]))
-            if is_peak and (is_pointed or wave in _ALWAYS_NAMED or cell.frame.width() >= _WIDE_PX):
-                painter.setFont(self._bold if is_pointed else self._font)
-                painter.setPen(QColor(theme.ink))
-                width_px = painter.fontMetrics().horizontalAdvance(wave.name)
-                painter.drawText(base + QPointF(-width_px / 2, -1.5), wave.name)
+            self._painter.drawImage(round(tip.x()) - TIP_X, round(tip.y()) - TIP_Y, picture)
 
     def _remarks(self, tile: Tile, cell: Cell) -> None:
         reduction = f"drawn at 1/{cell.reduction}" if cell.reduction > 1 else ""
-        if words := ", ".join(filter(None, (tile.missing_words(), reduction))):
+        if words := "; ".join(filter(None, (tile.missing_words(), reduction))):
             self._painter.setFont(self._font)
             words, line_px = self._elided(words, cell.caption.width()), cell.caption.height()
             width_px = self._painter.fontMetrics().horizontalAdvance(words) + 1
@@ -178,4 +178,4 @@ class SheetPainter:
 
     def _text(self, frame: QRectF, text: str, colour: str, alignment: Qt.AlignmentFlag = _LEFT) -> None:
         self._painter.setPen(QColor(colour))
-        self._painter.drawText(frame, alignment, text)
+        self._painter.drawText(frame, int(alignment) | _UNCLIPPED, text)

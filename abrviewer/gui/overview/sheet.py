@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QMargins, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QFontMetrics,
     QHelpEvent,
@@ -28,6 +28,7 @@ from abrviewer.model.waves import Landmark, Wave
 _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 _GRIP_PX = 7  # from the middle of a marker
 _PLATFORMS_WITH_PLACES = ("windows", "cocoa", "xcb")  # Wayland, for one, never tells a window where it is
+_FRAME_MARGINS = QMargins(2, 2, 2, 2)  # a selected tile's frame is thick
 _WHEEL_NOTCH = 120
 _LEAST_SIZE_PX = 800, 400  # any smaller, and a tile would show too little to be judged
 
@@ -75,8 +76,8 @@ class Sheet(QWidget):
         self.update(self.geometry_of_page.cells[self.current].frame.toAlignedRect())
 
     def choose(self, current: int, selection: set[int]) -> None:
-        self.current = self._anchor = current
-        self._select(selection)
+        self._anchor = current
+        self._select(selection, current)
 
     # ---- Painting
 
@@ -93,14 +94,13 @@ class Sheet(QWidget):
             for heading in headings:
                 paint.heading(heading, self.page.headings[heading.group])
             for index, (tile, cell) in enumerate(zip(self.page.tiles, cells, strict=True)):
-                if event.region().intersects(cell.frame.toAlignedRect()):
+                if event.region().intersects(cell.frame.toAlignedRect().marginsAdded(_FRAME_MARGINS)):
                     pointed = self.pointed if index == self.current else None
                     paint.tile(tile, cell, index in self.selection, pointed)
                 if (QRegion(cell.plot.toRect()) - on_screen).isEmpty():
                     self.painted[tile.position] = tile
-            for index in range(max(len(cells) - columns, 0), len(cells)):
-                if index // columns == (len(cells) - 1) // columns:
-                    paint.axis(cells[index], with_unit=index % columns == 0)
+            for index, cell in enumerate(cells[(len(cells) - 1) // columns * columns :]):
+                paint.axis(cell, with_unit=index == 0)
             if self._band:
                 paint.band(self._band)
 
@@ -181,6 +181,7 @@ class Sheet(QWidget):
             self.marker_moved.emit(self.page.view_ms.clip(time_ms), not event.modifiers() & _SHIFT)
         elif self._is_dragging:
             self._band = band = QRectF(self._pressed_at, point).normalized().adjusted(0, 0, 1, 1)
+            self.update()
             self._select(
                 self._kept | {index for index, cell in enumerate(cells) if cell.frame.intersects(band)}
             )
@@ -226,10 +227,12 @@ class Sheet(QWidget):
         def run(end: int) -> set[int]:
             return set(range(min(self._anchor, end), max(self._anchor, end) + 1))
 
-        before, self.current = self.current, index
-        self._select(self.selection - run(before) | run(index))
+        self._select(self.selection - run(self.current) | run(index), index)
 
-    def _select(self, selection: set[int]) -> None:
-        self.selection = selection
-        self.update()
+    def _select(self, selection: set[int], current: int | None = None) -> None:
+        changed = (self.selection ^ selection) | {self.current, current}
+        self.selection, self.current = selection, self.current if current is None else current
+        for index, cell in enumerate(self.geometry_of_page.cells):
+            if index in changed:
+                self.update(cell.frame.toAlignedRect().marginsAdded(_FRAME_MARGINS))
         self.chosen.emit()

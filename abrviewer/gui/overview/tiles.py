@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -52,12 +53,13 @@ class Tile:
     def with_status(self, status: Status) -> list[Wave]:
         return [wave for wave in self.waves if self.shown.annotation.marks[wave].status is status]
 
+    @cached_property
     def marks_ms(self) -> dict[tuple[Wave, Landmark], float]:
         marks = self.shown.annotation.marks
         return {
             (wave, landmark): time_ms
             for wave in self.with_status(Status.PRESENT)
-            for landmark in Landmark
+            for landmark in (Landmark.PEAK, Landmark.TROUGH)
             if (time_ms := marks[wave].time_ms(landmark)) is not None
         }
 
@@ -73,9 +75,9 @@ class Tile:
         parts = []
         for status in (Status.ABSENT, Status.UNSCORABLE):
             if waves := self.with_status(status):
-                names = "all" if len(waves) == len(self.waves) else " ".join(wave.name for wave in waves)
+                names = "all" if len(waves) == len(self.waves) else ", ".join(wave.name for wave in waves)
                 parts.append(f"{names} {status.name.lower()}")
-        return ", ".join(parts)
+        return "; ".join(parts)
 
     def description(self) -> list[str]:
         """All that the tile shows, and the reasons for doubt, in words."""
@@ -86,7 +88,7 @@ class Tile:
             for reason in reasons(self.shown.reading(wave).flags):
                 by_reason[reason].append(wave.name)
         lines = [self.name, self.state_words() or "to do", f"{', '.join(peaks)} ms" if peaks else ""]
-        lines += [self.missing_words(), *(f"{' '.join(names)}: {why}" for why, names in by_reason.items())]
+        lines += [self.missing_words(), *(f"{', '.join(names)}: {why}" for why, names in by_reason.items())]
         return list(filter(None, lines))
 
 
@@ -130,7 +132,7 @@ def _view_ms(tiles: list[Tile]) -> Span:
     times_ms = [edge_ms for tile in tiles for edge_ms in usual_view_ms(tile.shown.waveform)]
     usual = Span(min(times_ms), max(times_ms))
     for tile in tiles:
-        for time_ms in tile.marks_ms().values():
+        for time_ms in tile.marks_ms.values():
             if not usual.holds(time_ms):
                 times_ms += [time_ms - _BESIDE_MARK_MS, time_ms + _BESIDE_MARK_MS]
     return Span(min(times_ms), max(times_ms))

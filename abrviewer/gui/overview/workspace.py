@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QShowEvent
 
 from abrviewer.gui.common.widgets import button, check, column, label, row, yielding
@@ -42,6 +43,8 @@ class OverviewWorkspace(Workspace):
         self.place, self.details = label(), yielding(label())
         action = context.action_button
         self.accept, self.absent = action("accept", "Accept the page"), action("absent", "Absent")
+        self.accept.installEventFilter(self)
+        self.back, self.on = action("previous_series", "Previous page"), action("next_series", "Next page")
         self.exclude = action("exclude", "Exclude")
         self.select = button(
             "Select all", "Select every trace of the page, or none (Ctrl+A)", self.sheet.select_all_or_none
@@ -63,6 +66,8 @@ class OverviewWorkspace(Workspace):
         )
         pages = max(math.ceil(len(arrangement.positions) / count), 1)
         self.place.setText(f"Page {self._first // count + 1:,} of {pages:,}")
+        self.back.setEnabled(self._first > 0)
+        self.on.setEnabled(self._first + count < len(arrangement.positions))
         if index is not None:
             self.sheet.choose(index - self._first, self.sheet.selection)
         self._follow_choice()
@@ -88,9 +93,12 @@ class OverviewWorkspace(Workspace):
             self._is_visiting_review = False
             self.context.attempt(self.redraw)
 
+    def eventFilter(self, _: QObject, event: QEvent) -> bool:
+        """The second half of a double click on Accept would take the next page before anyone saw it."""
+        return event.type() == QEvent.Type.MouseButtonDblClick
+
     def _lay_out(self) -> None:
         action = self.context.action_button
-        turning = action("previous_series", "Previous page"), self.place, action("next_series", "Next page")
         buttons = row(
             self.accept,
             self.select,
@@ -101,7 +109,7 @@ class OverviewWorkspace(Workspace):
             None,
             label(_LEGEND, colour=self.theme.muted),
         )
-        head = row(self.controls, self.own_scales, None, *turning)
+        head = row(self.controls, self.own_scales, None, self.back, self.place, self.on)
         self.setLayout(column(head, (self.sheet, 1), self.details, buttons, margin=6))
 
     def _connect(self) -> None:
