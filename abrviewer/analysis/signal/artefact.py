@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from msgspec.structs import replace
 
 from abrviewer.analysis.signal.filters import smooth
 from abrviewer.analysis.signal.time_grid import STEP_MS, TIME_MS, on_grid
@@ -47,10 +48,18 @@ def artefact_end_ms(
 
 def artefact_of_ms(waveform: Waveform) -> float:
     """The same for one trace, to be shown."""
-    if not waveform.usable:
-        return 0.0
-    gridded, fields = on_grid([waveform]), [waveform.trace.fields]
-    return float(artefact_end_ms(gridded.samples_uv, gridded.recorded, fields, waveform.species)[0])
+    return artefacts_of_ms([waveform])[0]
+
+
+def artefacts_of_ms(waveforms: Sequence[Waveform]) -> list[float]:
+    """Of traces that one protocol prepared. A waterfall's take little longer than a single one."""
+    ends_ms = np.zeros(len(waveforms))
+    if usable := [replace(each, halves_uv=None) for each in waveforms if each.usable]:
+        gridded, fields = on_grid(usable), [each.trace.fields for each in usable]
+        ends_ms[[each.usable for each in waveforms]] = artefact_end_ms(
+            gridded.samples_uv, gridded.recorded, fields, usable[0].species
+        )
+    return [float(end_ms) for end_ms in ends_ms]
 
 
 def _visible_burst_ms(samples_uv: Floats, recorded: Bools, frequency_hz: float) -> float:

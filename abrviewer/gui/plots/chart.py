@@ -26,6 +26,8 @@ _OPEN_SYMBOLS = {
         np.array([-0.5, 0.5, -0.5, 0.5]), np.array([-0.5, 0.5, 0.5, -0.5]), "pairs"
     ),
 }
+# Named lines have no symbols, and must differ by more than colour. Lengths count in the line's width.
+_DASHES = ((), (5, 2), (1, 2), (5, 2, 1, 2), (10, 3), (5, 2, 1, 2, 1, 2), (2, 4))
 _FAINT_OPACITY, _GRID_OPACITY = 0.55, 60 / 255
 _MARGIN_SHARE, _GRID_MARGIN_SHARE = 0.07, 0.05
 _CROWDED = 600
@@ -152,7 +154,12 @@ def _line_of(layer: Layer, colour: str) -> QPen | None:
         return pen(translucent(colour, _FAINT_OPACITY), 1, DASHED)
     if layer.hollow or len(layer.x) > _CROWDED_LINE:
         return pen(translucent(colour, 0.45))
-    return pen(colour, 2 if layer.kind is Kind.LINE else 1)
+    if layer.kind is Kind.LINKED:
+        return pen(colour)
+    line = pen(colour, 2)
+    if layer.label and (dashes := _DASHES[(layer.colour or 0) % len(_DASHES)]):
+        line.setDashPattern(dashes)
+    return line
 
 
 def _set_axes(plot: pg.PlotItem, figure: Figure) -> None:

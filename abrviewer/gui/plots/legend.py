@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from abrviewer.gui.common.theme import Theme
 
-_SAMPLE_PX, _SYMBOL_PX, _SPACE_PX, _GAP_PX = 20, 8, 4, 14
+_SAMPLE_PX, _SYMBOL_PX, _SPACE_PX, _GAP_PX = 28, 8, 4, 14
 _SHRINK_PT = 1
 _MOST_ROWS = 5  # of entries; with more, nothing would be left of the plot
 _BELOW_THE_AXIS = 4  # pyqtgraph's rows are the title, the top axis, the view and the bottom axis

@@ -9,7 +9,6 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPen
 from PySide6.QtWidgets import QGraphicsItem
 
-from abrviewer.analysis.signal.artefact import artefact_of_ms
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.artefact import artefact_band
@@ -39,8 +38,9 @@ class Rung:
     level: Level
     position: int
     review: Annotation
-    caption: str = ""  # whether the level responds
-    expected_v_ms: float | None = None
+    caption: str  # whether the level responds
+    expected_v_ms: float | None
+    artefact_end_ms: float
 
     @property
     def level_db(self) -> float:
@@ -94,6 +94,7 @@ class RungItems:
         if self._trace_drawn != (rung.waveform, placement):
             self._trace_drawn = (rung.waveform, placement)
             self._draw_trace(rung.waveform, placement, colour)
+            self._shade_artefact(rung.artefact_end_ms, placement)
         line = pen(colour, _CURRENT_WIDTH_PX if current else _WIDTH_PX)
         if line != self._trace.opts["pen"]:
             self._trace.setPen(line)
@@ -124,8 +125,10 @@ class RungItems:
             [placement.heights(waveform, half_uv) for half_uv in halves_uv],
             pen(translucent(colour, _REPLICATE_OPACITY)),
         )
-        # Each level has its own span, since the artefact fades with the stimulus.
-        end_ms, floor = artefact_of_ms(waveform), placement.height - 0.5
+
+    def _shade_artefact(self, end_ms: float, placement: Placement) -> None:
+        """Each level has its own span, since the artefact fades with the stimulus."""
+        floor = placement.height - 0.5
         self.artefact.setRect(QRectF(0, floor, end_ms, placement.ceiling - floor))
         self.artefact.setVisible(end_ms > 0)
 

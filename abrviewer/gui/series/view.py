@@ -1,9 +1,10 @@
 """What a waterfall shows of one series, gathered from the session."""
 
+import math
 import statistics
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,14 +22,17 @@ from abrviewer.analysis.measures.threshold import (
     set_threshold,
 )
 from abrviewer.analysis.measures.threshold_rule import Verdict
+from abrviewer.analysis.signal.artefact import artefacts_of_ms
 from abrviewer.analysis.signal.waveform import Waveform, prepare
 from abrviewer.gui.common.theme import LIGHT
 from abrviewer.gui.plots.marks import extent_uv, usual_view_ms
 from abrviewer.gui.series.rung import Level, Rung
 from abrviewer.gui.series.waterfall import Frame, Waterfall
 from abrviewer.gui.session.review_session import ReviewSession
+from abrviewer.model.column import finite_or_none
 from abrviewer.model.project import Project
-from abrviewer.model.response import Detection, Response
+from abrviewer.model.response import Response
+from abrviewer.model.review import Annotation
 from abrviewer.model.source import AUTO
 from abrviewer.model.trace import conditions_of
 
@@ -46,6 +50,12 @@ class ShownThreshold(NamedTuple):
     words: str
 
 
+class _Detected(NamedTuple):
+    response: Response
+    p_value: float  # NaN where there was no test
+    expected_v_ms: float
+
+
 @dataclass(frozen=True, eq=False)
 class SeriesView:
     """True until the next edit. Moving the cursor changes only which repeat of a level has the marks."""
@@ -53,16 +63,21 @@ class SeriesView:
     session: ReviewSession
     members: list[int]
     levels: list[Level]
+    reviews: Mapping[int, Annotation]  # by position
+    artefact_ends_ms: dict[int, float] = field(default_factory=dict)  # of the traces drawn so far
 
     @classmethod
-    def of(cls, session: ReviewSession, members: list[int]) -> "SeriesView":
-        return cls(session, members, levels_of(session.project, members)).after_edit()
+    def of(
+        cls, session: ReviewSession, members: list[int], reviews: Mapping[int, Annotation] | None = None
+    ) -> "SeriesView":
+        """`reviews` are those that the examiner sees, if the caller has them already."""
+        if reviews is None:
+            reviews = {position: session.reviews.annotation(position) for position in members}
+        return cls(session, members, levels_of(session.project, members), reviews)
 
-    def after_edit(self) -> "SeriesView":
+    def after_edit(self, reviews: Mapping[int, Annotation]) -> "SeriesView":
         """The waveforms stay the same objects, by which a waterfall knows that it need not draw them."""
-        if self._shows_detection:
-            refresh_traces(self.session.project, AUTO, self.members)
-        return replace(self)
+        return replace(self, reviews=reviews)
 
     @property
     def has_threshold(self) -> bool:
@@ -72,18 +87,20 @@ class SeriesView:
 
     def rungs(self) -> list[Rung]:
         current = self.session.cursor.position
-        return [
-            self._rung(level, current if current in level.waveforms else next(iter(level.waveforms)))
+        marked = {
+            current if current in level.waveforms else next(iter(level.waveforms)): level
             for level in self.levels
-        ]
+        }
+        new = {at: level.waveforms[at] for at, level in marked.items() if at not in self.artefact_ends_ms}
+        self.artefact_ends_ms.update(zip(new, artefacts_of_ms(list(new.values())), strict=True))
+        return [self._rung(level, position) for position, level in marked.items()]
 
     @cached_property
     def threshold(self) -> ShownThreshold:
         project = self.session.project
         if own := set_threshold(project, self.session.examiner.name, self.members):
             return ShownThreshold(own, f"Threshold: {own} (set by you)")
-        withheld = project.settings.options.withhold_proposals
-        if withheld or is_finished(project, self.session.examiner.name, self.members):
+        if not self._detected or is_finished(project, self.session.examiner.name, self.members):
             marked = marked_threshold(project, self.session.examiner.name, self.members)
             words = f"Threshold: {marked} (from your marks)" if marked.kind else "Threshold: not set"
             return ShownThreshold(marked, words)
@@ -92,13 +109,12 @@ class SeriesView:
 
     def evidence(self) -> Figure | None:
         """Each answer has the shape that the captions of the waterfall give it."""
-        detections = {position: self._detection(position) for position in self.members}
-        tested = {at: each for at, each in detections.items() if each and each.response_p is not None}
+        tested = {at: each for at, each in self._detected.items() if not math.isnan(each.p_value)}
         if not tested:
             return None
         at, answers = np.array(list(tested)), np.array([detection.response for detection in tested.values()])
         levels = np.array([level_of(self.session.project, position) for position in tested])
-        p_values = np.array([detection.response_p for detection in tested.values()], float)
+        p_values = np.array([detection.p_value for detection in tested.values()], float)
         strength = -np.log10(np.maximum(p_values, _SMALLEST_P))
         layers = [
             Layer(Kind.GUIDE, levels[[0, -1]], np.zeros(2), colour=None),
@@ -132,36 +148,38 @@ class SeriesView:
         plot.entitle(plot.plot, f"{name} (simulated)" if simulated else name)
         return plot
 
-    @property
-    def _shows_detection(self) -> bool:
-        return not self.session.project.settings.options.withhold_proposals
-
-    def _detection(self, position: int) -> Detection | None:
-        result = self.session.project.result(AUTO, position) if self._shows_detection else None
-        return result.detection if result else None
+    @cached_property
+    def _detected(self) -> dict[int, _Detected]:
+        """By position. Empty where the study withholds the proposals."""
+        project = self.session.project
+        if project.settings.options.withhold_proposals:
+            return {}
+        refresh_traces(project, AUTO, self.members)
+        rows = project.current_results(AUTO, np.array(self.members))
+        return {
+            position: _Detected(
+                Response(row["response"]), float(row["response_p"]), float(row["expected_v_ms"])
+            )
+            for position, row in zip(self.members, rows, strict=True)
+        }
 
     def _rung(self, level: Level, position: int) -> Rung:
-        if position not in self._rungs_made:
-            detection = self._detection(position)
-            unclear = detection is not None and detection.response is Response.INCONCLUSIVE
-            self._rungs_made[position] = Rung(
-                level,
-                position,
-                self.session.reviews.annotation(position),
-                self._captions[level.level_db or 0.0],
-                detection.expected_v_ms if detection and unclear else None,
-            )
-        return self._rungs_made[position]
-
-    @cached_property
-    def _rungs_made(self) -> dict[int, Rung]:
-        return {}
+        detected = self._detected.get(position)
+        unclear = detected is not None and detected.response is Response.INCONCLUSIVE
+        return Rung(
+            level,
+            position,
+            self.reviews[position],
+            self._captions[level.level_db or 0.0],
+            finite_or_none(detected.expected_v_ms) if detected and unclear else None,
+            self.artefact_ends_ms[position],
+        )
 
     @cached_property
     def _captions(self) -> dict[float, str]:
         """The program's answer at each level, and under it the examiner's once they have confirmed one."""
         project, captions = self.session.project, {}
-        detected = detected_answers(project, self.members) if self._shows_detection else {}
+        detected = detected_answers(project, self.members) if self._detected else {}
         for level_db, own in marked_answers(project, self.session.examiner.name, self.members).items():
             lines = [_ANSWER_WORDS[detected[level_db]]] if detected.get(level_db) else []
             if own:

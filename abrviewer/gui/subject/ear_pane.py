@@ -52,14 +52,13 @@ class EarPane(QFrame):
         self, view: SeriesView, frame: Frame, overlaid: Sequence[Level], scale: Scale, reframe: bool
     ) -> None:
         position, waterfall = self._session.cursor.position, self.waterfall
+        waves = self._session.project.settings.options.waves
         waterfall.show_rungs(view.rungs(), position, scale.normalised, scale.zoom, reframe, frame, overlaid)
         for index, rung in enumerate(waterfall.rungs):
-            shown = (rung, self._selected(rung), frame, scale, view)
+            shown = (rung, self._selected(rung), frame, scale, waves)
             if self._marks_shown.get(index) != shown:
                 self._marks_shown[index] = shown
-                waterfall.show_marks(
-                    index, self._session.project.settings.options.waves, self._selected(rung)
-                )
+                waterfall.show_marks(index, waves, self._selected(rung))
         waterfall.show_threshold(view.threshold.verdict if view.has_threshold else None)
         self.title.setText(f"▶ {ear_title(self._ear)}" if position in view.members else ear_title(self._ear))
         self.repeat.setText(_repeat_words(waterfall.rungs, position))

@@ -8,6 +8,7 @@ from abrviewer.gui.series.rung import Level
 from abrviewer.gui.series.view import SeriesView, levels_of
 from abrviewer.gui.series.waterfall import Frame, Waterfall
 from abrviewer.gui.subject.ear_pane import EarPane, Scale
+from abrviewer.model.review import Annotation
 
 PositionsByEar = dict[str, list[int]]
 
@@ -32,16 +33,16 @@ class Ears(QWidget):
     def current(self) -> SeriesView:
         return self.views[self.current_ear]
 
-    def load(self, shown: PositionsByEar, overlaid: PositionsByEar) -> None:
+    def load(self, shown: PositionsByEar, overlaid: PositionsByEar, reviews: dict[int, Annotation]) -> None:
         """After an edit the traces are the same, and the stretch of time in view stays."""
         project = self._session.project
         wanted = (project.epoch, shown, overlaid)
         if wanted == self._loaded:
-            self.views = {ear: view.after_edit() for ear, view in self.views.items()}
+            self.views = {ear: view.after_edit(reviews) for ear, view in self.views.items()}
             self.draw()
             return
         self._loaded = wanted
-        self.views = {ear: SeriesView.of(self._session, members) for ear, members in shown.items()}
+        self.views = {ear: SeriesView.of(self._session, members, reviews) for ear, members in shown.items()}
         self._overlaid = {ear: levels_of(project, overlaid.get(ear, [])) for ear in shown}
         for ear in shown:
             if ear not in self.panes:

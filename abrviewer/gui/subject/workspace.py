@@ -112,9 +112,13 @@ class SubjectWorkspace(Workspace):
         self.choices.show_page(self.page, stimulus)
         self._take_overlay()
         if stimulus is None:
-            self.ears.load({self.ears.current_ear: [position]}, {})
+            self.ears.load(
+                {self.ears.current_ear: [position]}, {}, {position: self.session.reviews.annotation(position)}
+            )
         else:
-            self.ears.load(_by_ear(stimulus), _by_ear(self._other.like(stimulus) if self._other else None))
+            overlaid = self._other.like(stimulus) if self._other else None
+            reviews = {trace.position: trace.annotation for trace in self.page.traces}
+            self.ears.load(_by_ear(stimulus), _by_ear(overlaid), reviews)
         self.findings.show_page(self.page, stimulus, self._other)
         self._show_current_ear()
 

@@ -61,6 +61,7 @@ def test_empty_workspaces_say_what_to_do(user):
 def test_overlays_shared_sp_measures_and_norms(user):
     user.menu("example")
     user.settle()
+    user.session.cursor.go_to(0)
     space, protocol = user.space, user.project.settings.protocol
     counts = []
     for _ in range(4):
