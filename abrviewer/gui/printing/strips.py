@@ -24,10 +24,10 @@ from abrviewer.model.waves import Floats
 SMALL = Lettering(7, colour=MUTED)
 _TITLE, _HEADING = Lettering(15, bold=True), Lettering(10.5, bold=True)
 _PLAIN, _BOLD, _LABEL = Lettering(8.5), Lettering(8.5, bold=True), Lettering(8.5, colour=MUTED)
-_CELL, _CELL_HEADING = Lettering(7.5), Lettering(7.5, bold=True)
+_CELL, _CELL_HEADING = Lettering(7), Lettering(7, bold=True)
 _GAP_PT, _INDENT_PT, _CELL_PADDING_PT, _ROW_PADDING_PT = 4, 9, 3, 1
 _LEAST_ROWS_ON_PAGE = 4  # of a table that is divided
-_WIDEST_WORD_PT = 80  # a wider one is broken before it may squeeze the other columns
+_WIDEST_WORD_PT = 90  # a wider one is broken before it may squeeze the other columns
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ def _column_widths(table: Table) -> Floats:
     least, for_cells, for_all = np.zeros((3, len(table.headings)))
     for column, heading in enumerate(table.headings):
         lines = {line for row in table.rows for line in row[column].splitlines()}
-        words = {word for line in lines for word in line.split(" ")}
+        words = lines if table.is_numeric(column) else {word for line in lines for word in line.split(" ")}
         longest_word = max(_CELL.widest(words), _CELL_HEADING.widest(set(heading.split(" "))))
         least[column] = min(longest_word, _WIDEST_WORD_PT)
         for_cells[column] = max(least[column], _CELL.widest(lines))

@@ -5,17 +5,20 @@ import tempfile
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPageSize
 from PySide6.QtWidgets import QApplication
 
 from abrviewer import api
+from abrviewer.analysis.subject.visits import visit_of
 from abrviewer.gui.common import preferences
 from abrviewer.gui.plots.canvas import FIGURE_KINDS
+from abrviewer.gui.printing.paper import PAPERS, write_pdf
 from abrviewer.gui.review.workspace import ReviewWorkspace
 from abrviewer.gui.shell.window import MainWindow
 from abrviewer.io.export.files import TABLE_KINDS
 from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import default_settings
+from abrviewer.io.report.subject import subject_document
 from abrviewer.model.errors import AbrError
 from abrviewer.model.waves import WAVES, Span, Wave
 from abrviewer.simulation.example import example_study
@@ -42,6 +45,7 @@ def run_self_test(application: QApplication) -> int:
         for suffix in TABLE_KINDS:
             api.export(path, folder / f"traces{suffix}", "growth")
         _require(bool(api.agreement(path, report=folder / "report.html")["pairs"]), "there is no agreement")
+        _write_a_pdf(path)
         if importlib.util.find_spec("numba"):
             growth_ratio = api.simulate_verhulst(folder / "model.h5")["growth_ratio"]
             _require(_GROWTH_RATIO.low < growth_ratio < _GROWTH_RATIO.high, "the model is wrong")
@@ -75,6 +79,13 @@ def _use_the_window(application: QApplication, path: Path) -> None:
     review.commands["accept"]()
     window.documents.close()
     window.close()
+
+
+def _write_a_pdf(path: Path) -> None:
+    project, report = Store.read(path).project, path.with_name("report.pdf")
+    document = subject_document(project, [visit_of(project, 0)], _EXAMINER, path.stem)
+    write_pdf(report, document, QPageSize(PAPERS["A4"]))
+    _require(b"/Font" in report.read_bytes(), "the report has no text")
 
 
 def _require(holds: bool, fault: str) -> None:

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from abrviewer.analysis.measures.values import source_names
+from abrviewer.analysis.subject.page import SubjectPage
 from abrviewer.analysis.subject.visits import SubjectVisit, positions_of, subject_visits, visit_of
 from abrviewer.model.errors import AbrError
 from abrviewer.model.project import Project
+from abrviewer.model.review import State
 from abrviewer.model.source import AUTO, CONSENSUS, TRUTH, name_key
 
+_NOBODY = ""  # an examiner with no marks, from whom the proposals are withheld too
 _MOST_NAMED = 12  # subjects, in an error
 
 
@@ -19,7 +22,7 @@ def all_visits(project: Project) -> list[SubjectVisit]:
     lone = [
         visit_of(project, position) for position in counted if not project.traces[position].fields.subject
     ]
-    return [*subject_visits(project), *lone]
+    return [*subject_visits(project), *(visit for visit in lone if positions_of(project, visit))]
 
 
 def visits_of_subject(project: Project, subject: str) -> list[SubjectVisit]:
@@ -51,7 +54,7 @@ def usual_source(project: Project, visit: SubjectVisit) -> str:
     marked = {name: project.sources[name].covered[at] for name in project.examiners}
     marked = {name: covered for name, covered in marked.items() if covered.any()}
     if not marked:
-        return AUTO
+        return _NOBODY if project.settings.options.withhold_proposals else AUTO
     if len(marked) > 1 and CONSENSUS in project.sources:
         by_anyone = np.any(list(marked.values()), axis=0)
         if project.sources[CONSENSUS].covered[at][by_anyone].all():
@@ -59,12 +62,18 @@ def usual_source(project: Project, visit: SubjectVisit) -> str:
     return max(marked, key=lambda name: int(marked[name].sum()))
 
 
-def source_words(project: Project, source: str) -> str:
-    """What stands after “Examiner”."""
+def source_words(page: SubjectPage) -> str:
+    """What stands after “Examiner”. A name alone would vouch for proposals that its bearer never saw."""
+    project, source = page.project, page.source
     if source == CONSENSUS:
         return f"the consensus of the study's examiners ({', '.join(project.examiners)})"
     if source == TRUTH:
         return "none: these are the known answers of a simulation"
     if source == AUTO:
         return "none: these are the program's own proposals"
-    return source or "none named"
+    if not source:
+        return "none"
+    own = project.sources.get(source)
+    positions = [trace.position for trace in page.traces]
+    reviewed = np.count_nonzero(own.annotations["state"][positions] == State.REVIEWED) if own else 0
+    return f"{source} (traces reviewed: {reviewed} of {len(positions)})"

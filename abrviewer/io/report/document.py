@@ -11,7 +11,7 @@ from abrviewer.model.progress import Progress
 
 WIDTH_PT = 515  # A4, the narrower paper, less its margins
 MARGIN_PT = 40
-_LONGEST_NUMBER = 26  # characters, as of a range with its unit
+_LONGEST_NUMBER = 24  # characters, as of a range with its unit
 DISCLAIMER = "Research software, not a medical device."
 
 

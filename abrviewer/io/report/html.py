@@ -29,6 +29,7 @@ _LONGEST_WORD = 14  # letters; a longer one may be broken, lest it push its tabl
 _STYLE = f"""
 @page {{
   margin: {MARGIN_PT}pt;
+  @top-left {{ font: 7pt sans-serif }}
   @bottom-left {{ content: "{DISCLAIMER}"; font: 7pt sans-serif }}
   @bottom-right {{ content: "Page " counter(page) " of " counter(pages); font: 7pt sans-serif }}
 }}
@@ -36,7 +37,7 @@ body {{ font: 8.5pt/1.3 Helvetica, Arial, sans-serif; color: {INK}; background: 
   max-width: {WIDTH_PT}pt; print-color-adjust: exact }}
 @media screen {{ body {{ zoom: 1.4; padding: 0 12pt }} section {{ margin: 20pt 0 40pt }} }}
 section + section {{ break-before: page }}
-h1, h2, p, dd, caption, .long {{ overflow-wrap: anywhere }}
+h1, h2, p, dd, .caption, .long {{ overflow-wrap: anywhere }}
 h1 {{ font-size: 15pt; margin: 0 0 5pt; border-bottom: 1pt solid }}
 h2 {{ font-size: 10.5pt; margin: 9pt 0 3pt; break-after: avoid }}
 p {{ margin: 4pt 0; white-space: pre-line }}
@@ -46,13 +47,14 @@ dl {{ display: grid; grid-template-columns: max-content 1fr; gap: 0 10pt; margin
 dt {{ color: {MUTED} }}
 dd {{ margin: 0; white-space: pre-line }}
 figure {{ display: flex; align-items: start; margin: 4pt 0; break-inside: avoid }}
-table {{ border-collapse: collapse; width: 100%; font-size: 7.5pt; margin: 4pt 0 }}
-caption {{ text-align: left; font-weight: bold; font-size: 8.5pt; padding: 2pt 0; break-after: avoid }}
+table {{ border-collapse: collapse; width: 100%; font-size: 7pt; margin: 4pt 0 }}
+.caption {{ font-size: 8.5pt; padding: 2pt 0; border: none }}
 tr {{ break-inside: avoid }}
 th, td {{ padding: 1pt 3pt; text-align: left; vertical-align: top; white-space: pre-line }}
 th {{ border-bottom: .7pt solid; vertical-align: bottom }}
 tbody tr:nth-child(even) {{ background: {SHADE} }}
 .number {{ text-align: right }}
+td.number {{ white-space: nowrap }}
 footer {{ border-top: .5pt solid {RULE}; margin-top: 6pt; padding-top: 2pt }}
 """
 
@@ -68,13 +70,16 @@ def write_html(path: Path, document: Document, progress: Progress = silent) -> N
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             f"<title>{escape(document.title)}</title><style>{_STYLE}</style></head><body>\n"
         )
-        for section in document.sections(progress):
-            file.writelines(f"{part}\n" for part in _section(section))
+        for number, section in enumerate(document.sections(progress)):
+            file.writelines(f"{part}\n" for part in _section(section, f"section{number}"))
         file.write("</body></html>\n")
 
 
-def _section(section: Section) -> Iterator[str]:
-    yield f"<section><h1>{escape(section.title)}</h1>"
+def _section(section: Section, page_name: str) -> Iterator[str]:
+    running_title = "".join(f"\\{ord(letter):06x}" for letter in section.title)  # so that none is read as CSS
+    yield f'<style>@page {page_name} {{ @top-left {{ content: "{running_title}" }} }}</style>'
+    yield f'<section style="page:{page_name}">'
+    yield f"<h1>{escape(section.title)}</h1>"
     yield from map(_block, section.blocks)
     yield f"<footer>{escape(section.title)}. {imprint()}</footer></section>"
 
@@ -98,13 +103,15 @@ def _block(block: Block) -> str:
 
 def _table(table: Table) -> str:
     numeric = [table.is_numeric(column) for column in range(len(table.headings))]
-    caption = f"<caption>{escape(table.caption)}</caption>" if table.caption else ""
+    caption = ""
+    if table.caption:  # a row of the head is repeated on each page, and a <caption> is not
+        caption = f'<tr><th class="caption" colspan="{len(numeric)}">{escape(table.caption)}</th></tr>'
     head = "".join(_cell("th", *each) for each in zip(table.headings, numeric, strict=True))
     body = "\n".join(
         f"<tr>{''.join(_cell('td', *each) for each in zip(row, numeric, strict=True))}</tr>"
         for row in table.rows
     )
-    return f"<table>{caption}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return f"<table><thead>{caption}<tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def _cell(element: str, text: str, is_numeric: bool) -> str:

@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 
 from abrviewer.agreement.viewpoint import viewpoint_of
+from abrviewer.analysis.figure import Figure
 from abrviewer.analysis.subject.audiogram import audiograms
+from abrviewer.analysis.subject.cells import PageTable
 from abrviewer.analysis.subject.latencies import latency_figure
 from abrviewer.analysis.subject.page import EarSeries, Level, SubjectPage, level_unit, subject_page
-from abrviewer.analysis.subject.tables import page_tables
+from abrviewer.analysis.subject.tables import page_tables, threshold_table
 from abrviewer.analysis.subject.visits import SubjectVisit
 from abrviewer.io.report import waterfall
 from abrviewer.io.report.axes import number_text
@@ -35,29 +37,25 @@ def subject_document(
     project: Project, visits: Sequence[SubjectVisit], source: str | None, study: str
 ) -> Document:
     """With no `source`, each visit has its usual one."""
-    makers = [partial(_section, project, visit, source, study) for visit in visits]
-    return Document(f"Auditory evoked responses: {study}", makers)
+    viewpoint = cache(partial(viewpoint_of, project))  # that of the consensus reads the whole study
+
+    def section(visit: SubjectVisit) -> Section:
+        shown = usual_source(project, visit) if source is None else source
+        return _section(subject_page(project, visit, viewpoint(shown)), study)
+
+    return Document(f"Auditory evoked responses: {study}", [partial(section, visit) for visit in visits])
 
 
-def _section(project: Project, visit: SubjectVisit, source: str | None, study: str) -> Section:
-    if source is None:
-        source = usual_source(project, visit)
-    page = subject_page(project, visit, viewpoint_of(project, source))
-    blocks = [
-        *_opening(page, source, study),
-        *_waveforms(page),
-        *_plots(page),
-        *_tables(page),
-        *_closing(page),
-    ]
-    return Section(page.title, blocks)
+def _section(page: SubjectPage, study: str) -> Section:
+    title = page.title
+    if any(trace.waveform.trace.simulation for trace in page.traces):
+        title += " (simulated)"  # the title is on every sheet, and the notice only on the first
+    return Section(title, [*_opening(page, study), *_body(page), *_closing(page)])
 
 
-def _opening(page: SubjectPage, source: str, study: str) -> Iterator[Block]:
+def _opening(page: SubjectPage, study: str) -> Iterator[Block]:
     protocol = page.project.settings.protocol
-    yield Facts(
-        [("Study", study), ("Examiner", source_words(page.project, source)), ("Protocol", protocol.caption())]
-    )
+    yield Facts([("Study", study), ("Examiner", source_words(page)), ("Protocol", protocol.caption())])
     warnings = list(page.remarks)
     if page.unconfirmed:
         warnings.append("Marks and numbers with “?” are unconfirmed. The last table lists them.")
@@ -65,7 +63,27 @@ def _opening(page: SubjectPage, source: str, study: str) -> Iterator[Block]:
         yield Paragraph(" ".join(warnings), Tone.NOTICE)
 
 
-def _waveforms(page: SubjectPage) -> Iterator[Block]:
+def _body(page: SubjectPage) -> Iterator[Block]:
+    """Where several stimuli have thresholds, those are the finding, and so come before the evidence."""
+    stepped = [each for each in page.stimuli if any(len(series.levels) > 1 for series in each.series)]
+    figures = [figure for stimulus in stepped if (figure := latency_figure(page, stimulus))]
+    tables = page_tables(page)
+    if len(stepped) > 1:
+        thresholds = threshold_table(page)
+        yield from _plots(audiograms(page))
+        yield from _tables([table for table in tables if table.title == thresholds.title])
+        tables = [table for table in tables if table.title != thresholds.title]
+    else:
+        figures = [*audiograms(page), *figures]
+    for count, row in enumerate(_waterfall_rows(page)):
+        yield row
+        if count == 0:
+            yield Paragraph(waterfall.KEY, Tone.SMALL)
+    yield from _plots(figures)
+    yield from _tables(tables)
+
+
+def _waterfall_rows(page: SubjectPage) -> Iterator[Pictures]:
     """An ear that is alone with its stimulus shares a row with the next such."""
     waves = page.project.settings.options.waves
     width_pt = WIDTH_PT / 2 if len(page.series) > 1 else WIDTH_PT
@@ -79,14 +97,10 @@ def _waveforms(page: SubjectPage) -> Iterator[Block]:
                 yield from _rows(ears)
                 lone = []
     yield from _rows(lone)
-    if page.stimuli:
-        yield Paragraph(waterfall.KEY, Tone.SMALL)
 
 
-def _plots(page: SubjectPage) -> Iterator[Block]:
-    stepped = [each for each in page.stimuli if any(len(series.levels) > 1 for series in each.series)]
-    figures = [*audiograms(page), *(latency_figure(page, stimulus) for stimulus in stepped)]
-    yield from _rows([figure_drawing(figure) for figure in figures if figure])
+def _plots(figures: Sequence[Figure]) -> Iterator[Pictures]:
+    return _rows([figure_drawing(figure) for figure in figures])
 
 
 def _rows(drawings: Sequence[Drawing]) -> Iterator[Pictures]:
@@ -96,8 +110,8 @@ def _rows(drawings: Sequence[Drawing]) -> Iterator[Pictures]:
         yield Pictures(drawings[first : first + per_row])
 
 
-def _tables(page: SubjectPage) -> Iterator[Block]:
-    for table in page_tables(page):
+def _tables(tables: Sequence[PageTable]) -> Iterator[Block]:
+    for table in tables:
         yield Table(table.headings, [[cell.text for cell in row] for row in table.rows], table.title)
         if table.remark:
             yield Paragraph(table.remark, Tone.SMALL)
@@ -109,7 +123,7 @@ def _closing(page: SubjectPage) -> Iterator[Block]:
         yield from (Paragraph(f"{note.about}: {note.text}") for note in page.notes)
     if page.unconfirmed:
         yield Table(["Stimulus", "Ear", "Where", "Waves"], list(_unconfirmed_rows(page)), "Unconfirmed marks")
-        yield Paragraph("A wave that the program proposes to be absent is among these.", Tone.SMALL)
+        yield Paragraph("These include waves that are proposed to be absent, or are in dispute.", Tone.SMALL)
 
 
 def _unconfirmed_rows(page: SubjectPage) -> Iterator[list[str]]:

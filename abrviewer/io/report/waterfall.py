@@ -19,7 +19,7 @@ KEY = (
     "A dashed line lies under the lowest level that responds. A dotted stretch is stimulus artefact."
 )
 _LEFT_PT, _SCALE_BAR_PT, _X_AXIS_PT, _HEADROOM_PT = 34, 12, 26, 16
-_USUAL_HEIGHT_PT = 270
+_USUAL_HEIGHT_PT = 220  # so that two stimuli share a page
 _LEAST_SPACING_PT = 19
 _MOST_SPACING = 0.2  # of a drawing's width
 _MOST_LEVELS = 26  # in one drawing, which must fit on a page

@@ -23,7 +23,7 @@ def pages(path, **options):
     """Each section of the report as a tree, by its title."""
     api.report(path, path.with_name("report.html"), **options)
     text = path.with_name("report.html").read_text(encoding="utf-8")
-    trees = map(ElementTree.fromstring, re.findall("<section>.*?</section>", text, re.DOTALL))
+    trees = map(ElementTree.fromstring, re.findall("<section .*?</section>", text, re.DOTALL))
     return {tree.findtext("h1"): tree for tree in trees}
 
 
@@ -59,6 +59,7 @@ def test_a_proposal_differs_from_a_confirmed_mark_in_shape_and_in_words(tmp_path
         return {each.get("fill") == "#ffffff" for each in page.find("figure/svg").iter("polygon")}
 
     assert (triangles(confirmed), triangles(proposed)) == ({False}, {True})
+    assert examiner_of(proposed) == "A (traces reviewed: 0 of 1)"
     assert "V?" in words(proposed)
     assert "Unconfirmed marks" in words(proposed)
     assert "V?" not in words(confirmed)
@@ -71,7 +72,7 @@ def test_each_page_names_the_source_that_suits_it(tmp_path):
         mark(project, examiner, position)
     both, one, nobody, partly = map(examiner_of, pages(saved(tmp_path, project)).values())
     assert "consensus" in both
-    assert (one, partly) == ("A", "B")
+    assert (one, partly) == ("A (traces reviewed: 1 of 1)", "B (traces reviewed: 2 of 2)")
     assert "proposals" in nobody
 
 
@@ -86,13 +87,20 @@ def test_an_examiners_report_has_nothing_of_another_and_is_noted_as_a_look(tmp_p
     assert look.entry.action.startswith("Write a report")
 
 
+def test_simulated_traces_say_so_on_every_sheet(tmp_path):
+    api.simulate_recovery(tmp_path / "study.h5", count=2)
+    titles = list(pages(tmp_path / "study.h5", source="truth"))
+    assert titles
+    assert all(title.endswith("(simulated)") for title in titles)
+
+
 def test_users_text_stays_text(tmp_path):
     markup = '<script>"x"</script> & co'
     project = project_of([ear(1, subject=markup, masker=markup)])
     mark(project, markup, 0, note=markup)
     page = pages(saved(tmp_path, project))[markup]
-    assert examiner_of(page) == markup
-    assert not list(page.iter("script"))
+    assert examiner_of(page).startswith(markup)
+    assert "<script" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_hidden_subjects_stay_hidden(tmp_path):
@@ -102,6 +110,15 @@ def test_hidden_subjects_stay_hidden(tmp_path):
     )
     (page,) = pages(saved(tmp_path, project)).values()
     assert not re.search("Kestrel|after noise", ElementTree.tostring(page, "unicode"))
+
+
+def test_withheld_proposals_are_shown_only_to_one_who_asks_for_them(tmp_path):
+    project = project_of([ear(1)])
+    options = replace(project.settings.options, withhold_proposals=True)
+    project.settings = replace(project.settings, options=options)
+    path = saved(tmp_path, project)
+    assert "V?" not in words(pages(path)["S01"])
+    assert "V?" in words(pages(path, source="auto")["S01"])
 
 
 def test_a_trace_with_no_subject_level_or_response_gets_a_page(tmp_path):
