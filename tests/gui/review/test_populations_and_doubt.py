@@ -63,7 +63,7 @@ def test_a_probability_is_shown_and_exported_until_the_mark_is_moved(user):
     user.press("1", "Right")
     assert cells.cells[Wave.I][-1] == ""
     table = waves_table(Selection(user.project))
-    assert list(table.columns)[-1] == "probability"
+    assert list(table.columns)[-2:] == ["probability", "in_bulk"]
     rows = [dict(zip(table.columns, row, strict=True)) for row in table.rows]
     exported = {(row["source"], row["wave"]): row["probability"] for row in rows}
     assert exported["Examiner A", "V"] == exported[AUTO, "V"] == probability
