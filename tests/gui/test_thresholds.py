@@ -29,7 +29,8 @@ def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
     assert [len(points.data) for points in space.findings.evidence.scatters] == [4, 3, 1]
     assert space.pane.threshold.text() == "Threshold: 50 dB (proposed)"
     assert "Could not be judged at 40 dB" in space.pane.flags.text()
-    user.press("Down", "Down", "Down", "Del")
+    user.press("Return", "Down", "Down", "Del")
+    assert space.pane.waterfall.rungs[0].caption == "▲ clear ✓"
     assert space.pane.waterfall.rungs[3].caption == "▲ clear\nyou: absent"
     assert space.pane.threshold.text() == "Threshold: 60 dB (proposed)"
     user.press("T")

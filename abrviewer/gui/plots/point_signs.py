@@ -28,10 +28,12 @@ class PointSigns(pg.GraphicsObject):
         super().viewTransformChanged()
 
     def paint(self, painter: QPainter, *_: object) -> None:
-        view = self.getViewBox()
-        in_pixels = [view.mapFromView(point) for point in self.points]
-        to_view_box, _invertible = view.childTransform().inverted()
-        painter.setTransform(to_view_box, combine=True)
+        to_pixels = self.sceneTransform()
+        in_pixels = [to_pixels.map(point) for point in self.points]
+        from_pixels, invertible = to_pixels.inverted()
+        if not invertible:  # a new plot has no height until it is laid out
+            return
+        painter.setTransform(from_pixels, combine=True)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(pen(self._colour, 1.5))
         font = painter.font()

@@ -177,12 +177,14 @@ class SeriesView:
 
     @cached_property
     def _captions(self) -> dict[float, str]:
-        """The program's answer at each level, and under it the examiner's once they have confirmed one."""
+        """The program's answer at each level, with a tick if the examiner agrees, or else theirs under it."""
         project, captions = self.session.project, {}
         detected = detected_answers(project, self.members) if self._detected else {}
         for level_db, own in marked_answers(project, self.session.examiner.name, self.members).items():
             lines = [_ANSWER_WORDS[detected[level_db]]] if detected.get(level_db) else []
-            if own:
+            if own and own is detected.get(level_db):
+                lines = [f"{_ANSWER_WORDS[own]} ✓"]  # a second line would crowd a series of twenty levels
+            elif own:
                 lines.append(f"you: {own.word}")
             captions[level_db] = "\n".join(lines)
         return captions

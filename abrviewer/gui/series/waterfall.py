@@ -22,7 +22,6 @@ _FOOTROOM = 0.8
 _FEWEST_ROWS = 3  # a lone trace that filled the plot would look like another kind of response
 _CAPTION_SHRINK_PT = 1.5
 _LEVEL_AXIS_PX = 46
-_TIME_TICK_DENSITY = 0.7  # of pyqtgraph's own, whose numbers touch when two waterfalls share the window
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,6 @@ class Waterfall(Canvas):
         self._artefact_name = pg.TextItem(artefact.NAME, theme.muted, anchor=(0, 0))
         self.plot.addItem(self._artefact_name, ignoreBounds=True)
         self.plot.getAxis("left").setWidth(_LEVEL_AXIS_PX)
-        self.plot.getAxis("bottom").setTickDensity(_TIME_TICK_DENSITY)
         self._add_caption_axis()
 
     @property
@@ -154,7 +152,7 @@ class Waterfall(Canvas):
         self.plot.showAxis("right")
         axis, font = self.plot.getAxis("right"), self.font()
         font.setPointSizeF(font.pointSizeF() - _CAPTION_SHRINK_PT)
-        width_px = QFontMetrics(font).horizontalAdvance("you: inconclusive")
+        width_px = QFontMetrics(font).horizontalAdvance("■ inconclusive ✓ ")
         axis.setPen(self.theme.paper)
         axis.setTextPen(self.theme.ink)
         axis.setStyle(tickLength=0, hideOverlappingLabels=False, tickFont=font, tickTextWidth=width_px)
@@ -164,7 +162,10 @@ class Waterfall(Canvas):
         """Only if they differ, since pyqtgraph lays the whole plot out again."""
         captions = [(at.height, rung.caption) for rung, at in zip(self.rungs, self._placements, strict=True)]
         between_uv = 1 / self._placements[0].per_uv
-        scale = "each to its own scale" if normalised else f"{between_uv:.2g} µV between levels"
+        if len(frame.levels_db) == 1:
+            scale = f"the plot is {between_uv * (frame.top - frame.bottom):.2g} µV high"
+        else:
+            scale = "each to its own scale" if normalised else f"{between_uv:.2g} µV between levels"
         unit = f"dB {self.rungs[0].waveform.trace.fields.level_reference}".strip()
         if self._axes_shown == (frame, captions, scale, unit):
             return

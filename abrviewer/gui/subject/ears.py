@@ -64,8 +64,15 @@ class Ears(QWidget):
         own = [level for view in self.views.values() for level in view.levels]
         return Frame.around(own + [level for levels in self._overlaid.values() for level in levels])
 
+    def _share_time_range(self, ear: str) -> None:
+        start_ms, end_ms = self.panes[ear].waterfall.plot.getAxis("bottom").range
+        for other in self.views.keys() - {ear}:
+            self.panes[other].waterfall.plot.setXRange(start_ms, end_ms, padding=0)
+
     def _add_pane(self, ear: str) -> None:
         """The right ear stands on the left, as on an audiogram."""
         self.panes[ear] = EarPane(self._context, ear)
+        view = self.panes[ear].waterfall.plot.vb
+        view.sigRangeChangedManually.connect(lambda *_: self._share_time_range(ear))
         order = sorted(self.panes, key=lambda each: (each != "right", each != "left", each))
         self._row.insertWidget(order.index(ear), self.panes[ear], 1)

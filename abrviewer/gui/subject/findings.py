@@ -1,10 +1,11 @@
 """The column beside the waterfalls: latencies, the audiogram, the tables and the notes."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
+from PySide6.QtCore import QEvent, QPoint, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QFrame, QScrollArea, QTableWidget, QTabWidget
 
 from abrviewer.analysis.figure import Figure
 from abrviewer.analysis.subject.audiogram import audiograms
@@ -21,6 +22,14 @@ from abrviewer.gui.subject.table import TitledTable
 
 _LEVELS_CHART_PX, _AUDIOGRAM_PX = 280, 300
 _LEAST_WIDTH_PX = 300
+_READING_KEYS = (
+    Qt.Key.Key_Up,
+    Qt.Key.Key_Down,
+    Qt.Key.Key_Left,
+    Qt.Key.Key_Right,
+    Qt.Key.Key_PageUp,
+    Qt.Key.Key_PageDown,
+)
 
 
 class PageChart(Chart):
@@ -39,6 +48,7 @@ class Findings(QScrollArea):
         super().__init__()
         self._theme = theme
         self.setAccessibleName("Latencies, audiogram and tables")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, the keys go on marking
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumWidth(_LEAST_WIDTH_PX)
@@ -61,7 +71,16 @@ class Findings(QScrollArea):
         self._evidence_of: SeriesView | None = None
         parts = column(self.by_level, self._audiogram_box, self._table_box, self.notes, self.remarks, None)
         parts.setContentsMargins(0, 0, 4, 0)
-        self.setWidget(holding(parts))
+        self._content = holding(parts)
+        self.setWidget(self._content)
+
+    def event(self, event: QEvent) -> bool:
+        """While Tab has brought the focus here, the arrows scroll and must not move a mark."""
+        overriding = event.type() == QEvent.Type.ShortcutOverride
+        if overriding and isinstance(event, QKeyEvent) and event.key() in _READING_KEYS:
+            event.accept()
+            return True
+        return super().event(event)
 
     def show_page(self, page: SubjectPage, stimulus: Stimulus | None, other: SubjectPage | None) -> None:
         has_levels = stimulus is not None and any(len(series.levels) > 1 for series in stimulus.series)
@@ -92,8 +111,14 @@ class Findings(QScrollArea):
         if self.by_level.currentWidget() is self.evidence:
             self.evidence.show_figures([self._evidence] if self._evidence else [])
 
+    def _scroll_to_cell(self, grid: QTableWidget, row: int, *_: int) -> None:
+        if grid.hasFocus():
+            top = grid.viewport().mapTo(self._content, QPoint(0, grid.rowViewportPosition(row)))
+            self.ensureVisible(0, top.y())
+
     def _chart(self, name: str) -> Chart:
         chart = PageChart(self._theme, name)
+        chart.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         chart.opened.connect(self.opened)
         return chart
 
@@ -111,6 +136,7 @@ class Findings(QScrollArea):
         while len(self.tables) < len(tables):
             self.tables.append(widget := TitledTable(self._theme))
             widget.opened.connect(self.opened)
+            widget.grid.currentCellChanged.connect(partial(self._scroll_to_cell, widget.grid))
             self._table_box.addWidget(widget)
         for index, widget in enumerate(self.tables):
             widget.setVisible(index < len(tables))

@@ -178,3 +178,25 @@ def test_a_legend_lies_outside_the_plot_and_wraps(application, qtbot):
         assert legend.bottom() <= chart.height()
         heights.append(legend.height())
     assert 0 < heights[0] < heights[1]
+
+
+def test_arrows_read_a_table_without_moving_a_mark(user):
+    user.open(project_of(visit(levels=range(90, 0, -10))))
+    findings = user.tab("Subject").findings
+    before = (user.session.cursor.position, user.review)
+    findings.tables[0].grid.setFocus()
+    user.press(*["Down"] * 17, "Right")
+    assert findings.verticalScrollBar().value() > 0
+    assert (user.session.cursor.position, user.review) == before
+    user.press("Esc", "Down")
+    assert place(user)[3] == 80
+
+
+def test_a_trace_that_does_not_count_is_left_for_one_that_does(user):
+    user.open(project_of([*visit(), ear(9, 90, subject="Kestrel", visit="baseline", excluded=True)]))
+    user.session.cursor.go_to(6)
+    space = user.tab("Subject")
+    assert place(user) == ("Kestrel", "baseline", "right", 80)
+    user.session.cursor.go_to(6)
+    assert "not counted" in space.advice.text()
+    assert "Threshold here" not in buttons(space)
