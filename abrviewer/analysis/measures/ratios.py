@@ -73,7 +73,8 @@ DERIVED_MEASURES = (
         "SP/AP area",
         "",
         "From marks: all the area above the baseline until wave I has fallen, over the area of wave I "
-        "above the SP. From fits: the area of the SP's Gaussian over that of wave I's.",
+        "above the SP, which grows without limit as the SP nears wave I's height. "
+        "From fits: the area of the SP's Gaussian over that of wave I's.",
         lambda measures: measures.sp_ap_area_ratios,
         needs="an SP, and wave I above it",
     ),
