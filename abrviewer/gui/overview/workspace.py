@@ -219,6 +219,8 @@ class OverviewWorkspace(Workspace):
     def _take_fits(self) -> None:
         if self._awaits_fits and not self.sheet.selection:
             self._start_again()
+            if self.isVisible():
+                self.session.events.hinted.emit("The proposals are all made, and the traces sorted again.")
 
     def _turn(self, pages: int) -> None:
         first = self._first + pages * self.controls.count.value
