@@ -13,6 +13,7 @@ from abrviewer.gui.session.editor import Shown
 from abrviewer.gui.session.listing import DOUBTFUL, trace_name
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.model.flags import doubt, reasons
+from abrviewer.model.protocol import Species
 from abrviewer.model.review import State
 from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
 
@@ -20,6 +21,7 @@ _AFTER_ARTEFACT_MS = 0.6  # what comes earlier does not set the scale
 _LEAST_RANGE_UV = 1e-3
 _OUTSIZED = 1.8  # times the upper quartile of a group's ranges: a larger trace would flatten the others
 _BESIDE_MARK_MS = 0.3
+_RODENT_END_MS = 10.0  # their waves are over by then, and would be crowded on a longer axis
 _NO_VIEW_MS = Span(0, 1)  # of an empty page
 
 
@@ -130,6 +132,8 @@ def read_page(session: ReviewSession, arrangement: Arrangement, rows: slice) -> 
 def _view_ms(tiles: list[Tile]) -> Span:
     """Wide enough for every mark, since none may be accepted unseen."""
     times_ms = [edge_ms for tile in tiles for edge_ms in usual_view_ms(tile.shown.waveform)]
+    if tiles[0].shown.waveform.species is not Species.HUMAN and min(times_ms) < _RODENT_END_MS:
+        times_ms = [min(time_ms, _RODENT_END_MS) for time_ms in times_ms]
     usual = Span(min(times_ms), max(times_ms))
     for tile in tiles:
         for time_ms in tile.marks_ms.values():
