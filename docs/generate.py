@@ -1,16 +1,9 @@
-"""Writes the pages and pictures that are made from the program itself: `python docs/generate.py`."""
+"""Writes the pages that are made from the program itself: `python docs/generate.py`."""
 
-import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
-from PySide6.QtTest import QTest
-
 from abrviewer.agreement.columns import COLUMNS
-from abrviewer.gui.common import preferences
 from abrviewer.gui.shell.actions import key_list
-from abrviewer.gui.shell.application import create_application
-from abrviewer.gui.shell.window import MainWindow
 from abrviewer.io.export.catalogue import TABLES, make_table
 from abrviewer.io.export.table import Selection
 from abrviewer.io.protocols import default_settings
@@ -59,27 +52,6 @@ def columns_page():
 PAGES = {"keys.md": keys_page, "columns.md": columns_page}
 
 
-def take_screenshots():
-    create_application()
-    with tempfile.TemporaryDirectory() as folder:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        preferences.remember("theme", "light")
-        preferences.remember("examiner", "You")
-        window = MainWindow()
-        window.showNormal()
-        window.resize(1366, 740)
-        window.start([], demo=True)
-        window.documents.session.examiner.sees_others = True
-        window.documents.session.jobs.finish_fits()
-        for index, name in enumerate(("review", "series", "arbitrate", "agreement", "study")):
-            window.tabs.setCurrentIndex(index)
-            QTest.qWait(1500)
-            window.grab().save(str(DOCS / "images" / f"{name}.png"))
-        window.close()
-
-
 if __name__ == "__main__":
     for page, write in PAGES.items():
         (DOCS / page).write_text(write(), encoding="utf-8")
-    take_screenshots()

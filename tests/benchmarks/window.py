@@ -77,8 +77,8 @@ def stalls(user):
     stall(user, "turn a trace over", lambda: user.press("V"))
     stall(user, "overlay", lambda: user.press("O"))
     stall(user, "save", lambda: user.press("Ctrl+S"))
-    for number, name in enumerate(("Series", "Arbitrate", "Agreement", "Study"), 2):
-        stall(user, f"open {name}", lambda number=number: user.press(f"Ctrl+{number}"))
+    for name in ("Overview", "Subject", "Arbitrate", "Agreement", "Analyses"):
+        stall(user, f"open {name}", lambda name=name: user.press(user.key_of(name)))
     stall(user, "undo", lambda: user.press("Ctrl+Z"))
 
 
