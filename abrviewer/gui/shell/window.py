@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -30,6 +30,7 @@ from abrviewer.model.waves import Landmark, Wave
 
 _FIRST_SIZE = QSize(1366, 768)
 _WIDTH_TO_SPARE, _HEIGHT_TO_SPARE = 1.05, 1.1  # for the frame; with less, the window is maximised
+_DEEPEST_NESTING = 10  # of widgets within widgets
 _THEMES = ("system", "light", "dark")
 
 
@@ -100,6 +101,14 @@ class MainWindow(QMainWindow):
             self._reporting = True  # an error in painting would otherwise open dialogs without end
             prompts.tell_unexpected(self, error)
             self._reporting = False
+
+    def event(self, event: QEvent) -> bool:
+        # A changed label's request for a layout climbs one parent at a time, and when it reaches the tabs
+        # they repaint everything. Letting it arrive first saves painting each change twice.
+        if event.type() == QEvent.Type.UpdateRequest:
+            for _ in range(_DEEPEST_NESTING):
+                QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        return super().event(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()
