@@ -1,3 +1,3 @@
 """Review, fit and compare auditory brainstem responses and electrocochleograms."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
