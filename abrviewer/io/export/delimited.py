@@ -16,11 +16,13 @@ from abrviewer.model.progress import Progress
 _BLOCK_CELLS = 200_000
 
 
-def write_csv(path: Path, table: Table, progress: Progress, delimiter: str = ",") -> None:
+def write_csv(
+    path: Path, table: Table, progress: Progress, delimiter: str = ",", decimal_comma: bool = False
+) -> None:
     """Excel needs a byte-order mark to read accents, and older R trips on one: it is there only if needed."""
     plain = True
     with path.open("wb") as file:
-        for text in _blocks(table, progress, delimiter):
+        for text in _blocks(table, progress, delimiter, decimal_comma):
             plain &= text.isascii()
             file.write(text.encode(errors="replace"))
     if not plain:
@@ -34,13 +36,18 @@ def write_csv(path: Path, table: Table, progress: Progress, delimiter: str = ","
             marked.unlink(missing_ok=True)
 
 
-def _blocks(table: Table, progress: Progress, delimiter: str) -> Iterator[str]:
+def _blocks(table: Table, progress: Progress, delimiter: str, decimal_comma: bool) -> Iterator[str]:
     rows: Iterator[Cells] = chain([table.columns], table.rows)
     guard, done = lru_cache(4096)(guarded), 0
     while block := list(islice(rows, _BLOCK_CELLS // len(table.definitions) + 1)):
         text = io.StringIO()
         safe = ([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in block)
-        csv.writer(text, delimiter=delimiter).writerows(safe)
+        csv.writer(text, delimiter=delimiter).writerows(map(_with_commas, safe) if decimal_comma else safe)
         yield text.getvalue()
         done += len(block)
         progress(min(done, table.count), table.count)
+
+
+def _with_commas(row: Cells) -> Cells:
+    """A point in a name or a note stays a point."""
+    return [str(cell).replace(".", ",") if isinstance(cell, float) else cell for cell in row]

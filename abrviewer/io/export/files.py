@@ -13,7 +13,7 @@ from abrviewer.model.errors import FileError
 from abrviewer.model.progress import Progress, silent
 from abrviewer.model.protocol import Protocol
 
-TABLE_KINDS = {".csv": "CSV", ".xlsx": "Excel workbook", ".mat": "MATLAB file"}
+TABLE_KINDS = {".xlsx": "Excel workbook", ".csv": "CSV", ".mat": "MATLAB file"}
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
 
 
@@ -25,19 +25,29 @@ def targets(path: Path, names: Sequence[str]) -> list[Path]:
 
 
 def write_tables(
-    path: Path, tables: Sequence[Table], protocol: Protocol, progress: Progress = silent
+    path: Path,
+    tables: Sequence[Table],
+    protocol: Protocol,
+    progress: Progress = silent,
+    decimal_comma: bool = False,
 ) -> list[Path]:
+    """`decimal_comma` is for text files; a CSV file then has semicolons between its cells."""
     suffix, paths = path.suffix.lower(), targets(path, [table.name for table in tables])
     if suffix not in (*_DELIMITERS, ".xlsx", ".mat"):
         raise FileError(path, "the name of an export must end in .csv, .tsv, .xlsx or .mat")
+    if decimal_comma and suffix not in _DELIMITERS:
+        raise FileError(
+            path, f"decimal commas are for .csv and .tsv; a {suffix} file reads the same in every country"
+        )
     for table in tables:
         if suffix == ".xlsx" and (table.count >= MAX_ROWS or len(table.columns) > MAX_COLUMNS):
             raise FileError(path, f"the table {table.name} is too large for a sheet; export it as CSV")
     with ExitStack() as stack:
         temporaries = [stack.enter_context(replacing(each)) for each in paths]
         if suffix in _DELIMITERS:
+            delimiter = ";" if decimal_comma and suffix == ".csv" else _DELIMITERS[suffix]
             for temporary, table in zip(temporaries, tables, strict=True):
-                write_csv(temporary, table, progress, _DELIMITERS[suffix])
+                write_csv(temporary, table, progress, delimiter, decimal_comma)
         else:
             (write_xlsx if suffix == ".xlsx" else write_mat)(temporaries[0], tables, protocol, progress)
     return paths
