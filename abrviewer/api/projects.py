@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from abrviewer.agreement.consensus import refresh_all
+from abrviewer.io.files import exists
 from abrviewer.io.project.lock import account_name
 from abrviewer.io.project.store import Store
 from abrviewer.io.protocols import default_settings
@@ -27,7 +28,7 @@ def up_to_date(project: Place, progress: Progress) -> Project:
 def changing(project: Place, notices: list[str], *, create: bool = False) -> Iterator[Project]:
     """The project is saved only if the block ends well. What the user should know is added to `notices`."""
     path = Path(project)
-    if create and not path.exists():
+    if create and not exists(path):
         study = Project(default_settings())
         yield study
         Store.create(path, study, replace=False).close()

@@ -5,6 +5,7 @@ import io
 import os
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -20,7 +21,10 @@ _CAUSES = {
     errno.EACCES: "permission is denied, or another program has the file open",
     errno.EROFS: "the disk is read-only",
     errno.EISDIR: "this is a folder, not a file",
+    errno.ENOTDIR: "a part of the path is a file, not a folder",
 }
+_FAILED_WRITES = (errno.EIO, errno.ENOSPC, errno.EDQUOT)
+_RETRY_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 
 
 def cause_of(error: OSError) -> str:
@@ -35,6 +39,22 @@ def explained(path: Path, doing: str) -> Iterator[None]:
         raise FileError(path, f"cannot be {doing}: {cause_of(error)}") from error
 
 
+def real_path(path: Path) -> Path:
+    """Absolute, with links followed. A loop of links is left for the next use of the path to report."""
+    with explained(path, "reached"):
+        return Path(os.path.realpath(path))
+
+
+def exists(path: Path) -> bool:
+    """Raises `FileError` where that cannot be told, as in a folder that is denied or offline."""
+    with explained(path, "reached"):
+        try:
+            path.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            return False
+    return True
+
+
 @contextmanager
 def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
     """Yields a temporary path, which takes the place of `path` only once it is safely on disk."""
@@ -44,10 +64,10 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
             temporary.touch()
             yield temporary
             with temporary.open("r+b") as written:
-                os.fsync(written.fileno())
+                flush_to_disk(written.fileno())
             with suppress(OSError):
                 shutil.copymode(path, temporary)
-            _replace(temporary, path)
+            rename(temporary, path)
         finally:
             with suppress(OSError):
                 temporary.unlink()
@@ -87,18 +107,32 @@ class DeferringFile(io.FileIO):
             raise self._failure
 
 
+def flush_to_disk(descriptor: int) -> None:
+    """On return, what was written survives a power cut, as far as the disk or share can promise it."""
+    if sys.platform == "darwin":  # where fsync stops at the drive's own cache
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+        except OSError as error:  # shares refuse the request, each with an error of its own
+            if error.errno in _FAILED_WRITES:
+                raise
+    os.fsync(descriptor)
+
+
 def sync_folder(folder: Path) -> None:
     with suppress(OSError):  # Windows cannot open a folder, and does not need to
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            flush_to_disk(descriptor)
         finally:
             os.close(descriptor)
 
 
-def _replace(source: Path, target: Path) -> None:
-    # On Windows a virus scanner or a sync client can hold either file for a moment.
-    for pause_s in (0.05, 0.1, 0.2, 0.4, 0.8):
+def rename(source: Path, target: Path) -> None:
+    """Replaces `target`, waiting for a virus scanner or sync client that holds either file on Windows."""
+    for pause_s in _RETRY_PAUSES_S:
         try:
             return os.replace(source, target)
         except PermissionError:

@@ -7,6 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from abrviewer.io.cells.text import read_text
+from abrviewer.io.files import exists
 from abrviewer.io.protocols import built_in
 from abrviewer.io.resources import RESOURCES
 from abrviewer.model.errors import AbrError, FileError
@@ -33,7 +34,7 @@ def find_population(name_or_file: str) -> Population:
     known = built_in_populations()
     if name_or_file in known:
         return known[name_or_file]
-    if Path(name_or_file).exists() or name_or_file.lower().endswith(".toml"):
+    if exists(Path(name_or_file)) or name_or_file.lower().endswith(".toml"):
         return read_population(Path(name_or_file))
     raise AbrError(
         f"There is no population or file “{name_or_file}”. The populations are: {', '.join(known)}."

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from abrviewer.io.cells.text import read_text
-from abrviewer.io.files import replacing
+from abrviewer.io.files import exists, replacing
 from abrviewer.io.resources import RESOURCES
 from abrviewer.model.edits import SetSettings
 from abrviewer.model.errors import AbrError, FileError
@@ -44,7 +44,7 @@ def find_protocol(name_or_file: str, settings: Settings) -> Protocol:
     known = built_in() | settings.library
     if name_or_file in known:
         return known[name_or_file]
-    if Path(name_or_file).exists() or name_or_file.lower().endswith(".toml"):
+    if exists(Path(name_or_file)) or name_or_file.lower().endswith(".toml"):
         return read_protocol(Path(name_or_file))
     raise AbrError(f"There is no protocol or file “{name_or_file}”. The protocols are: {', '.join(known)}.")
 

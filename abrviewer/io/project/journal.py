@@ -1,14 +1,13 @@
 """The edits made since the last save, one checksummed line each."""
 
 import base64
-import os
 import zlib
 from pathlib import Path
 from typing import NamedTuple
 
 import msgspec
 
-from abrviewer.io.files import explained, sync_folder
+from abrviewer.io.files import explained, flush_to_disk, sync_folder
 from abrviewer.io.project import format_1
 from abrviewer.io.project.hdf5 import FORMAT_VERSION
 from abrviewer.model.edits import Edit
@@ -37,7 +36,7 @@ def append(path: Path, study_id: str, edit: Edit) -> None:
             record = b"\n%08x %s\n" % (zlib.crc32(body), body)
             while record:
                 record = record[file.write(record) :]
-            os.fsync(file.fileno())
+            flush_to_disk(file.fileno())
     if new:
         sync_folder(path.parent)
 

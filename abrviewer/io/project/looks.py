@@ -9,6 +9,7 @@ from pathlib import Path
 import msgspec
 
 from abrviewer.agreement.blinding import hides_anything, outside_window
+from abrviewer.io.files import real_path
 from abrviewer.io.project.lock import account_name
 from abrviewer.model.codes import code_of
 from abrviewer.model.edits import LogEntry
@@ -49,7 +50,7 @@ def take_in_looks(path: Path, project: Project) -> None:
 
 def _places(path: Path, project: Project) -> list[Path]:
     """In the project's recovery folder, or else in the user's home. The name keeps studies apart."""
-    path, name = path.resolve(), f"looks-{code_of(project, 'S', 'looks')}"
+    path, name = real_path(path), f"looks-{code_of(project, 'S', 'looks')}"
     places = [path.with_name(f"{path.name}.recovery") / name]
     with suppress(RuntimeError):  # an account may have no home
         places.append(Path.home() / ".abrviewer" / name)

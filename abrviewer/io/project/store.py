@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self
 
 from abrviewer.agreement.consensus import update_consensus
-from abrviewer.io.files import explained, replacing
+from abrviewer.io.files import exists, explained, real_path, rename, replacing
 from abrviewer.io.project import journal
 from abrviewer.io.project.hdf5 import Damaged, read_project, read_revision, write_project
 from abrviewer.io.project.lock import Lock
@@ -25,20 +25,20 @@ _JOURNAL, _PREVIOUS, _PREVIOUS_JOURNAL = "journal", "previous-save", "previous-j
 
 
 def recovery_folder(path: Path) -> Path:
-    path = path.resolve()
+    path = real_path(path)
     return path.with_name(f"{path.name}.recovery")
 
 
 def previous_save(path: Path) -> Path | None:
     previous = recovery_folder(path) / _PREVIOUS
-    return previous if previous.is_file() else None
+    return previous if os.path.isfile(previous) else None
 
 
 class Store:
     """`refusal` says why a store is read-only. `notices` are for the user, who should see each once."""
 
     def __init__(self, path: Path, project: Project, lock: Lock | None, revision: str = "") -> None:
-        self.path = path.resolve()
+        self.path = real_path(path)
         self.project = project
         self.refusal = "" if lock else "it was opened for reading"
         self.notices: list[str] = []
@@ -56,7 +56,7 @@ class Store:
             raise FileError(path, f"the name of a project must end in {SUFFIX}")
         store = cls(path, project, Lock(path, recovery_folder(path), holder))
         try:
-            if not replace and path.exists():
+            if not replace and exists(path):
                 raise FileError(path, "another program created this project meanwhile; try again")
             store._keep_journal = True
             store._write(progress)
@@ -77,8 +77,8 @@ class Store:
         except BaseException:
             lock.release()
             raise
-        for leftover in store._folder.glob(".writing-*"):
-            with suppress(OSError):
+        with suppress(OSError):
+            for leftover in store._folder.glob(".writing-*"):
                 leftover.unlink()
         return store
 
@@ -125,9 +125,9 @@ class Store:
 
     def save(self, progress: Progress = silent) -> None:
         self.check_writable()
-        if not self._folder.is_dir():
+        if not exists(self._folder):
             raise FileError(self.path, "its folder was moved or removed; save the project under another name")
-        if not self.path.exists():
+        if not exists(self.path):
             self.notices.append(f"{self.path.name} had been moved or deleted, and was written anew.")
         else:
             self._take_in_replacement(progress)
@@ -188,11 +188,11 @@ class Store:
             if self._keep_journal:
                 self._set_aside(self._folder / _JOURNAL, "journal")
             else:
-                os.replace(self._folder / _JOURNAL, self._folder / _PREVIOUS_JOURNAL)
+                rename(self._folder / _JOURNAL, self._folder / _PREVIOUS_JOURNAL)
         self._keep_journal = False
 
     def _keep_previous(self) -> None:
-        if not self.path.exists():
+        if not exists(self.path):
             return
         spare = self._folder / ".writing-previous"
         spare.unlink(missing_ok=True)
@@ -200,8 +200,8 @@ class Store:
             os.link(self.path, spare)
         except OSError:  # memory sticks and some network shares have no hard links
             shutil.copyfile(self.path, spare)
-        os.replace(spare, self._folder / _PREVIOUS)
+        rename(spare, self._folder / _PREVIOUS)
 
     def _set_aside(self, path: Path, kind: str) -> None:
         with explained(path, "moved aside"), suppress(FileNotFoundError):
-            os.replace(path, self._folder / f"{kind}-{datetime.now():%Y%m%d-%H%M%S-%f}")
+            rename(path, self._folder / f"{kind}-{datetime.now():%Y%m%d-%H%M%S-%f}")
