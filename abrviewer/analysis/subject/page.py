@@ -108,22 +108,19 @@ class SubjectPage:
             if trace.annotation.note
         )
 
+    def unconfirmed_waves(self, level: Level) -> list[Wave]:
+        """Those whose mark nobody has confirmed, in any repeat of the level."""
+        return [
+            wave
+            for wave in self.project.settings.options.waves
+            if any(
+                trace.annotation.marks[wave].status and not trace.is_confirmed(wave) for trace in level.traces
+            )
+        ]
+
     @property
-    def unconfirmed(self) -> tuple[str, ...]:
-        """A line for each level that has marks which nobody has confirmed."""
-        lines = []
-        for level in (level for series in self.series for level in series.levels):
-            waves = [
-                wave.name
-                for wave in self.project.settings.options.waves
-                if any(
-                    trace.annotation.marks[wave].status and not trace.is_confirmed(wave)
-                    for trace in level.traces
-                )
-            ]
-            if waves:
-                lines.append(f"{_about(level.traces[0].fields)}: {', '.join(waves)}")
-        return tuple(lines)
+    def has_unconfirmed_marks(self) -> bool:
+        return any(self.unconfirmed_waves(level) for series in self.series for level in series.levels)
 
     def like(self, stimulus: Stimulus) -> Stimulus | None:
         """The same conditions as a stimulus of another visit."""

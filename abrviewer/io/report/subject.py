@@ -30,7 +30,6 @@ from abrviewer.io.report.document import (
 from abrviewer.io.report.drawing import Drawing
 from abrviewer.io.report.figures import figure_drawing
 from abrviewer.model.project import Project
-from abrviewer.model.waves import Wave
 
 
 def subject_document(
@@ -57,7 +56,7 @@ def _opening(page: SubjectPage, study: str) -> Iterator[Block]:
     protocol = page.project.settings.protocol
     yield Facts([("Study", study), ("Examiner", source_words(page)), ("Protocol", protocol.caption())])
     warnings = list(page.remarks)
-    if page.unconfirmed:
+    if page.has_unconfirmed_marks:
         warnings.append("Marks and numbers with “?” are unconfirmed. The last table lists them.")
     if warnings:
         yield Paragraph(" ".join(warnings), Tone.NOTICE)
@@ -121,26 +120,21 @@ def _closing(page: SubjectPage) -> Iterator[Block]:
     if page.notes:
         yield Heading("Notes")
         yield from (Paragraph(f"{note.about}: {note.text}") for note in page.notes)
-    if page.unconfirmed:
+    if page.has_unconfirmed_marks:
         yield Table(["Stimulus", "Ear", "Where", "Waves"], list(_unconfirmed_rows(page)), "Unconfirmed marks")
         yield Paragraph("These include waves that are proposed to be absent, or are in dispute.", Tone.SMALL)
 
 
 def _unconfirmed_rows(page: SubjectPage) -> Iterator[list[str]]:
     """Levels that wait for the same waves share a row."""
-    waves = page.project.settings.options.waves
     for stimulus in page.stimuli:
         for series in stimulus.series:
             levels_by_waves: dict[str, list[Level]] = defaultdict(list)
             for level in series.levels:
-                if names := ", ".join(wave.name for wave in waves if _is_unconfirmed(level, wave)):
+                if names := ", ".join(wave.name for wave in page.unconfirmed_waves(level)):
                     levels_by_waves[names].append(level)
             for names, levels in levels_by_waves.items():
                 yield [stimulus.title, series.ear or "not known", _levels_text(series, levels), names]
-
-
-def _is_unconfirmed(level: Level, wave: Wave) -> bool:
-    return any(trace.annotation.marks[wave].status and not trace.is_confirmed(wave) for trace in level.traces)
 
 
 def _levels_text(series: EarSeries, levels: Sequence[Level]) -> str:

@@ -113,7 +113,10 @@ def test_own_marks_are_confirmed_and_another_examiners_never_show():
     assert interaural_table(page).rows[0][4].value == pytest.approx(proposed_ms - 5.75)
     assert not interaural_table(page).rows[0][4].confirmed
     assert [note.text for note in page.notes] == ["Restless"]
-    assert [line.split(" · ")[0] for line in page.unconfirmed] == ["left"]
+    right, left = (page.unconfirmed_waves(series.levels[0]) for series in page.series)
+    assert not right
+    assert Wave.V in left
+    assert page.has_unconfirmed_marks
     assert all(text.endswith("?") for text in column(wave_table(page_of(project, "auto")), "V"))
 
 
@@ -277,7 +280,7 @@ def test_a_disputed_threshold_is_not_drawn_for_the_consensus():
     page = page_of(project, "consensus")
     assert column(threshold_table(page), "Origin") == ["open"]
     assert not audiograms(page)
-    assert not page.unconfirmed
+    assert not page.has_unconfirmed_marks
 
 
 def test_a_change_runs_from_the_earlier_visit_whichever_is_on_show():
