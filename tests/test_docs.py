@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from abrviewer import __version__, api
+from abrviewer.gui.shell.actions import MENUS, plain_text
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,6 +28,35 @@ def test_links_lead_somewhere():
     ]
     assert len(links) > 20
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_to_sections_name_a_heading():
+    links = [
+        (page, page.parent / file if file else page, anchor)
+        for page in PAGES
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 10
+    assert [(page.name, anchor) for page, target, anchor in links if anchor not in anchors(target)] == []
+
+
+def test_commands_are_in_the_menus_that_the_manual_names():
+    first_words = {
+        (title.lstrip("&"), re.match(r"\w+", plain_text(action))[0])
+        for title, actions in MENUS.items()
+        for action in actions
+        if action
+    }
+    menus = "|".join(title.lstrip("&") for title in MENUS)
+    text = " ".join(page.read_text(encoding="utf-8") for page in PAGES)
+    named = set(re.findall(rf"\b({menus})\s+>\s+(\w+)", text))
+    assert len(named) > 10
+    assert named - first_words == set()
 
 
 def test_the_files_that_the_architecture_names_exist():
