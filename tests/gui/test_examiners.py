@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
 from abrviewer.agreement.blinding import looks
+from abrviewer.gui.common.table_files import POINT_CSV
 from abrviewer.io.project.store import Store
 from abrviewer.model.settings import Fact, Options
 from abrviewer.model.waves import Landmark, Status, Wave
@@ -41,11 +42,7 @@ def test_two_copies_go_through_merge_arbitration_and_export(user):
     assert "traces marked by Examiner C: 4" in user.hint
 
     def consensus(name):
-        user.menu(
-            "export_tables",
-            lambda dialog: dialog.tables["decisions"].setChecked(True),
-            paths=[user.folder / f"{name}.csv"],
-        )
+        user.export_csv(f"{name}.csv", lambda dialog: dialog.tables["decisions"].setChecked(True))
         rows = read_csv(user.folder / f"{name}-waves.csv")
         return {(row["subject"], row["wave"]): row for row in rows if row["source"] == "consensus"}
 
@@ -125,6 +122,7 @@ def test_imported_marks_are_compared_and_a_point_opens_its_trace(user):
     buttons = {each.text(): each for each in space.findChildren(QPushButton)}
     user.replies.append(lambda dialog: dialog.format.choose("HTML"))
     buttons["Report…"].click()
+    user.replies.append(lambda dialog: dialog.format.choose(POINT_CSV))
     buttons["Export tables…"].click()
     assert "<svg" in (user.folder / "report.html").read_text(encoding="utf-8")
     assert read_csv(user.folder / "agreement-pairs.csv")[0]["n"] == "6"
@@ -155,7 +153,7 @@ def test_ways_round_the_blinding_are_logged(user):
     user.menu("examiner", "Examiner A")
     user.press("Return")
     assert looks(user.project) == []
-    user.menu("export_tables", lambda _: None, paths=[user.folder / "waves.csv"])
+    user.export_csv("waves.csv")
     for workspace in ("Arbitrate", "Analyses", "Agreement"):
         user.tab(workspace)
     user.menu("options", lambda dialog: dialog.switches["hide_identity"].setChecked(False))
@@ -186,6 +184,6 @@ def test_an_anonymous_export_holds_the_ticked_covariates(user):
         dialog.anonymous.setChecked(True)
         dialog.covariates.item(0).setCheckState(Qt.CheckState.Checked)
 
-    user.menu("export_tables", fill, paths=[user.folder / "shared.csv"])
+    user.export_csv("shared.csv", fill)
     (row,) = read_csv(user.folder / "shared-subjects.csv")
     assert {"age", "postcode"} & set(row) == {"age"}

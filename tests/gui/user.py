@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox
 
 from abrviewer.gui.common.jobs import JobDialog
+from abrviewer.gui.common.table_files import POINT_CSV
 from abrviewer.gui.shell.window import MainWindow
 from abrviewer.io.project.store import Store
 
@@ -117,6 +118,15 @@ class User:
         assert action.isEnabled()
         action.trigger()
         QApplication.processEvents()
+
+    def export_csv(self, name, fill=lambda _: None):
+        """File > Export tables, where `fill` makes the dialog's other choices."""
+
+        def reply(dialog):
+            dialog.format.choose(POINT_CSV)
+            fill(dialog)
+
+        self.menu("export_tables", reply, paths=[self.folder / name])
 
     def key_of(self, workspace):
         tabs = self.window.tabs

@@ -2,17 +2,15 @@
 
 from abrviewer.agreement.comparison import Agreement
 from abrviewer.agreement.summary import summarise
-from abrviewer.gui.common import prompts
+from abrviewer.gui.common import table_files
+from abrviewer.gui.dialogs.table_format import TableFormatDialog
 from abrviewer.gui.printing.dialogs import AgreementReportDialog
 from abrviewer.gui.printing.sending import ask_path, ask_printer, send_to_file, send_to_printer
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.export.agreement import as_table
-from abrviewer.io.export.files import targets, write_tables
 from abrviewer.io.project.looks import take_in_looks
 from abrviewer.io.report.agreement import agreement_document
 from abrviewer.io.report.document import Document
-
-_TABLE_KINDS = {".csv": "CSV, a file per table", ".xlsx": "Excel workbook"}
 
 
 def export_report(session: ReviewSession, split_by: str) -> None:
@@ -32,20 +30,14 @@ def export_report(session: ReviewSession, split_by: str) -> None:
 
 def export_tables(session: ReviewSession, split_by: str) -> None:
     project, study = session.project, session.store.path.stem
-    path = prompts.save_path(session.window, "Export the agreement", f"{study} agreement", _TABLE_KINDS)
-    if path is None:
-        return
+    table_format = TableFormatDialog(session.window, "Export the agreement").ask()
     _bring_up_to_date(session)
     summary = session.jobs.run(
         "Computing", lambda _: summarise(Agreement(project, split_by)), cancellable=False
     )
     tables = [as_table(name, rows) for name, rows in summary.items() if rows or name == "pairs"]
-    other_paths = [each for each in targets(path, [table.name for table in tables]) if each != path]
-    if prompts.may_replace(session.window, other_paths):
-        written = session.jobs.run(
-            "Exporting", lambda progress: write_tables(path, tables, project.settings.protocol, progress)
-        )
-        session.events.hinted.emit(f"Wrote {', '.join(each.name for each in written)}")
+    path = table_files.ask_path(session, f"{study} agreement", [each.name for each in tables], table_format)
+    table_files.save_tables(session, path, lambda: tables, table_format)
 
 
 def _bring_up_to_date(session: ReviewSession) -> None:

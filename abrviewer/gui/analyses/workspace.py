@@ -12,13 +12,13 @@ from abrviewer.analysis.study.factors import FIELDS, factor_names, factor_title,
 from abrviewer.analysis.study.request import Page, Request, conditions_in
 from abrviewer.analysis.study.spectral import peaks_title
 from abrviewer.analysis.study.visits import Visits, visit_choices
-from abrviewer.gui.common import prompts
 from abrviewer.gui.common.results_workspace import ResultsWorkspace
+from abrviewer.gui.common.table_files import ask_path, save_tables
 from abrviewer.gui.common.table_view import TableView
 from abrviewer.gui.common.widgets import Choice, button, column, holding, label, row, splitter
 from abrviewer.gui.common.workspace import Context
+from abrviewer.gui.dialogs.table_format import TableFormatDialog
 from abrviewer.io.export.analysis import analysis_table
-from abrviewer.io.export.files import TABLE_KINDS, write_tables
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
 from abrviewer.model.shown import ShownTable
@@ -146,14 +146,12 @@ class AnalysesWorkspace(ResultsWorkspace):
     def _export(self) -> None:
         if not self.pages:
             raise EditRefused("There is no table on show.")
-        page, protocol = self.pages[self.view.currentIndex()], self.session.project.settings.protocol
+        page = self.pages[self.view.currentIndex()]
         basis = {
             "source": self.choices["source"].value,
             "measured_from": self.choices["fitted"].currentText(),
         }
         table = analysis_table(page, basis)
-        if path := prompts.save_path(self, "Export the table", page.figure.title, TABLE_KINDS):
-            self.session.jobs.run(
-                "Exporting", lambda progress: write_tables(path, [table], protocol, progress)
-            )
-            self.session.events.hinted.emit(f"Wrote {path}")
+        table_format = TableFormatDialog(self, "Export the table").ask()
+        path = ask_path(self.session, page.figure.title, [table.name], table_format)
+        save_tables(self.session, path, lambda: [table], table_format)

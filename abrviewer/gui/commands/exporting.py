@@ -10,6 +10,7 @@ from abrviewer.analysis.signal.waveform import prepare
 from abrviewer.gui.common import prompts
 from abrviewer.gui.common.jobs import JobDialog
 from abrviewer.gui.common.results_workspace import ResultsWorkspace
+from abrviewer.gui.common.table_files import ask_path, save_tables
 from abrviewer.gui.common.workspace import Workspace
 from abrviewer.gui.dialogs.export import ExportDialog
 from abrviewer.gui.dialogs.figures import FiguresDialog
@@ -21,33 +22,20 @@ from abrviewer.gui.session.editor import Shown
 from abrviewer.gui.session.listing import trace_name
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.export.catalogue import make_table
-from abrviewer.io.export.files import TABLE_KINDS, targets, write_tables
 from abrviewer.io.export.table import Selection
-from abrviewer.model.progress import Progress
 from abrviewer.model.source import AUTO
 
 
 def export_tables(session: ReviewSession) -> None:
     session.jobs.derive_consensus()
-    selection, names, wide, suffix = ExportDialog(session).ask()
+    selection, names, wide, table_format = ExportDialog(session).ask()
     study = session.store.path.stem
     stem = f"{study} {names[0]}" if len(names) == 1 else study
-    path = prompts.save_path(session.window, "Export tables", stem, {suffix: TABLE_KINDS[suffix]})
-    if path is None or not prompts.may_replace(
-        session.window, [each for each in targets(path, names) if each != path]
-    ):
-        return
+    path = ask_path(session, stem, names, table_format)
     session.jobs.finish_fits()
     if _shows_what_is_hidden(session, selection, names):
         note_look(session, f"Export {', '.join(names)}")
-
-    def write(progress: Progress) -> str:
-        tables = [make_table(name, selection, wide) for name in names]
-        return ", ".join(
-            each.name for each in write_tables(path, tables, session.project.settings.protocol, progress)
-        )
-
-    session.events.hinted.emit(f"Wrote {session.jobs.run('Exporting', write)} in {path.parent}")
+    save_tables(session, path, lambda: [make_table(name, selection, wide) for name in names], table_format)
 
 
 def _shows_what_is_hidden(session: ReviewSession, selection: Selection, tables: list[str]) -> bool:

@@ -6,11 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from abrviewer.analysis.measures.values import source_names
+from abrviewer.gui.common.table_files import TableFormat
 from abrviewer.gui.common.widgets import Choice, check, column
 from abrviewer.gui.dialogs.form import Form
+from abrviewer.gui.dialogs.table_format import format_choice
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.io.export.catalogue import TABLES
-from abrviewer.io.export.files import TABLE_KINDS
 from abrviewer.io.export.privacy import covariates_of
 from abrviewer.io.export.table import Selection
 from abrviewer.model.source import CONSENSUS
@@ -20,7 +21,7 @@ class Export(NamedTuple):
     selection: Selection
     tables: list[str]
     wide: bool
-    suffix: str
+    format: TableFormat
 
 
 class ExportDialog(Form[Export]):
@@ -49,7 +50,7 @@ class ExportDialog(Form[Export]):
             "Long or wide",
             (("Long: a row per wave or sample", False), ("Wide: waves or traces side by side", True)),
         )
-        self.format = Choice("Format", ((name, suffix) for suffix, name in TABLE_KINDS.items()))
+        self.format = format_choice()
         self.anonymous = check(
             "Replace subject codes and dates; drop notes and the names of traces and files"
         )

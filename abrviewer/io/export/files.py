@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import NamedTuple
 
 from abrviewer.io.export.delimited import write_csv
+from abrviewer.io.export.fragile_codes import warning_about
 from abrviewer.io.export.matlab import write_mat
 from abrviewer.io.export.table import Table
 from abrviewer.io.export.xlsx import MAX_COLUMNS, MAX_ROWS, write_xlsx
@@ -15,6 +17,11 @@ from abrviewer.model.protocol import Protocol
 
 TABLE_KINDS = {".xlsx": "Excel workbook", ".csv": "CSV", ".mat": "MATLAB file"}
 _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t"}
+
+
+class Written(NamedTuple):
+    paths: list[Path]
+    warning: str  # of codes that a spreadsheet would change; empty if there are none
 
 
 def targets(path: Path, names: Sequence[str]) -> list[Path]:
@@ -30,7 +37,7 @@ def write_tables(
     protocol: Protocol,
     progress: Progress = silent,
     decimal_comma: bool = False,
-) -> list[Path]:
+) -> Written:
     """`decimal_comma` is for text files; a CSV file then has semicolons between its cells."""
     suffix, paths = path.suffix.lower(), targets(path, [table.name for table in tables])
     if suffix not in (*_DELIMITERS, ".xlsx", ".mat"):
@@ -42,12 +49,13 @@ def write_tables(
     for table in tables:
         if suffix == ".xlsx" and (table.count >= MAX_ROWS or len(table.columns) > MAX_COLUMNS):
             raise FileError(path, f"the table {table.name} is too large for a sheet; export it as CSV")
+    codes: set[str] = set()
     with ExitStack() as stack:
         temporaries = [stack.enter_context(replacing(each)) for each in paths]
         if suffix in _DELIMITERS:
             delimiter = ";" if decimal_comma and suffix == ".csv" else _DELIMITERS[suffix]
             for temporary, table in zip(temporaries, tables, strict=True):
-                write_csv(temporary, table, progress, delimiter, decimal_comma)
+                codes |= write_csv(temporary, table, progress, delimiter, decimal_comma)
         else:
             (write_xlsx if suffix == ".xlsx" else write_mat)(temporaries[0], tables, protocol, progress)
-    return paths
+    return Written(paths, warning_about(sorted(codes)))

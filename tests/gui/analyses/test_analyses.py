@@ -2,6 +2,7 @@ import re
 
 from abrviewer.agreement.comparison import Sides
 from abrviewer.analysis.study.catalogue import ANALYSES
+from abrviewer.gui.common.table_files import POINT_CSV
 from tests.gui.review.test_review import choose
 from tests.samples import read_csv, study
 
@@ -24,6 +25,7 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
     space.analyses.setCurrentRow(list(ANALYSES).index("Correlation"))
     user.settle()
     user.paths += [user.folder / "r.csv"]
+    user.replies.append(lambda dialog: dialog.format.choose(POINT_CSV))
     space._export()
     user.menu("export_figure", paths=[user.folder / "r.svg"])
     count = int(read_csv(user.folder / "r.csv")[0]["traces"])

@@ -24,11 +24,7 @@ def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
     assert [mark.origin for mark in after] == [Origin.PROPOSED, Origin.PLACED, Origin.PROPOSED]
     user.press("Down", "Down", "T")
     assert space.pane.threshold.text() == "Threshold: 40 dB (set by you)"
-    user.menu(
-        "export_tables",
-        lambda dialog: dialog.tables["thresholds"].setChecked(True),
-        paths=[user.folder / "x.csv"],
-    )
+    user.export_csv("x.csv", lambda dialog: dialog.tables["thresholds"].setChecked(True))
     rows = read_csv(user.folder / "x-thresholds.csv")
     assert [float(row["threshold_db"]) for row in rows] == [detected.level_db, 40]
     user.press("Shift+T")

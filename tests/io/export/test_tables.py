@@ -58,7 +58,7 @@ def project():
 
 def export(project, path, *names, wide=False, **choices):
     tables = [make_table(name, Selection(project, **choices), wide) for name in names or ("waves",)]
-    return write_tables(path, tables, project.settings.protocol)[0]
+    return write_tables(path, tables, project.settings.protocol).paths[0]
 
 
 def test_the_fixed_columns_come_first_and_hold_the_projects_numbers(project, tmp_path):
