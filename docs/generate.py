@@ -11,6 +11,26 @@ from abrviewer.model.project import Project
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Made by docs/generate.py. -->"
+OTHER_KEYBOARDS = """
+## Other layouts
+
+Digits go by their place in the top row, also with Ctrl, so a French or Czech keyboard needs no Shift
+for them. Letters and signs go by what they type. Where a digit's key types `+`, `-` or `=`, it zooms,
+and **P** reaches the mark that it would have selected. The number pad's digits select waves too.
+
+| Layout | Key | Zooms as | In its place |
+| --- | --- | --- | --- |
+| French (PC) | 6 | `-` | Wave VI: Shift+6, then P |
+| Czech | 1 | `+` | Wave I: Shift+1, then P |
+| Swiss | Shift+1 | `+` | The trough of I: 1, then P |
+| Swiss, German | Shift+0 | `=` | The trough of SP: 0, then P |
+
+## On a Mac
+
+Ctrl is the Command key, and the delete key is Backspace. A laptop has PgUp, PgDown and Home on fn with
+Up, Down and Left, and F1 and F2 need fn too. About and Quit are in the abrviewer menu; every other
+command is where this manual says.
+"""
 
 
 def table(titles, rows):
@@ -23,9 +43,8 @@ def meanings_table(columns):
 
 def keys_page():
     return (
-        f"# Keys\n\n{NOTICE}\n\nKeys work wherever the focus is, except while you type. On a Mac, Ctrl "
-        f"is the Command key. Digits go by their place on the keyboard, on any layout.\n\n"
-        f"{table(('Key', 'Action'), key_list())}\n"
+        f"# Keys\n\n{NOTICE}\n\nKeys work wherever the focus is, except while you type.\n\n"
+        f"{table(('Key', 'Action'), key_list())}\n{OTHER_KEYBOARDS}"
     )
 
 

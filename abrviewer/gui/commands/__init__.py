@@ -21,6 +21,7 @@ def project_commands(documents: Documents, session: ReviewSession) -> Commands:
     }
     on_traces = {
         "fit": lambda session: session.fitter.start(),
+        "other_landmark": lambda session: session.cursor.point_at_other_landmark(),
         "history": examiners.show_history,
         "copy": examiners.make_copy,
         "import_marks": lambda _: examiners.import_marks(documents),

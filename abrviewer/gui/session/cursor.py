@@ -109,6 +109,9 @@ class Cursor:
         self.wave, self.landmark = wave, landmark
         self._events.pointed.emit()
 
+    def point_at_other_landmark(self) -> None:
+        self.point_at(self.wave, Landmark.TROUGH if self.landmark is Landmark.PEAK else Landmark.PEAK)
+
     def return_to(self, place: Place, after_rearranging: bool) -> None:
         """To where an edit was made, or to the sum that has since taken that trace's place."""
         position, self.wave, self.landmark = place

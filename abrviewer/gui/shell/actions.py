@@ -41,7 +41,9 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     "&Edit": (
         _action("undo", "&Undo", "Ctrl+Z"),
         _action("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y"),
-        _action("history", "&History…", "Ctrl+H", "Your earlier versions of this trace, and the study's log"),
+        _action(
+            "history", "&History…", "Ctrl+Shift+H", "Your earlier versions of this trace, and the study's log"
+        ),
         None,
         _action("search", "&Search the traces", "Ctrl+F"),
         _action("fields", "Edit the &fields of the selected traces…", "Ctrl+D"),
@@ -65,9 +67,18 @@ MENUS: dict[str, tuple[Action | None, ...]] = {
     ),
     "&Mark": (
         _action("accept", "&Accept and go on", "Return Enter", "Confirm the marks and go to the next to do"),
+        _action(
+            "accept_all",
+            "Subject: accept every level of this ear",
+            "Ctrl+Return Ctrl+Enter",
+            "Confirm the marks of every level of this ear, repeats included",
+        ),
         _action("previous", "&Previous", "Up"),
         _action("next", "&Next", "Down"),
+        _action("higher_level", "Subject: go to the level above", "Shift+Up"),
+        _action("lower_level", "Subject: go to the level below", "Shift+Down"),
         None,
+        _action("other_landmark", "Switch between the wave's pea&k and trough", "P"),
         _action("earlier", "Move the mark to the &earlier candidate", "Left"),
         _action("later", "Move the mark to the &later candidate", "Right"),
         _action("sample_earlier", "Move the mark one sample earlier", "Shift+Left"),
@@ -176,7 +187,9 @@ _OTHER_KEYS = (
     ("Shift+digit", "Select that wave's trough"),
     ("Double-click", "Place the selected mark there"),
     ("Shift+drag", "Drag a mark without snapping"),
+    ("Space, Shift+Space", "Review's list: open or close a branch, select its traces"),
     ("Arrows, Space, Ctrl+A", "Overview: go to a trace, select it, select the page"),
+    ("Shift+arrows", "Overview: extend the selection"),
     ("Ctrl+Left, Ctrl+Right", "Overview: move the mark to the earlier or later candidate"),
     ("Esc", "Abandon a drag, or stop typing"),
 )
@@ -190,8 +203,12 @@ def plain_text(action: Action) -> str:
     return action.text.replace("&", "").rstrip("…")
 
 
+def key_names(action: Action) -> str:
+    return " or ".join(dict.fromkeys(map(key_name, action.keys)))
+
+
 def key_list() -> list[tuple[str, str]]:
     """Marking comes first, since it is what the keys are for."""
     titles = sorted(MENUS, key=lambda title: title != "&Mark")
     keyed = (action for title in titles for action in MENUS[title] if action and action.keys)
-    return [*_OTHER_KEYS, *((key_name(action.keys[0]), plain_text(action)) for action in keyed)]
+    return [*_OTHER_KEYS, *((key_names(action), plain_text(action)) for action in keyed)]

@@ -1,7 +1,7 @@
 """Menus and keys, built from the table of actions. Keys work wherever the focus is, except while typing."""
 
-import sys
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
@@ -16,13 +16,11 @@ from PySide6.QtWidgets import (
 )
 
 from abrviewer.gui.shell.actions import ACTIONS, MENUS
+from abrviewer.gui.shell.top_row import control_digit_action, sign_action, wave_digit
 
-# The digits 0 to 6 of the top row, by position: Shift+1 is "!" on one layout and "1" on another.
-_POSITIONS = {"darwin": (29, 18, 19, 20, 21, 23, 22), "win32": (11, 2, 3, 4, 5, 6, 7)}
-_X11_POSITIONS = (19, 10, 11, 12, 13, 14, 15)
-_COMMAND = (
-    Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.MetaModifier
-)
+# Without a role, Qt guesses one from the text, and macOS would take "Options…" out of its menu.
+_MENU_ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole}
+_NOT_REPEATED = ("accept", "accept_all")  # a key left down must not accept a study unseen
 
 
 class Keyboard(QObject):
@@ -36,6 +34,7 @@ class Keyboard(QObject):
         self._window, self._typing = window, False
         for title, entries in MENUS.items():
             menu = self.menus[title] = window.menuBar().addMenu(title)
+            menu.menuAction().setMenuRole(QAction.MenuRole.NoRole)
             menu.setToolTipsVisible(True)
             for entry in entries:
                 if entry is None:
@@ -44,7 +43,8 @@ class Keyboard(QObject):
                 action = self.actions[entry.name] = menu.addAction(entry.text)
                 action.setCheckable(entry.checkable)
                 action.setToolTip(entry.tip)
-                action.setAutoRepeat(entry.name != "accept")  # a key left down must not accept a study unseen
+                action.setMenuRole(_MENU_ROLES.get(entry.name, QAction.MenuRole.NoRole))
+                action.setAutoRepeat(entry.name not in _NOT_REPEATED)
                 action.triggered.connect(lambda _=False, name=entry.name: perform(name))
         self._bind()
         window.installEventFilter(self)
@@ -56,16 +56,28 @@ class Keyboard(QObject):
         if event.type() not in (QEvent.Type.KeyPress, QEvent.Type.ShortcutOverride):
             return False
         assert isinstance(event, QKeyEvent)
-        digit = None if self._typing else _digit(event)
-        if digit is None and event.key() != Qt.Key.Key_Escape:
+        response = self._response_to(event)
+        if response is None:
             return False
         event.accept()
         if event.type() == QEvent.Type.KeyPress:
-            if digit is None:
-                self.escaped.emit()
-            else:
-                self.digit.emit(digit, bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier))
+            response()
         return True
+
+    def _response_to(self, event: QKeyEvent) -> Callable[[], None] | None:
+        """For the keys that Qt's shortcuts cannot follow from one layout to another, and for Esc."""
+        if event.key() == Qt.Key.Key_Escape:
+            return self.escaped.emit
+        if name := control_digit_action(event):
+            return self.actions[name].trigger
+        if self._typing:
+            return None
+        if name := sign_action(event):
+            return self.actions[name].trigger
+        if (digit := wave_digit(event)) is not None:
+            shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
+            return partial(self.digit.emit, digit, shifted)
+        return None
 
     def _follow_focus(self, _old: QWidget | None, new: QWidget | None) -> None:
         if new is None or new.window() is not self._window:
@@ -80,13 +92,3 @@ class Keyboard(QObject):
         for name, action in self.actions.items():
             keys = [key for key in ACTIONS[name].keys if not self._typing or key.startswith("Ctrl+")]
             action.setShortcuts([QKeySequence(key) for key in keys])
-
-
-def _digit(event: QKeyEvent) -> int | None:
-    if event.modifiers() & _COMMAND:
-        return None
-    code = event.nativeVirtualKey() if sys.platform == "darwin" else event.nativeScanCode()
-    positions = _POSITIONS.get(sys.platform, _X11_POSITIONS)
-    if code in positions:
-        return positions.index(code)
-    return event.key() - Qt.Key.Key_0 if Qt.Key.Key_0 <= event.key() <= Qt.Key.Key_6 else None
