@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from abrviewer.io.export.delimited import write_csv
 from abrviewer.io.export.fragile_codes import warning_about
+from abrviewer.io.export.mat_elements import TooLarge
 from abrviewer.io.export.matlab import write_mat
 from abrviewer.io.export.table import Table
 from abrviewer.io.export.xlsx import MAX_COLUMNS, MAX_ROWS, write_xlsx
@@ -56,6 +57,11 @@ def write_tables(
             delimiter = ";" if decimal_comma and suffix == ".csv" else _DELIMITERS[suffix]
             for temporary, table in zip(temporaries, tables, strict=True):
                 codes |= write_csv(temporary, table, progress, delimiter, decimal_comma)
+        elif suffix == ".xlsx":
+            write_xlsx(temporaries[0], tables, protocol, progress)
         else:
-            (write_xlsx if suffix == ".xlsx" else write_mat)(temporaries[0], tables, protocol, progress)
+            try:
+                write_mat(temporaries[0], tables, protocol, progress)
+            except TooLarge as error:
+                raise FileError(path, "a table is too large for a MAT-file; export it as CSV") from error
     return Written(paths, warning_about(sorted(codes)))

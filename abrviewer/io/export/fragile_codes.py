@@ -11,17 +11,17 @@ _MONTH = """(?:jan(?:uary?|v)?|ene|feb(?:ruary?)?|févr?|mar(?:ch|s)?|märz?|mr[
     |d[eéi][cz](?:ember)?)"""
 _CONVERTED = re.compile(
     rf"""
-    \d+ (?:[-/.,:]\d+)* \.? \ ?(?:%|[ap]m)?      # 007, 1.10, 3-4, 12:30, 5%
+    \d+ (?:[-/.,:\ ]\d+)* [-.]? \ ?(?:%|[ap]m)?  # 007, 1.10, 3-4, 12:30, 1 000, 5%
     | [.,]\d+ | \(\d+\)                          # a bracketed number is a negative one
     | \d+ (?:[.,]\d*)? e[+-]?\d+                 # 1E3
-    | {_MONTH} [-/.\ ]? \d+                      # MAR1
+    | {_MONTH} [-/.\ ]? \d+ (?:,?\ \d+)?         # MAR1, May 3 2024
     | \d+ [-/.\ ]* {_MONTH} (?:[-/.\ ]?\d+)?     # 1-Mar
     | true | false | wahr | falsch | vrai | faux
     """,
     re.VERBOSE | re.IGNORECASE,
 )
 # A whole number of up to 11 digits is shown as it was written, and an ISO date stays the same date.
-_UNHARMED = re.compile(r"0|[1-9]\d{0,10}|\d{4}-\d\d-\d\d")
+_UNHARMED = re.compile(r"0|[1-9]\d{0,10}|\d{4}-\d\d-\d\d(?: \d\d:\d\d(?::\d\d)?)?")
 _OUR_OWN_CODES = "trace_id"  # a rare one looks like a number, and an import then goes by the trace's name
 _MOST_NAMED = 5
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
+from abrviewer.io.export import mat_elements
 from abrviewer.io.export.table import Cells, Table
 from abrviewer.model.progress import Progress
 from abrviewer.model.protocol import Protocol
@@ -15,9 +14,7 @@ _LONGEST_NAME = 55  # of MATLAB's 63, which leaves room for a number that tells 
 
 
 def write_mat(path: Path, tables: Sequence[Table], protocol: Protocol, progress: Progress) -> None:
-    from scipy.io import savemat
-
-    variables: dict[str, object] = {"protocol": protocol.stating_all().to_toml()}
+    variables = [mat_elements.text_array(protocol.stating_all().to_toml(), "protocol")]
     for table in tables:
         rows = []
         for row in table.rows:
@@ -28,9 +25,10 @@ def write_mat(path: Path, tables: Sequence[Table], protocol: Protocol, progress:
         for k, title in enumerate(table.columns):
             name = _field_name(title)
             struct[f"{name}_{k}" if name in struct else name] = _column([row[k] for row in rows])
-        variables[table.name] = struct
+        variables.append(mat_elements.struct_array(struct, _field_name(table.name)))
     with path.open("wb") as file:
-        savemat(file, variables, long_field_names=True, do_compression=True, oned_as="column")
+        file.write(mat_elements.HEADER)
+        file.writelines(map(mat_elements.compressed, variables))
 
 
 def _field_name(title: str) -> str:
@@ -39,7 +37,7 @@ def _field_name(title: str) -> str:
     return re.sub(r"^(?![A-Za-z])", "x", plain)[:_LONGEST_NAME]
 
 
-def _column(cells: Cells) -> np.ndarray:
+def _column(cells: Cells) -> bytes:
     if any(isinstance(cell, str) for cell in cells):
-        return np.array(["" if cell is None else str(cell) for cell in cells], object)
-    return np.array(cells, float)
+        return mat_elements.text_column(["" if cell is None else str(cell) for cell in cells])
+    return mat_elements.number_column(cells)
