@@ -113,6 +113,7 @@ class History:
             preferences.remember("examiner", self.examiner.name)
             self.recorder.store.announce(self.examiner.name)
         self.cursor.follow_project()
-        self.fitter.start()
+        # The fitter repaints the list, which must first lose the traces that an undone merge took away.
         self.events.relisted.emit()
+        self.fitter.start()
         self.events.rearranged.emit()
