@@ -11,7 +11,8 @@ _MONTH = """(?:jan(?:uary?|v)?|ene|feb(?:ruary?)?|févr?|mar(?:ch|s)?|märz?|mr[
     |d[eéi][cz](?:ember)?)"""
 _CONVERTED = re.compile(
     rf"""
-    \d+ (?:[-/.,:\ ]\d+)* [-.]? \ ?(?:%|[ap]m)?  # 007, 1.10, 3-4, 12:30, 1 000, 5%
+    \d+ (?:[-/.,:]\d+)* [-.]? \ ?(?:%|[ap]m)?    # 007, 1.10, 3-4, 12:30, 5%
+    | \d{{1,3}} (?:\ \d{{3}})+ | \d+ \ \d+/\d+   # 1 000, 1 1/2
     | [.,]\d+ | \(\d+\)                          # a bracketed number is a negative one
     | \d+ (?:[.,]\d*)? e[+-]?\d+                 # 1E3
     | {_MONTH} [-/.\ ]? \d+ (?:,?\ \d+)?         # MAR1, May 3 2024

@@ -38,6 +38,7 @@ def test_decimal_commas_change_every_number_and_no_text(tmp_path):
             else:
                 assert "." not in text
                 assert float(text.replace(",", ".")) == cell
+    assert "take “1.5” for" in written.warning  # and none of the text that the program makes itself
     assert {"9.1 Hz; 80", "1.5", "9,1"} <= set(cells(written.paths[0], ";"))
 
 
