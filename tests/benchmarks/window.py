@@ -1,35 +1,16 @@
 """A drag step, a move to the next trace, an edit and a scroll, each with its redraw. Argument: a project."""
 
 import sys
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-import pytest
-from PySide6.QtCore import QEvent, QPoint, QSettings, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
 
-from abrviewer.gui.common import preferences
-from abrviewer.gui.shell.application import create_application
 from abrviewer.model.waves import Complex, Landmark, Side, Wave
-from tests.benchmarks.common import EXAMINERS, ears, machine
-from tests.gui.user import User
+from tests.benchmarks.common import EXAMINERS, ears
+from tests.benchmarks.driving import report, signed_in
 from tests.samples import project_of
-
-
-def report(name, step, count=200):
-    took = []
-    for k in range(count):
-        start = time.perf_counter()
-        step(k)
-        for _ in range(2):  # the second round paints what the first one laid out
-            QApplication.processEvents()
-        took.append(1000 * (time.perf_counter() - start))
-    print(
-        f"{name}: median {np.median(took):.1f} ms, 95th percentile {np.percentile(took, 95):.1f} ms",
-        flush=True,
-    )
 
 
 def drag(user, name, handle):
@@ -83,13 +64,7 @@ def stalls(user):
 
 
 def main(path=None):
-    application = create_application()
-    print(f"{machine()}, Qt platform {application.platformName()}")
-    with tempfile.TemporaryDirectory() as folder:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        preferences.remember("examiner", EXAMINERS[0])
-        user = User(Path(folder), pytest.MonkeyPatch())
+    with signed_in(EXAMINERS[0]) as user:
         user.window.start([Path(path)]) if path else user.open(project_of(ears(300)))
         user.settle()
         user.session.cursor.go_to(0)
@@ -102,7 +77,6 @@ def main(path=None):
         report("an edit", lambda k: user.press(("Shift+Left", "Shift+Right")[k % 2]), 100)
         report("scroll the list by a page", lambda k: bar.setValue(k * 30 % bar.maximum()))
         stalls(user)
-        user.leave()
 
 
 if __name__ == "__main__":

@@ -6,42 +6,16 @@ ABRVIEWER_REFERENCE_DATA is set.
 
 import os
 import sys
-import tempfile
-import time
-from pathlib import Path
 
-import numpy as np
-import pytest
 from msgspec.structs import replace
-from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QApplication
 
-from abrviewer.gui.common import preferences
-from abrviewer.gui.shell.application import create_application
-from tests.benchmarks.common import EXAMINERS, ears, machine
+from tests.benchmarks.common import EXAMINERS, ears
+from tests.benchmarks.driving import report, signed_in
 from tests.detection_figures import recordings
-from tests.gui.user import User
 from tests.samples import project_of
 
 LEVELS = tuple(range(90, -10, -10))
 REPEATS = 12
-
-
-def report(name, step, count):
-    """Processor time is given too, since it says more on a busy computer."""
-    clock_ms, processor_ms = [], []
-    for index in range(count):
-        clock, processor = time.perf_counter(), time.process_time()
-        step(index)
-        for _ in range(2):  # the second round paints what the first one laid out
-            QApplication.processEvents()
-        clock_ms.append(1000 * (time.perf_counter() - clock))
-        processor_ms.append(1000 * (time.process_time() - processor))
-    print(
-        f"{name}: median {np.median(clock_ms):.1f} ms, 95th percentile {np.percentile(clock_ms, 95):.1f} ms "
-        f"(processor: {np.median(processor_ms):.1f} and {np.percentile(processor_ms, 95):.1f} ms)",
-        flush=True,
-    )
 
 
 def study(count):
@@ -66,13 +40,7 @@ def time_subjects(user):
 
 
 def main(*counts):
-    application = create_application()
-    print(f"{machine()}, Qt platform {application.platformName()}")
-    with tempfile.TemporaryDirectory() as folder:
-        QSettings.setDefaultFormat(QSettings.Format.IniFormat)
-        QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
-        preferences.remember("examiner", EXAMINERS[0])
-        user = User(Path(folder), pytest.MonkeyPatch())
+    with signed_in(EXAMINERS[0]) as user:
         for count in map(int, counts or (300,)):
             print(f"{count:,} traces")
             user.open(study(count), f"{count}.h5")
@@ -83,7 +51,6 @@ def main(*counts):
             print("hualab")
             user.open(project_of(recordings("hualab", "P6")), "hualab.h5")
             time_steps(user)
-        user.leave()
 
 
 if __name__ == "__main__":

@@ -1,12 +1,10 @@
-"""The tree of traces alone, in CPU time, with 300 traces and with 100,000."""
+"""The tree of traces alone, with 300 traces and with 100,000."""
 
 import tempfile
-import time
 from pathlib import Path
 
-import numpy as np
 from msgspec.structs import replace
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QWidget
 
 from abrviewer.gui.common.theme import LIGHT
 from abrviewer.gui.review.tree_view import TreeView
@@ -16,19 +14,8 @@ from abrviewer.gui.shell.application import create_application
 from abrviewer.io.project.store import Store
 from abrviewer.model.trace import new_trace
 from tests.benchmarks.common import ears, machine
+from tests.benchmarks.driving import report
 from tests.samples import project_of
-
-
-def report(name, step, count=100):
-    took_ms = []
-    for k in range(count):
-        start = time.process_time()
-        step(k)
-        QApplication.processEvents()
-        took_ms.append(1000 * (time.process_time() - start))
-    print(
-        f"  {name}: median {np.median(took_ms):.1f} ms, 95th percentile {np.percentile(took_ms, 95):.1f} ms"
-    )
 
 
 def measure(count, folder):
