@@ -73,9 +73,19 @@ def label_of(target: h5py.HLObject, name: str) -> str:
 
 
 def write_numbers(group: h5py.Group, name: str, values: np.ndarray) -> h5py.Dataset:
-    dataset = create(group, name, values.shape, values.dtype)
-    dataset[...] = values
+    stored = values.astype(_stored_type(name, values), copy=False)
+    dataset = create(group, name, stored.shape, stored.dtype)
+    dataset[...] = stored
     return dataset
+
+
+def _stored_type(name: str, values: np.ndarray) -> np.dtype[Any]:
+    """R's integers have 32 bits. Its rhdf5 reads a larger one as NA, and fails on an empty column of them."""
+    if name.endswith("time_us"):
+        return np.dtype("f8")  # exact to the microsecond until the year 2255
+    if not values.size and values.dtype.kind in "iu" and not np.can_cast(values.dtype, "i4"):
+        return np.dtype("i4")
+    return values.dtype
 
 
 def write_texts(group: h5py.Group, name: str, texts: Sequence[str]) -> None:

@@ -65,6 +65,27 @@ def test_everything_comes_back_as_it_was_saved(tmp_path):
         assert all(again.result(name, position) == project.result(name, position) for name in project.sources)
 
 
+def test_no_column_is_of_a_kind_that_rhdf5_cannot_read(path):
+    with Store.open(path) as store:
+        note(store, "kept")
+        store.project.remark("A", "Look")
+        store.save()
+    with h5py.File(path) as file:
+        names = []
+        file.visit(names.append)
+        columns = {name: file[name] for name in names if isinstance(file[name], h5py.Dataset)}
+        empty = {column.dtype.name for column in columns.values() if not column.size}
+        times = {column.dtype.name for name, column in columns.items() if name.endswith("time_us")}
+    assert {name for name in empty if "int" in name} == {"int32", "uint8"}
+    assert times == {"float64"}
+    again = Store.read(path).project
+    assert again.log == store.project.log
+    assert type(again.log[-1].time_us) is int
+    assert (
+        again.sources["A"].annotations["time_us"][0] == store.project.sources["A"].annotations["time_us"][0]
+    )
+
+
 def test_every_format_version_has_a_fixture():
     assert sorted(path.name for path in FIXTURES.glob("*.h5")) == [
         f"format-{k + 1}.h5" for k in range(FORMAT_VERSION)
