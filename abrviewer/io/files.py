@@ -5,6 +5,7 @@ import io
 import os
 import secrets
 import shutil
+import stat
 import sys
 import time
 from collections.abc import Iterator
@@ -12,8 +13,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from abrviewer.model.errors import FileError
+from abrviewer.model.errors import AbrError, FileError
 
+_OFFLINE = "the drive or network share cannot be reached"
+_TOO_LONG = "the name or the path is too long"
+_INVALID_NAME = "the name has a character that this system or disk does not allow"
 _CAUSES = {
     errno.ENOENT: "there is no such file or folder",
     errno.ENOSPC: "the disk is full",
@@ -22,13 +26,47 @@ _CAUSES = {
     errno.EROFS: "the disk is read-only",
     errno.EISDIR: "this is a folder, not a file",
     errno.ENOTDIR: "a part of the path is a file, not a folder",
+    errno.EDQUOT: "your share of the disk is full",
+    errno.EPERM: "permission is denied",
+    errno.ENAMETOOLONG: _TOO_LONG,
+    errno.EILSEQ: _INVALID_NAME,
+    errno.ELOOP: "its links lead in a circle",
+    errno.EIO: "the disk or network share has failed, or was disconnected",
+    errno.EPIPE: "the program that was reading it has stopped",
+    errno.ESTALE: _OFFLINE,
+    errno.ENODEV: _OFFLINE,
+    errno.ENOTCONN: _OFFLINE,
+    errno.ETIMEDOUT: _OFFLINE,
+    errno.EHOSTDOWN: _OFFLINE,
+    errno.EHOSTUNREACH: _OFFLINE,
+}
+# Python folds Windows' own codes into a few of the above, so that an offline share would be "no such file".
+_WINDOWS_CAUSES = {
+    21: _OFFLINE,  # ERROR_NOT_READY
+    53: _OFFLINE,  # ERROR_BAD_NETPATH
+    64: _OFFLINE,  # ERROR_NETNAME_DELETED
+    67: _OFFLINE,  # ERROR_BAD_NET_NAME
+    123: _INVALID_NAME,  # ERROR_INVALID_NAME
+    206: _TOO_LONG,  # ERROR_FILENAME_EXCED_RANGE
 }
 _FAILED_WRITES = (errno.EIO, errno.ENOSPC, errno.EDQUOT)
 _RETRY_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8, 1.6)
 
 
 def cause_of(error: OSError) -> str:
+    windows_code = getattr(error, "winerror", None)
+    if windows_code in _WINDOWS_CAUSES:
+        return _WINDOWS_CAUSES[windows_code]
+    if error.errno == errno.EINVAL and error.filename and not windows_code:  # all that `open` says of either
+        return f"{_INVALID_NAME}, or {_OFFLINE}"
     return _CAUSES.get(error.errno or 0) or error.strerror or str(error)
+
+
+def in_words(error: OSError) -> AbrError:
+    """For a failure that no `explained` has caught, and of which only the system knows the file."""
+    if isinstance(error.filename, str | bytes | os.PathLike):
+        return FileError(os.fsdecode(error.filename), cause_of(error))
+    return AbrError(f"Reading or writing failed: {cause_of(error)}.")
 
 
 @contextmanager
@@ -60,6 +98,7 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
     """Yields a temporary path, which takes the place of `path` only once it is safely on disk."""
     temporary = (folder or path.parent) / f".writing-{secrets.token_hex(4)}{path.suffix}"
     with explained(path, "written"):
+        _check_replaceable(path)
         try:
             temporary.touch()
             yield temporary
@@ -72,6 +111,37 @@ def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
             with suppress(OSError):
                 temporary.unlink()
     sync_folder(path.parent)
+
+
+def _check_replaceable(path: Path) -> None:
+    """Before the work is done. A rename would pass over a file's protection, except on Windows."""
+    try:
+        is_folder = stat.S_ISDIR(path.stat().st_mode)
+    except FileNotFoundError:
+        return
+    if is_folder:
+        raise FileError(path, f"cannot be written: {_CAUSES[errno.EISDIR]}")
+    if not os.access(path, os.W_OK):
+        raise FileError(path, "cannot be written: the file is read-only")
+
+
+class WatchedFile(io.FileIO):
+    """A file to read that remembers a failed read, which HDF5 would report as it reports damage."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "r")
+        self.failure: OSError | None = None
+
+    def readinto(self, buffer: Any, /) -> int:
+        """Fills the buffer as far as the file goes: HDF5 does not ask again after a short read."""
+        rest = whole = memoryview(buffer).cast("B")
+        try:
+            while rest and (count := super().readinto(rest)):
+                rest = rest[count:]
+        except OSError as error:
+            self.failure = error
+            raise
+        return len(whole) - len(rest)
 
 
 class DeferringFile(io.FileIO):

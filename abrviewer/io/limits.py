@@ -20,9 +20,9 @@ MAX_TEXT_LENGTH = 200  # of a name or field
 
 def check_size(path: Path, limit: int = MAX_FILE_BYTES) -> None:
     with explained(path, "read"):
-        size = path.stat().st_size
-    if not path.is_file():
-        raise FileError(path, "this is not a file")
+        size, is_file, is_folder = path.stat().st_size, path.is_file(), path.is_dir()
+    if not is_file:
+        raise FileError(path, "this is a folder, not a file" if is_folder else "this is not a file")
     if size == 0:
         raise FileError(path, "the file is empty")
     if size > limit:

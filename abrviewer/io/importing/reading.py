@@ -1,10 +1,11 @@
 """Reading the files and folders that the user chose. It changes no project."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from abrviewer.io.files import cause_of, explained
 from abrviewer.io.importing.by_layout import read_by_layout, recognised_layout
 from abrviewer.io.importing.non_recordings import holds_only_notes, is_named_like_a_document
 from abrviewer.io.importing.saved_layouts import SavedLayout
@@ -35,12 +36,16 @@ def read_paths(
     """A file that cannot be read does not stop the others. `layout` is for every file."""
     files_read, files = FilesRead(), []
     for path in paths:
-        inside = list(_files_in(path)) if path.is_dir() else [path]
+        unlisted: list[OSError] = []
+        inside = list(_files_in(path, unlisted.append)) if os.path.isdir(path) else [path]
+        files_read.errors += [
+            FileError(error.filename, f"cannot be read: {cause_of(error)}") for error in unlisted
+        ]
         wanted = [file for file in inside if file == path or not is_named_like_a_document(file)]
         files_read.passed_over += [
             NotSamples(file, "it holds no recording") for file in sorted(set(inside) - set(wanted))
         ]
-        if not wanted:
+        if not wanted and not unlisted:
             files_read.errors.append(FileError(path, "the folder holds no recordings"))
         files += wanted
     total = _STEPS_PER_FILE * len(files)
@@ -74,13 +79,15 @@ def _attempt(
     path: Path, options: ReadOptions, layout: SavedLayout, progress: Progress
 ) -> ParsedFile | FileError:
     try:
-        return read_by_layout(path, options, layout, progress)
+        with explained(path, "read"):  # a share can vanish at any point of any reader
+            return read_by_layout(path, options, layout, progress)
     except FileError as error:
         return error
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
+def _files_in(folder: Path, on_error: Callable[[OSError], None]) -> Iterator[Path]:
+    """Without `on_error`, a denied subfolder's recordings would be left out in silence."""
+    for parent, folders, names in os.walk(folder, onerror=on_error):
         folders[:] = sorted(
             f for f in folders if not f.startswith((".", "__")) and not f.endswith(".recovery")
         )

@@ -1,6 +1,7 @@
 """The edits made since the last save, one checksummed line each."""
 
 import base64
+import errno
 import zlib
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,9 @@ from abrviewer.io.project.hdf5 import FORMAT_VERSION
 from abrviewer.model.edits import Edit
 from abrviewer.model.errors import EditRefused
 from abrviewer.model.project import Project
+
+# The last is for a project whose own name leaves no room for that of its recovery folder.
+_NO_JOURNAL = (errno.ENOENT, errno.ENOTDIR, errno.ENAMETOOLONG)
 
 
 class _Record(NamedTuple):
@@ -45,8 +49,10 @@ def read(path: Path) -> list[bytes]:
     with explained(path, "read"):
         try:
             return [line for line in path.read_bytes().split(b"\n") if line]
-        except (FileNotFoundError, NotADirectoryError):
-            return []
+        except OSError as error:
+            if error.errno in _NO_JOURNAL:
+                return []
+            raise
 
 
 def replay(records: list[bytes], project: Project) -> Replayed:

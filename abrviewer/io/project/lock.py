@@ -49,7 +49,8 @@ class Lock:
     def release(self) -> None:
         with suppress(OSError):
             self._holder_file.unlink()
-        self._lock.release()
+        with suppress(OSError):  # a share that has vanished took the lock with it
+            self._lock.release()
 
     def _holder(self) -> str:
         with suppress(OSError):

@@ -126,7 +126,8 @@ class Store:
     def save(self, progress: Progress = silent) -> None:
         self.check_writable()
         if not exists(self._folder):
-            raise FileError(self.path, "its folder was moved or removed; save the project under another name")
+            cause = "its folder was moved, removed or disconnected; save the project under another name"
+            raise FileError(self.path, cause)
         if not exists(self.path):
             self.notices.append(f"{self.path.name} had been moved or deleted, and was written anew.")
         else:
@@ -144,6 +145,8 @@ class Store:
 
     @classmethod
     def _load(cls, path: Path, lock: Lock | None, progress: Progress) -> Self:
+        with explained(path, "read"):  # so that a denied folder is not reported as a fault of the journal
+            path.stat()
         # The journal first: if its writer saves meanwhile, the file holds what the journal held.
         records = journal.read(recovery_folder(path) / _JOURNAL)
         project, revision = read_project(path, progress)

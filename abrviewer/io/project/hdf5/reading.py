@@ -11,7 +11,7 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from abrviewer.io.files import explained
+from abrviewer.io.files import WatchedFile, explained
 from abrviewer.io.project import columns, format_1
 from abrviewer.io.project.columns import Malformed, label_of, member
 from abrviewer.io.project.hdf5.layout import (
@@ -87,7 +87,7 @@ def read_revision(path: Path) -> str:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[h5py.File]:
-    with explained(path, "read"), path.open("rb") as stream:
+    with explained(path, "read"), WatchedFile(path) as stream:
         head = stream.read(len(SIGNATURE))
         if head.strip(b"\0") and not SIGNATURE.startswith(head):
             raise FileError(path, "this is not an abrviewer project")
@@ -102,6 +102,8 @@ def _opened(path: Path) -> Iterator[h5py.File]:
         except FileError:
             raise
         except _SIGNS_OF_DAMAGE as error:
+            if stream.failure:  # the file may well be whole, and must not be set aside or restored
+                raise stream.failure from error
             raise Damaged(path, f"the project is damaged or incomplete ({error})") from error
 
 
