@@ -10,6 +10,7 @@ from abrviewer.gui.dialogs.merge import MergeDialog
 from abrviewer.gui.session.blinding import note_look
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.gui.shell.documents import PROJECT_KIND, PROJECTS, Documents
+from abrviewer.io.files import exists
 from abrviewer.io.project.store import Store, recovery_folder
 from abrviewer.io.side_tables import marks
 from abrviewer.model.copies import copy_for
@@ -27,7 +28,7 @@ def make_copy(session: ReviewSession) -> None:
     )
     if path is None:
         return
-    if path.exists():
+    if exists(path):
         raise AbrError(
             f"{path.name} may hold someone's marks, so a copy never replaces it. Choose a new name."
         )

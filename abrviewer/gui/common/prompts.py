@@ -5,15 +5,18 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QDir, Qt
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from abrviewer.gui.common import preferences
+from abrviewer.io.files import exists
+from abrviewer.io.reaching import is_folder_at_hand
 from abrviewer.model.errors import Cancelled, Question
 
 T = TypeVar("T")
 
 _MOST_NAMED = 5  # files, in one question
+_FOLDER_PATIENCE_S = 0.5
 
 
 def tell(parent: QWidget, text: str, warning: bool = False, details: str = "") -> None:
@@ -104,7 +107,7 @@ def save_path(parent: QWidget, title: str, stem: str, kinds: dict[str, str]) -> 
 
 
 def may_replace(parent: QWidget, paths: Sequence[Path]) -> bool:
-    taken = [path.name for path in paths if path.exists()]
+    taken = [path.name for path in paths if exists(path)]
     more = f" and {len(taken) - _MOST_NAMED} more" if len(taken) > _MOST_NAMED else ""
     return not taken or ask(parent, f"Replace {', '.join(taken[:_MOST_NAMED])}{more}?", "Replace") is not None
 
@@ -123,7 +126,11 @@ def _box(parent: QWidget, text: str, icon: QMessageBox.Icon) -> QMessageBox:
 
 
 def _folder() -> Path:
-    return Path(preferences.text("folder", str(Path.home())))
+    """Where a file dialog starts. In a folder that does not answer, it would freeze the window."""
+    remembered = preferences.text("folder")
+    if remembered and is_folder_at_hand(Path(remembered), _FOLDER_PATIENCE_S):
+        return Path(remembered)
+    return Path(QDir.homePath())
 
 
 def _remembered(names: Sequence[str]) -> list[Path]:

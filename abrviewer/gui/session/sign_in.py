@@ -11,7 +11,7 @@ from abrviewer.gui.session.examiner import Examiner
 from abrviewer.gui.session.fitter import Fitter
 from abrviewer.gui.session.history import History
 from abrviewer.gui.session.recorder import Recorder
-from abrviewer.model.errors import Cancelled
+from abrviewer.model.errors import AbrError, Cancelled
 from abrviewer.model.project import Project
 
 _QUESTION = "Who is marking? Marks are kept under this name, apart from everyone else's."
@@ -29,8 +29,11 @@ class SignIn:
     fitter: Fitter
 
     def as_last_time(self) -> None:
-        remembered = preferences.text("examiner")
-        self._hand_over(self.project.spelled(remembered) if remembered else "", resume=True)
+        try:
+            name = self.project.spelled(preferences.text("examiner"))
+        except AbrError:  # none is remembered, or the settings are damaged: the first edit will ask
+            name = ""
+        self._hand_over(name, resume=True)
 
     def require(self) -> None:
         """Before an edit: the file must be writable, and the examiner must have a name."""

@@ -1,5 +1,6 @@
 """Opening, saving and closing projects."""
 
+import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,9 +11,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from abrviewer.gui.common import preferences, prompts
-from abrviewer.gui.common.jobs import run_job
+from abrviewer.gui.common.jobs import run_job, wait_for
 from abrviewer.gui.session.review_session import ReviewSession
-from abrviewer.io.files import explained
+from abrviewer.io.files import exists, explained, real_path
 from abrviewer.io.project.hdf5 import Damaged
 from abrviewer.io.project.store import SUFFIX, Store, previous_save, recovery_folder
 from abrviewer.io.protocols import default_settings
@@ -31,6 +32,7 @@ class Documents(QObject):
 
     switched = Signal()  # to another session, or to none
     stored = Signal()  # the file or its state changed
+    forgotten = Signal()  # the welcome page lists a project that is no longer among the recent ones
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -42,8 +44,14 @@ class Documents(QObject):
         return self.session is not None and preferences.drafts_folder() in self.session.store.path.parents
 
     def open(self, path: Path) -> None:
-        if self.session and self.session.store.path == path.resolve() and not self.session.store.refusal:
+        real, is_gone = wait_for(self.window, f"Looking for {path.name}", lambda: _look_for(path))
+        if self.session and self.session.store.path == real and not self.session.store.refusal:
             return
+        if is_gone:
+            preferences.forget_project(path)
+            if self.session is None:
+                self.forgotten.emit()
+            raise FileError(path, "the project was moved, renamed or deleted")
         try:
             store = run_job(self.window, f"Opening {path.name}", lambda progress: _opened(path, progress))
         except Damaged as error:
@@ -109,7 +117,7 @@ class Documents(QObject):
         path = prompts.save_path(self.window, "Save the project as", old.path.stem, PROJECT_KIND)
         if path is None:
             raise Cancelled
-        if path.resolve() == old.path:
+        if real_path(path) == old.path:
             return self.write()
         own_draft = self.is_draft and not old.refusal
         session.recorder.store = session.jobs.run(
@@ -178,6 +186,11 @@ class Documents(QObject):
         self.switched.emit()
 
 
+def _look_for(path: Path) -> tuple[Path, bool]:
+    """Its real path, and whether it is surely gone. With its folder missing too, a drive may be unplugged."""
+    return real_path(path), not exists(path) and os.path.isdir(path.parent)
+
+
 def _opened(path: Path, progress: Progress) -> Store:
     try:
         store = Store.open(path, progress=progress)
@@ -191,6 +204,7 @@ def _opened(path: Path, progress: Progress) -> Store:
 
 
 def _discard(draft: Path) -> None:
+    preferences.forget_project(draft)
     shutil.rmtree(recovery_folder(draft), ignore_errors=True)
     with suppress(OSError):
         draft.unlink()

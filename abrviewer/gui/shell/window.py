@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QEvent, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from abrviewer.gui.commands import exporting, importing, learning, project_commands, study
@@ -24,6 +24,7 @@ from abrviewer.gui.shell.tabs import Tabs
 from abrviewer.gui.shell.welcome import Welcome
 from abrviewer.gui.tour.bar import TourBar
 from abrviewer.gui.tour.guide import Guide
+from abrviewer.io.files import in_words
 from abrviewer.io.project.store import SUFFIX
 from abrviewer.model.errors import AbrError, Cancelled, EditRefused
 from abrviewer.model.waves import Landmark, Wave
@@ -49,12 +50,14 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self.setAcceptDrops(True)
         self._recent = QMenu("Open &recent", self)
+        self._recent.menuAction().setMenuRole(QAction.MenuRole.NoRole)
         self._recent.aboutToShow.connect(self._list_recent)
         self.keyboard.menus["&File"].insertMenu(self.keyboard.actions["example"], self._recent)
         self.keyboard.digit.connect(self._point_at)
         self.keyboard.escaped.connect(self._escape)
         self.documents.switched.connect(self._take_session)
         self.documents.stored.connect(self._update)
+        self.documents.forgotten.connect(self._build)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._build)
         if not self.restoreGeometry(preferences.layout("window")):
             self.resize(_FIRST_SIZE)
@@ -88,7 +91,7 @@ class MainWindow(QMainWindow):
     def attempt(self, work: Callable[[], object]) -> None:
         try:
             work()
-        except (AbrError, Cancelled) as error:
+        except (AbrError, Cancelled, OSError) as error:
             self.report(error)
         self._update()
 
@@ -99,7 +102,10 @@ class MainWindow(QMainWindow):
             prompts.tell(self, str(error), warning=True)
         elif not isinstance(error, Cancelled) and not self._reporting:
             self._reporting = True  # an error in painting would otherwise open dialogs without end
-            prompts.tell_unexpected(self, error)
+            if isinstance(error, OSError):
+                prompts.tell(self, str(in_words(error)), warning=True)
+            else:
+                prompts.tell_unexpected(self, error)
             self._reporting = False
 
     def event(self, event: QEvent) -> bool:
@@ -274,3 +280,5 @@ class MainWindow(QMainWindow):
             self._recent.addAction(str(path).replace("&", "&&"), partial(self.start, [path]))
         if self._recent.isEmpty():
             self._recent.addAction("None yet").setEnabled(False)
+        for action in self._recent.actions():  # macOS would move one whose path reads like "About" or "Setup"
+            action.setMenuRole(QAction.MenuRole.NoRole)
