@@ -74,13 +74,19 @@ def export(
     wide: bool = False,
     anonymous: bool = False,
     covariates: Sequence[str] | None = None,
+    decimal_comma: bool = False,
     progress: Progress = silent,
-) -> None:
-    """Write a table as .csv, .tsv, .xlsx or .mat. An anonymous one holds only the `covariates` named."""
+) -> str:
+    """Write a table as .csv, .tsv, .xlsx or .mat. An anonymous one holds only the `covariates` named.
+
+    `decimal_comma` is for .csv, which then has semicolons between its cells, and for .tsv.
+    Returns a warning if a spreadsheet would change a code such as 007, and otherwise empty text.
+    """
     study = Store.read(Path(project)).project if table == "traces" else up_to_date(project, progress)
     made = make_table(table, _selection(study, source, anonymous, covariates), wide=wide)
-    write_tables(Path(output), [made], study.settings.protocol, progress)
+    written = write_tables(Path(output), [made], study.settings.protocol, progress, decimal_comma)
     note_outside_look(Path(project), study, f"Export the table {table}")
+    return written.warning
 
 
 def _selection(

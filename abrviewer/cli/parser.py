@@ -3,11 +3,10 @@
 import argparse
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeAlias
 
 from abrviewer import __version__, api
-from abrviewer.cli.printing import agreement_text, simulation_text
+from abrviewer.cli import calls
 from abrviewer.io.export.catalogue import TABLES
 from abrviewer.simulation.ronne.stimuli import STIMULI
 from abrviewer.simulation.verhulst.profiles import GAIN_LOSSES, SYNAPTOPATHIES, parse_audiogram
@@ -30,7 +29,7 @@ _Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def window_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="abrviewer", usage=_WINDOW_USAGE)
-    parser.add_argument("paths", nargs="*", type=Path)
+    parser.add_argument("paths", nargs="*")
     parser.add_argument("--demo", action="store_true")
     parser.add_argument("--self-test", action="store_true")
     return parser
@@ -58,8 +57,10 @@ def command_parser() -> argparse.ArgumentParser:
 
 
 def _add_import(commands: _Subparsers) -> None:
-    add = _command(commands, "import", api.import_files, "add recordings, and create the project if need be")
-    add("paths", nargs="+", metavar="FILE_OR_FOLDER")
+    add = _command(
+        commands, "import", calls.import_files, "add recordings, and create the project if need be"
+    )
+    add("paths", nargs="+", metavar="FILE_OR_FOLDER", help="or a pattern, such as *.csv")
     add("--time-unit", metavar="U", help="s, ms or us; for tables and MATLAB files")
     add("--amplitude-unit", metavar="U", help="V, mV, uV or nV; for tables and MATLAB files")
     add("--delay-ms", metavar="X", type=float, help="the transducer delay to take off all latencies")
@@ -103,23 +104,24 @@ def _add_import_marks(commands: _Subparsers) -> None:
 
 
 def _add_merge(commands: _Subparsers) -> None:
-    add = _command(commands, "merge", api.merge, "bring in the work of other copies of the study")
-    add("others", nargs="+", metavar="OTHER")
+    add = _command(commands, "merge", calls.merge, "bring in the work of other copies of the study")
+    add("others", nargs="+", metavar="OTHER", help="a project file, or a pattern such as copies/*.h5")
 
 
 def _add_agreement(commands: _Subparsers) -> None:
-    add = _command(commands, "agreement", agreement_text, "compare the sources")
+    add = _command(commands, "agreement", calls.agreement, "compare the sources")
     add("--json", action="store_true", dest="as_json", help="print every table, as one JSON object")
     add("--by", metavar="FIELD", help="split by a field of the traces or subjects")
     add("--report", metavar="FILE", help="also write a report, ending in .html")
 
 
 def _add_export(commands: _Subparsers) -> None:
-    add = _command(commands, "export", api.export, "write a table")
+    add = _command(commands, "export", calls.export, "write a table")
     add("output", metavar="OUTPUT", help="ending in .csv, .tsv, .xlsx or .mat")
     add("--table", choices=TABLES, default="waves")
     add("--source", metavar="NAME", help="auto, consensus or an examiner; all by default")
     add("--wide", action="store_true", help="waves or traces side by side")
+    add("--decimal-comma", action="store_true", help="write 2,355; a .csv then has semicolons between cells")
     add("--anonymous", action="store_true", help="replace subject codes; drop notes and names")
     add(
         "--covariate",
@@ -148,7 +150,7 @@ def _add_simulate(commands: _Subparsers) -> None:
     )
 
     def model(name: str, call: Callable[..., dict[str, Any]], purpose: str) -> Callable[..., object]:
-        add = _command(models, name, partial(simulation_text, call), purpose)
+        add = _command(models, name, partial(calls.simulate, call), purpose)
         add("--json", action="store_true", dest="as_json", help="print the model's own numbers")
         return add
 
