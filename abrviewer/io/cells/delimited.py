@@ -23,6 +23,7 @@ _WITH_COMMA = re.compile(r"[+\-−]?(?:[\d.]*|\d{1,3}(?:['’ \xa0\u202f]\d{3})+
 _WITH_POINT = re.compile(r"[+\-−]?(?:[\d,]*|\d{1,3}(?:['’ \xa0\u202f]\d{3})+)\.\d+(?:[eE][+-]?\d+)?")
 _EMPTY = re.compile(r'[\s,;|"\x1a\x00]*')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] ?)"(?:[^"]|"")*+\Z')
+_DELIMITERS = "\t;|,"  # the likeliest to be a delimiter, where it occurs, comes first
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _HEAD_ROWS, _HEAD_CHARACTERS, _BLOCK_CHARACTERS = 200, 8_000_000, 4_000_000
 _LEAST_HEAD_ROWS = 12  # however long they are
@@ -56,8 +57,9 @@ class DelimitedTable:
         if not self.head:
             raise FileError(path, "the file is empty")
         sample = [row.text[:_SAMPLE_CHARACTERS] for row in self._sample_rows()]
-        self.delimiter = _delimiter(sample)
+        self.delimiter = _delimiter(sample, [row.text[:_SAMPLE_CHARACTERS] for row in self.head])
         self.decimal_comma = self._has_decimal_commas(sample)
+        self._points_prevail = self.decimal_comma and _points_prevail(self._cells_in(sample))
 
     @classmethod
     def of_text(cls, path: Path, encoding: str | None = None) -> "DelimitedTable":
@@ -82,7 +84,11 @@ class DelimitedTable:
     def value(self, cell: str) -> float | None:
         """The number in a cell; NaN if it is marked as missing, and None if it holds something else."""
         text = cell.replace("−", "-")
-        if self.decimal_comma and ("," in text or _GROUPED.fullmatch(text.translate(_SWAP_MARKS))):
+        if self._points_prevail:
+            if "," in text and _GROUPED.fullmatch(text):
+                return None  # 1,234 beside both decimal marks could be either
+            text = text.translate(_SWAP_MARKS) if "," in text else text
+        elif self.decimal_comma and ("," in text or _GROUPED.fullmatch(text.translate(_SWAP_MARKS))):
             if "," not in text and "." in text:
                 return None  # 1.234 beside decimal commas could be either
             text = text.translate(_SWAP_MARKS)
@@ -233,15 +239,36 @@ def _split(text: str, delimiter: str | None) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _delimiter(sample: list[str]) -> str | None:
+def _points_prevail(cells: list[str]) -> bool:
+    """As in a table with decimal points whose note reads 5,6. A number such as 1.250 is no proof."""
+    points = [cell for cell in cells if _WITH_POINT.fullmatch(cell)]
+    sure = [cell for cell in points if not _GROUPED.fullmatch(cell.translate(_SWAP_MARKS))]
+    return len(sure) > sum(bool(_WITH_COMMA.fullmatch(cell)) for cell in cells)
+
+
+def _delimiter(sample: list[str], head: list[str]) -> str | None:
     """None stands for runs of spaces."""
-    bare = [re.sub(r'"[^"]*"?', "x", text) for text in sample]
-    for delimiter in "\t;|,":
-        if sum(delimiter in text for text in bare) > _DELIMITED_SHARE * len(bare):
+    bare, bare_head = ([re.sub(r'"[^"]*"?', "x", text) for text in texts] for texts in (sample, head))
+    for delimiter in _DELIMITERS:
+        is_common = sum(delimiter in text for text in bare) > _DELIMITED_SHARE * len(bare)
+        if is_common and not _is_only_text(delimiter, bare, bare_head):
             words = bare[-1].split()
             spaced = delimiter == "," and len(words) > 1 and all(map(_WITH_COMMA.fullmatch, words[:-1]))
             return None if spaced else delimiter
     return None
+
+
+def _is_only_text(sign: str, sample: list[str], head: list[str]) -> bool:
+    """As the semicolon of “noisy; late” is, where commas divide the header and all rows alike."""
+    pieces = (piece.strip() for text in sample for piece in text.split(sign))
+    if any(_NUMBER.fullmatch(piece) or _WITH_COMMA.fullmatch(piece) for piece in pieces):
+        return False
+    for delimiter in _DELIMITERS.partition(sign)[2]:
+        count = sample[0].count(delimiter)
+        divides_rows = all(text.count(delimiter) == count > text.count(sign) for text in sample)
+        if divides_rows and any(text.count(delimiter) == count and sign not in text for text in head):
+            return True
+    return False
 
 
 def padded(cells: list[str], width: int) -> list[str]:
