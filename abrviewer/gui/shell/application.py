@@ -2,13 +2,16 @@
 
 import sys
 from functools import cache
+from pathlib import Path
 
 import pyqtgraph as pg
 from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from abrviewer import __version__
+from abrviewer.gui.shell.file_requests import FileRequests
 from abrviewer.io.resources import RESOURCES
 
 
@@ -18,9 +21,30 @@ def garbage_collector() -> GarbageCollector:
     return GarbageCollector()
 
 
+@cache
+def file_requests() -> FileRequests:
+    return FileRequests()
+
+
+class _Application(QApplication):
+    def event(self, event: QEvent) -> bool:
+        """Not an event filter, which would pass every event of every widget through Python."""
+        if isinstance(event, QFileOpenEvent) and event.file():
+            file_requests().add(Path(event.file()))
+            return True
+        return super().event(event)
+
+
+def _arguments_for_qt() -> list[str]:
+    """macOS also asks to open each file on the command line, even our script. Qt drops those it knows of."""
+    if sys.platform != "darwin":
+        return ["abrviewer"]
+    return ["abrviewer", *(word for word in sys.orig_argv[1:] if not word.startswith("-"))]
+
+
 def create_application() -> QApplication:
     running = QApplication.instance()
-    application = running if isinstance(running, QApplication) else QApplication(["abrviewer"])
+    application = running if isinstance(running, QApplication) else _Application(_arguments_for_qt())
     application.setOrganizationName("abrviewer")
     application.setApplicationName("abrviewer")
     application.setApplicationVersion(__version__)

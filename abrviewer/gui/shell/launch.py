@@ -12,7 +12,7 @@ def launch(paths: Sequence[Path], demo: bool, self_test: bool) -> int:
     check_display()
     from PySide6.QtCore import QTimer
 
-    from abrviewer.gui.shell.application import create_application
+    from abrviewer.gui.shell.application import create_application, file_requests
     from abrviewer.gui.shell.window import MainWindow
 
     application = create_application()
@@ -25,4 +25,5 @@ def launch(paths: Sequence[Path], demo: bool, self_test: bool) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # the journal holds every finished edit
     window.show()
     QTimer.singleShot(0, lambda: window.start(paths, demo))
+    file_requests().deliver_to(window.start)
     return int(application.exec())
