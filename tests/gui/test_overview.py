@@ -234,3 +234,13 @@ def test_a_search_that_matches_nothing_leaves_nothing_to_act_on(user):
     user.press("Down", "Space", "Return", "X", "Del", "PgDown", "Shift+Return")
     assert not positions(space) and not work_of(user.project) and user.project.included.all()
     assert user.space is space
+
+
+def test_tick_boxes_select_traces_that_lie_apart_with_no_key_held(user):
+    sheet = overview(user, study(8)).sheet
+    boxes = [cell.tick_box.center().toPoint() for cell in sheet.geometry_of_page.cells]
+    for index in (0, 7, 3, 5, 3):
+        sweep(user, boxes[index])
+    assert sheet.selection == {0, 5, 7}
+    QTest.mouseDClick(sheet, LEFT, PLAIN, boxes[1])
+    assert sheet.isVisible() and sheet.selection >= {0, 5, 7}

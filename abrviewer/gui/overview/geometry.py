@@ -15,6 +15,7 @@ COLUMNS = {20: 5, 30: 6, 42: 7, 48: 8, 60: 10}  # by the number of tiles on a pa
 MARKER_PX = 6
 _LEAST_ROWS = 4  # the tiles of a page that is not full grow taller, up to a point
 _GAP_PX, _PADDING_PX = 4, 3
+_TICK_BOX_PX = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class Cell:
     middle_uv: float
     px_per_uv: float
     reduction: int  # an outsized trace is drawn this many times smaller than its group
+
+    @property
+    def tick_box(self) -> QRectF:
+        """At the start of the caption. With it a mouse alone can select traces that lie apart."""
+        return QRectF(self.caption.left(), self.frame.top() + _PADDING_PX, _TICK_BOX_PX, _TICK_BOX_PX)
 
     def x(self, time_ms: Any) -> Any:
         low, high = self.view_ms

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen
 
 from abrviewer.gui.common.theme import Theme, translucent
@@ -20,6 +20,7 @@ _EARS = {"right": "R", "left": "L"}
 _SCALE_BAR_PX = 16  # at most
 _TICKS = 7  # at most, on the time axis
 _SPACE_PX = 5
+_TICK = QPointF(0.25, 0.55), QPointF(0.45, 0.8), QPointF(0.85, 0.25)  # in a box of side 1
 _ALWAYS_NAMED = (Wave.I, Wave.III, Wave.V)
 _WIDE_PX = 230  # a tile this wide has room to name the other waves too
 
@@ -93,6 +94,7 @@ class SheetPainter:
         for x in map(cell.x, _ticks_ms(cell.view_ms)):
             painter.drawLine(QLineF(x, cell.caption.bottom(), x, cell.frame.bottom()))
         self._frame(cell, selected, has_keys=pointed is not None)
+        self._tick_box(cell.tick_box, selected)
         self._caption(tile, cell)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.save()
@@ -121,9 +123,20 @@ class SheetPainter:
             painter.setPen(QPen(QColor(theme.ink), 0, Qt.PenStyle.DashLine))
             painter.drawRect(cell.frame)
 
+    def _tick_box(self, box: QRectF, ticked: bool) -> None:
+        painter, theme = self._painter, self._theme
+        painter.setPen(QPen(QColor(theme.accent if ticked else theme.muted), 0))
+        painter.setBrush(QColor(theme.accent if ticked else theme.paper))
+        painter.drawRect(box)
+        if ticked:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(theme.paper), 1.6))
+            painter.drawPolyline([box.topLeft() + corner * box.width() for corner in _TICK])
+
     def _caption(self, tile: Tile, cell: Cell) -> None:
         painter, theme, room = self._painter, self._theme, QRectF(cell.caption)
         ear, state = tile.shown.waveform.trace.fields.ear, tile.state_words()
+        room.setLeft(cell.tick_box.right() + _SPACE_PX)
         painter.setFont(self._bold)
         if ear in _EARS:
             self._text(room, _EARS[ear], theme.ear(ear))

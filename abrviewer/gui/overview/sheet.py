@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QMargins, QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QMargins, QMarginsF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QFontMetrics,
     QHelpEvent,
@@ -29,11 +29,12 @@ _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.Contro
 _GRIP_PX = 7  # from the middle of a marker
 _PLATFORMS_WITH_PLACES = ("windows", "cocoa", "xcb")  # Wayland, for one, never tells a window where it is
 _FRAME_MARGINS = QMargins(2, 2, 2, 2)  # a selected tile's frame is thick
+_TICK_BOX_REACH = QMarginsF(4, 4, 8, 8)  # a near miss would drop the whole selection
 _WHEEL_NOTCH = 120
 _LEAST_SIZE_PX = 800, 400  # any smaller, and a tile would show too little to be judged
 
 
-class Sheet(QWidget):
+class ContactSheet(QWidget):
     chosen = Signal()  # the current tile or the selection changed
     opened = Signal()  # the current tile was double-clicked
     wheeled = Signal(int)  # by so many pages
@@ -154,6 +155,9 @@ class Sheet(QWidget):
         self._kept = set(self.selection) if event.modifiers() & (_CONTROL | _SHIFT) else set()
         if index is None:
             self._select(self._kept)
+        elif self._is_on_tick_box(index, point) and not event.modifiers() & _SHIFT:
+            self._kept = set(self.selection)
+            self.choose(index, self.selection ^ {index})
         elif not event.modifiers() & _CONTROL and (marker := self._marker_at(index, point)):
             self._grip_px = (
                 self.geometry_of_page.cells[index].tips(self.page.tiles[index])[marker].x() - point.x()
@@ -194,7 +198,10 @@ class Sheet(QWidget):
             self.marker_released.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if (index := self._tile_at(event.position())) is not None:
+        index = self._tile_at(event.position())
+        if index is not None and self._is_on_tick_box(index, event.position()):
+            self.mousePressEvent(event)
+        elif index is not None:
             self.choose(index, self.selection - {index})  # the first click was not meant to select it
             self.opened.emit()
 
@@ -214,6 +221,9 @@ class Sheet(QWidget):
     def _tile_at(self, point: QPointF) -> int | None:
         cells = self.geometry_of_page.cells
         return next((index for index, cell in enumerate(cells) if cell.frame.contains(point)), None)
+
+    def _is_on_tick_box(self, index: int, point: QPointF) -> bool:
+        return self.geometry_of_page.cells[index].tick_box.marginsAdded(_TICK_BOX_REACH).contains(point)
 
     def _marker_at(self, index: int, point: QPointF) -> tuple[Wave, Landmark] | None:
         tile, distances_px = self.page.tiles[index], {}

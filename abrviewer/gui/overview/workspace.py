@@ -14,7 +14,7 @@ from abrviewer.gui.common.workspace import Commands, Context, Workspace
 from abrviewer.gui.overview import bulk
 from abrviewer.gui.overview.arrangement import Arrangement, Sort, arrange
 from abrviewer.gui.overview.controls import Controls
-from abrviewer.gui.overview.sheet import Sheet
+from abrviewer.gui.overview.sheet import ContactSheet
 from abrviewer.gui.overview.tiles import Tile, read_page
 from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.review.plot import ReviewPlot
@@ -26,13 +26,14 @@ from abrviewer.model.waves import Landmark, Wave
 
 _COMPARED_AT_ONCE = 2000  # more waveforms than this are compared behind a progress dialog
 _NEARBY_TILES = 256  # searched first, so that going on takes no longer in a large study
+_ALL_DONE = "Every trace here is reviewed. The File menu exports tables and writes reports."
 _LEGEND = "▽ proposed   ▼ confirmed   ╌ fit   ? doubtful   ✓ done"
 
 
 class OverviewWorkspace(Workspace):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.editor, self.sheet, self.controls = context.editor, Sheet(self.theme), Controls()
+        self.editor, self.sheet, self.controls = context.editor, ContactSheet(self.theme), Controls()
         self._arrangement: Arrangement | None = None  # None once it has to be made again
         self._first = 0  # the index in the arrangement of the page's first tile
         self._spot: int | None = None  # the trace to show next
@@ -301,9 +302,7 @@ class OverviewWorkspace(Workspace):
             )
             following = self._next_to_do(self._arranged(), self._first)
             if following is None:
-                return (
-                    f"{done} Every trace here is reviewed. File > Export tables writes the results.".strip()
-                )
+                return f"{done} {_ALL_DONE}".strip()
             self._first = following
             return done
 
