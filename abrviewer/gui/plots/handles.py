@@ -1,11 +1,12 @@
 """Things on a plot that can be dragged. They report the mouse, and are placed by their owner alone."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF, QTransform
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.canvas import pen
@@ -86,6 +87,7 @@ class Marker(_InPixels):
         self._side = -1 if landmark is Landmark.PEAK else 1
         self._theme, self._colour, self._text = theme, colour, text
         self._style = _Style()
+        self._name_shift_px = 0.0
         super().__init__(plot, tip, Qt.CursorShape.SizeHorCursor, 20)
 
     def place(
@@ -113,7 +115,40 @@ class Marker(_InPixels):
             self._text = text
             self.update()
 
+    @property
+    def name(self) -> str:
+        """As it is written beside the triangle."""
+        return f"{self._text}?" if self._text and self._style.doubtful else self._text
+
+    @property
+    def name_width_px(self) -> float:
+        return _name_width_px(self.name)
+
+    def shift_name(self, by_px: float) -> None:
+        """Sideways, to make room for a neighbour's. The triangle stays where it is."""
+        if by_px != self._name_shift_px:
+            self.prepareGeometryChange()
+            self._name_shift_px = by_px
+            self.update()
+
+    def name_area(self) -> QRectF:
+        width_px = self.name_width_px
+        area = QRectF(self._name_shift_px - width_px / 2, 12 * self._side, width_px, 16 * self._side)
+        return area.normalized()
+
     def boundingRect(self) -> QRectF:
+        area = self._grip()
+        if self._text:
+            area |= self.name_area().adjusted(-2, 0, 2, 0)
+        return area
+
+    def shape(self) -> QPainterPath:
+        """A name that was moved aside may stand over another marker, which must keep its clicks."""
+        path = QPainterPath()
+        path.addRect(self._grip())
+        return path
+
+    def _grip(self) -> QRectF:
         reach, half = (
             (29 if self._text else 16) + _TIER_PX * self._style.tier,
             max(9, 4 * len(self._text) + 4),
@@ -131,21 +166,33 @@ class Marker(_InPixels):
         if selected or self.hovered:
             painter.setPen(pen(theme.ink) if selected else QPen(Qt.PenStyle.NoPen))
             painter.setBrush(translucent(theme.accent, 0.2))
-            width, height = self.boundingRect().width() - 2, 28 if self._text else 15
-            painter.drawRoundedRect(QRectF(-width / 2, 0, width, side * height).normalized(), 4, 4)
+            frame = QRectF(-8, 0, 16, side * 15).normalized()
+            if self._text:
+                frame |= self.name_area().adjusted(-1, 0, 1, 0)
+            painter.drawRoundedRect(frame, 4, 4)
         painter.setPen(pen(self._colour, 1.6))
         painter.setBrush(QColor(self._colour if confirmed else theme.paper))
         painter.drawPolygon(
             QPolygonF([QPointF(0, 2 * side), QPointF(-5.5, 12 * side), QPointF(5.5, 12 * side)])
         )
         if self._text:
-            font = painter.font()
-            font.setPixelSize(12)
-            font.setBold(True)
-            painter.setFont(font)
+            painter.setFont(_name_font())
             painter.setPen(QColor(theme.warning if doubtful else theme.ink))
-            area = QRectF(-60, 12 * side, 120, 16 * side).normalized()
-            painter.drawText(area, Qt.AlignmentFlag.AlignCenter, f"{self._text}?" if doubtful else self._text)
+            painter.drawText(
+                self.name_area(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip, self.name
+            )
+
+
+def _name_font() -> QFont:
+    font = QFont()
+    font.setPixelSize(12)
+    font.setBold(True)
+    return font
+
+
+@cache
+def _name_width_px(name: str) -> float:
+    return QFontMetricsF(_name_font()).horizontalAdvance(name)
 
 
 class Knob(_InPixels):

@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.theme import Theme
 from abrviewer.gui.plots.handles import Marker
+from abrviewer.gui.plots.spreading import Name, shifts_px
 from abrviewer.model.review import Annotation
 from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
 
@@ -26,6 +27,8 @@ class MarkSet:
             for wave in WAVES
             for landmark in Landmark
         }
+        self._view = plot.vb
+        self._view.sigTransformChanged.connect(self._spread_names)
 
     def place(
         self,
@@ -37,7 +40,7 @@ class MarkSet:
         gain: float = 1,
         offset: float = 0,
         troughs: Collection[Wave] = WAVES,
-        labelled: bool = True,
+        named: Collection[Wave] = WAVES,
     ) -> None:
         for (wave, landmark), marker in self.markers.items():
             mark = annotation.marks[wave]
@@ -47,14 +50,26 @@ class MarkSet:
                 marker.hide()
                 continue
             height = offset + gain * float(waveform.samples_uv[waveform.index(time_ms)])
-            marker.retitle(wave.name if labelled and landmark is Landmark.PEAK else "")
+            marker.retitle(wave.name if wave in named and landmark is Landmark.PEAK else "")
             marker.place(
                 time_ms, height, mark.confirmed(landmark), (wave, landmark) == selected, wave in doubtful
             )
+        self._spread_names()
 
     def hide(self) -> None:
         for marker in self.markers.values():
             marker.hide()
+
+    def _spread_names(self) -> None:
+        """The SP lies close to wave I, and IV to V: at most zooms their names would overprint."""
+        markers = [marker for marker in self.markers.values() if marker.name and marker.isVisible()]
+        markers.sort(key=Marker.x)
+        tips = [self._view.mapViewToScene(marker.pos()) for marker in markers]
+        names = [
+            Name(tip.x(), tip.y(), marker.name_width_px) for tip, marker in zip(tips, markers, strict=True)
+        ]
+        for marker, shift_px in zip(markers, shifts_px(names), strict=True):
+            marker.shift_name(shift_px)
 
 
 def usual_view_ms(waveform: Waveform) -> Span:

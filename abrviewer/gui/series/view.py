@@ -140,6 +140,7 @@ class SeriesView:
         plot.show_rungs(self.rungs(), -1, normalised, zoom, reframe=True, frame=frame, overlaid=overlaid)
         for index in range(len(plot.rungs)):
             plot.show_marks(index, project.settings.options.waves)
+        plot.join_marks()
         plot.show_threshold(self.threshold.verdict if self.has_threshold else None)
         name = series_name(project, self.members)
         if overlaid:

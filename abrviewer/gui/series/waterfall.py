@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QFontMetrics
 
@@ -13,7 +14,7 @@ from abrviewer.gui.plots.canvas import DASHED, Canvas, add_curve, pen
 from abrviewer.gui.plots.marks import MarkSet, usual_view_ms
 from abrviewer.gui.series.rung import Level, Placement, Rung, RungItems, add_stored_curve
 from abrviewer.model.review import Annotation, Threshold
-from abrviewer.model.waves import Landmark, Span, Wave
+from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
 
 # Heights count in the distance between two levels.
 _TALLEST_HEIGHT, _NORMALISED_HEIGHT = 1.7, 0.95
@@ -71,6 +72,7 @@ class Waterfall(Canvas):
         self._overlaid: list[pg.PlotCurveItem] = []
         self._overlay_shown: object = None
         self._threshold = add_curve(self.plot, pen(theme.warning, 1.5, DASHED))
+        self.wave_lines = {wave: add_curve(self.plot, pen(theme.wave(wave)), 0.5) for wave in WAVES}
         self._artefact_name = pg.TextItem(artefact.NAME, theme.muted, anchor=(0, 0))
         self.plot.addItem(self._artefact_name, ignoreBounds=True)
         self.plot.getAxis("left").setWidth(_LEVEL_AXIS_PX)
@@ -126,8 +128,28 @@ class Waterfall(Canvas):
             gain=placement.per_uv,
             offset=placement.offset(rung.waveform),
             troughs=() if selected_wave is None else (selected_wave,),
-            labelled=index == 0 or selected is not None,
+            named=WAVES if selected else self.starting_at(index),
         )
+
+    def starting_at(self, index: int) -> list[Wave]:
+        """The waves that no line joins to the level above. Unnamed, only colour would tell them apart."""
+        if index == 0:
+            return list(WAVES)
+        above = self.rungs[index - 1].review.marks
+        return [
+            wave for wave in WAVES if above[wave].status is not Status.PRESENT or above[wave].peak_ms is None
+        ]
+
+    def join_marks(self) -> None:
+        """A line follows each wave's peak down the levels, and breaks where a level has no such wave."""
+        for wave, line in self.wave_lines.items():
+            points = np.full((len(self.rungs), 2), np.nan)
+            for index, items in enumerate(self.rung_items[: len(self.rungs)]):
+                marker = items.marks.markers[wave, Landmark.PEAK]
+                if marker.isVisible():
+                    points[index] = marker.x(), marker.y()
+            if not np.array_equal(points.T, line.getData(), equal_nan=True):
+                line.setData(*points.T, connect="finite")
 
     def show_threshold(self, verdict: Verdict | None) -> None:
         height = None if verdict is None else self.height_of(verdict)

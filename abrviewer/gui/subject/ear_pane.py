@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
-from abrviewer.gui.common.widgets import as_tip, column, label, row, yielding
+from abrviewer.gui.common.widgets import as_tip, button, column, label, row, yielding
 from abrviewer.gui.common.workspace import Context
 from abrviewer.gui.plots.marks import MarkSet
 from abrviewer.gui.series.rung import Level, Rung
@@ -33,8 +33,11 @@ class EarPane(QFrame):
         self._ear, theme = ear, context.theme
         self.title = label(bold=True, colour=theme.ear(ear), grow=1)
         self.progress = yielding(label(colour=theme.muted))
-        self.repeat = label()
+        self.repeat = button(
+            "", "Show the marks of the next repeat of this level (Down)", self._go_to_next_repeat
+        )
         self.threshold = yielding(label(bold=True))
+        self.title.setMinimumHeight(self.repeat.sizeHint().height())  # the same with and without that button
         self.flags = yielding(label(wrap=True, colour=theme.warning, grow=-1))
         # The same room however many there are, since both ears' levels must stay at the same heights.
         self.flags.setFixedHeight(_FLAG_LINES * self.flags.fontMetrics().lineSpacing())
@@ -55,16 +58,36 @@ class EarPane(QFrame):
         waves = self._session.project.settings.options.waves
         waterfall.show_rungs(view.rungs(), position, scale.normalised, scale.zoom, reframe, frame, overlaid)
         for index, rung in enumerate(waterfall.rungs):
-            shown = (rung, self._selected(rung), frame, scale, waves)
+            shown = (rung, self._selected(rung), frame, scale, waves, waterfall.starting_at(index))
             if self._marks_shown.get(index) != shown:
                 self._marks_shown[index] = shown
                 waterfall.show_marks(index, waves, self._selected(rung))
+        waterfall.join_marks()
         waterfall.show_threshold(view.threshold.verdict if view.has_threshold else None)
         self.title.setText(f"▶ {ear_title(self._ear)}" if position in view.members else ear_title(self._ear))
-        self.repeat.setText(_repeat_words(waterfall.rungs, position))
+        self._show_repeat()
         if view is not self._described:
             self._described = view
             self._describe(view)
+
+    def _repeats(self) -> list[int]:
+        """The traces at the cursor's level, if that is in this ear."""
+        position = self._session.cursor.position
+        levels = (rung.level.waveforms for rung in self.waterfall.rungs)
+        return next((list(repeats) for repeats in levels if position in repeats), [])
+
+    def _show_repeat(self) -> None:
+        """A step from one repeat to the next stays on the same row, and would otherwise go unseen."""
+        repeats, words = self._repeats(), ""
+        if len(repeats) > 1:
+            words = f"Repeat {repeats.index(self._session.cursor.position) + 1} of {len(repeats)}"
+        self.repeat.setText(words)
+        self.repeat.setAccessibleName(words)
+        self.repeat.setVisible(bool(words))
+
+    def _go_to_next_repeat(self) -> None:
+        repeats, cursor = self._repeats(), self._session.cursor
+        cursor.go_to(repeats[(repeats.index(cursor.position) + 1) % len(repeats)])
 
     def _describe(self, view: SeriesView) -> None:
         session = self._session
@@ -90,6 +113,7 @@ class EarPane(QFrame):
             if selected := self._selected(rung):
                 self._marks_shown.pop(index, None)
                 self.waterfall.show_marks(index, waves, selected, self._editor.shown().annotation)
+                self.waterfall.join_marks()
 
     def _wire(self, index: int, marks: MarkSet) -> None:
         for (wave, landmark), marker in marks.markers.items():
@@ -116,12 +140,3 @@ class EarPane(QFrame):
             self._context.attempt(
                 lambda: editor.edit(*editor.placing(cursor.wave, cursor.landmark, at.x(), snap=True))
             )
-
-
-def _repeat_words(rungs: Sequence[Rung], position: int) -> str:
-    """A step from one repeat to the next stays on the same row, and would otherwise go unseen."""
-    for rung in rungs:
-        repeats = list(rung.level.waveforms)
-        if position in repeats and len(repeats) > 1:
-            return f"Repeat {repeats.index(position) + 1} of {len(repeats)} at this level"
-    return ""

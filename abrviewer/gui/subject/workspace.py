@@ -71,6 +71,9 @@ class SubjectWorkspace(Workspace):
     def _own_commands(self) -> Commands:
         return {
             "accept": self._accept,
+            "accept_all": lambda: self.editor.accept(self.ears.current.members),
+            "higher_level": partial(self._step_level, -1),
+            "lower_level": partial(self._step_level, 1),
             "previous": partial(self._step, -1),
             "next": partial(self._step, 1),
             "previous_series": partial(self._step_series, -1),
@@ -169,6 +172,14 @@ class SubjectWorkspace(Workspace):
             self._step_series(by)
         elif 0 <= index < len(members):
             self.session.cursor.go_to(members[index])
+
+    def _step_level(self, by: int) -> None:
+        """Past the repeats of a level, to the trace whose marks the next one shows."""
+        cursor = self.session.cursor
+        shown = [rung.position for rung in self.ears.current.rungs()]
+        index = shown.index(cursor.position) + by
+        if 0 <= index < len(shown):
+            cursor.go_to(shown[index])
 
     def _step_series(self, by: int) -> None:
         """Through the ears and stimuli of this page, and then on to the next page."""

@@ -1,12 +1,15 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 
 from abrviewer.analysis.measures.threshold import detected_threshold
 from abrviewer.analysis.study.catalogue import ANALYSES
+from abrviewer.model.review import Mark
 from abrviewer.model.trace import new_trace
-from abrviewer.model.waves import Landmark, Origin, Wave
+from abrviewer.model.waves import Landmark, Origin, Status, Wave
 from tests.gui.review.test_review import choose
-from tests.samples import ear, project_of, read_csv, study
+from tests.samples import ear, mark, placed, project_of, read_csv, study
 
 
 def test_a_correction_is_dragged_carried_down_and_the_threshold_set(user):
@@ -103,3 +106,42 @@ def test_visits_are_named_chosen_and_compared(user):
     user.settle()
     assert "Paired t on 3 subjects" in space.remark.text()
     assert not space.choices["visit"].isVisible()
+
+
+def test_levels_and_repeats_are_stepped_through_apart(user):
+    user.open(project_of([ear(number, level, subject="S") for level in (80, 60) for number in range(3)]))
+    space, cursor = user.tab("Subject"), user.session.cursor
+    visited = []
+    for _ in range(3):
+        space.pane.repeat.click()
+        visited.append(cursor.position)
+    assert visited == [1, 2, 0]
+    user.press("Down", "Shift+Down", "Shift+Down")
+    assert (cursor.position, space.pane.repeat.text()) == (3, "Repeat 1 of 3")
+    user.press("Shift+Up", "Ctrl+Return")
+    assert (cursor.position, space.pane.progress.text()) == (0, "6 of 6 reviewed")
+
+
+def test_the_names_of_close_waves_do_not_overprint(user):
+    project = project_of([ear(1, level, ear=side) for side in ("right", "left") for level in (80, 60)])
+    close = {Wave.SP: placed(0.5), Wave.I: placed(0.6), Wave.IV: placed(5.55), Wave.V: placed(5.6)}
+    mark(project, "Examiner A", 0, close)
+    user.open(project)
+    waterfall = user.tab("Subject").pane.waterfall
+    markers = [waterfall.mark_sets[0].markers[wave, Landmark.PEAK] for wave in close]
+    for view_ms in ((0, 7), (-1, 12)):
+        waterfall.plot.setXRange(*view_ms)
+        waterfall.grab()
+        areas = [marker.mapRectToScene(marker.name_area()) for marker in markers]
+        assert not any(one.intersects(other) for one, other in combinations(areas, 2))
+
+
+def test_each_peak_of_a_waterfall_is_named_or_joined_to_the_one_above(user):
+    project = project_of([ear(1, level) for level in (80, 70, 60, 50)])
+    for position, wave_iii in enumerate((placed(3.7), Mark(Status.ABSENT), placed(3.9), placed(4.1))):
+        mark(project, "Examiner A", position, {Wave.III: wave_iii})
+    user.open(project)
+    waterfall = user.tab("Subject").pane.waterfall
+    markers = [marks.markers[Wave.III, Landmark.PEAK] for marks in waterfall.mark_sets]
+    assert [marker.name for marker in markers if marker.isVisible()] == ["III", "III", ""]
+    np.testing.assert_allclose(waterfall.wave_lines[Wave.III].getData()[0], [3.7, np.nan, 3.9, 4.1])
