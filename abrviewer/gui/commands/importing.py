@@ -131,5 +131,7 @@ def _add(documents: Documents, add: Callable[[Project, str], object], account: s
     )
     report = f"{report} {account}".strip()
     if known < len(session.project.traces):
-        session.cursor.go_to(known)
+        # The first in the list, since the first file of a level series often holds only noise.
+        listed = session.cursor.order[session.cursor.order >= known]
+        session.cursor.go_to(int(listed[0]) if len(listed) else known)
     (session.events.warned if len(report) > _FITS_THE_STATUS_BAR else session.events.hinted).emit(report)

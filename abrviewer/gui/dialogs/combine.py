@@ -128,16 +128,16 @@ class RepeatsDialog(_Preview):
             refusals.insert(0, f"{len(refusals)} of {len(groups)} levels will be left as they are.")
         self._offer(made, refusals)
         rows = [self._row(group, outcome) for group, outcome in zip(groups, self._outcomes, strict=True)]
-        self.groups.fill(("Traces", "Sweeps", "Weights"), rows)
+        self.groups.fill(("Sweeps", "Weights", "Traces"), rows)
         self.groups.setVisible(bool(made))
         self._draw(made[:1])
 
-    def _row(self, group: list[int], outcome: Combination | str) -> tuple[str, float | None, str]:
+    def _row(self, group: list[int], outcome: Combination | str) -> tuple[float | None, str, str]:
         if isinstance(outcome, str):
-            return ", ".join(trace_name(self._project, position) for position in group), None, outcome
+            return None, outcome, ", ".join(trace_name(self._project, position) for position in group)
         names = (trace_name(self._project, self._project.positions[each]) for each in outcome.trace.parents)
         shares = ", ".join(f"{percent:.0f} %" for percent in np.round(100 * outcome.weights))
-        return ", ".join(names), outcome.trace.fields.sweep_count, shares
+        return outcome.trace.fields.sweep_count, shares, ", ".join(names)
 
     def _show_group(self, row: int) -> None:
         outcome = self._outcomes[row]

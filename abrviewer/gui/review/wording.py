@@ -19,7 +19,7 @@ def number_text(value: float | None, decimals: int = 2) -> str:
         return "–"
     if abs(value) >= _LARGE:
         decimals = min(decimals, 2)
-    return f"{value:.{decimals}f}".replace("-", "−")
+    return f"{value:z.{decimals}f}".replace("-", "−")
 
 
 def errors(shown: Shown, wave: Wave) -> str:

@@ -1,6 +1,6 @@
 """Assembles the Review workspace, and keeps its parts in step with the session."""
 
-from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget
+from PySide6.QtWidgets import QFrame, QScrollArea
 
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.widgets import column, holding, label, row, splitter, yielding
@@ -13,6 +13,7 @@ from abrviewer.gui.review.drags import Drags
 from abrviewer.gui.review.measures import MeasuresPane
 from abrviewer.gui.review.panel import Panel
 from abrviewer.gui.review.plot import ReviewPlot
+from abrviewer.gui.review.side_tabs import SideTabs
 from abrviewer.gui.review.trace_list import TraceList
 from abrviewer.gui.series.commands import series_commands
 from abrviewer.gui.session.listing import lineage_notes, trace_name
@@ -97,10 +98,11 @@ class ReviewWorkspace(Workspace):
         )
         head = row((column(self.title, self._facts), 1), self.comparisons)
         scroll = QScrollArea(widgetResizable=True)
+        scroll.setAccessibleName("The marks, fits and bounds of this trace")
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setWidget(self.panel)
         scroll.setMinimumWidth(self.panel.minimumSizeHint().width() + 16)
-        self.side = QTabWidget(documentMode=True)
+        self.side = SideTabs()
         self.side.addTab(scroll, "Waves")
         self.side.addTab(self.measures, "Measures")
         self.side.currentChanged.connect(self._show_review)

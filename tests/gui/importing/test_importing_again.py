@@ -21,3 +21,11 @@ def test_marks_for_namesakes_ask_for_the_file(user):
     user.open(imported(*(wide(user.folder / f"click_{rate}hz.csv", ["U1"], [rate]) for rate in (40, 9))))
     user.menu("import_marks", "A", "click_9hz.csv", paths=[marks(user.folder, "U1,V,5.5")])
     assert marked(user.project) == [1]
+
+
+def test_an_import_opens_on_the_highest_level_that_it_added(user):
+    for name, levels, shown_db in (("S1_R.csv", ["0dB", "80dB"], 80), ("S2_R.csv", ["10dB", "70dB"], 70)):
+        path = wide(user.folder / name, levels, [shown_db, shown_db + 1])
+        user.menu("import_files", lambda dialog: None, paths=[[path]])
+        assert user.project.traces[user.session.cursor.position].fields.level_db == shown_db
+    user.menu("save", paths=[user.folder / "study.h5"])

@@ -161,3 +161,12 @@ def test_the_trace_on_show_is_scrolled_into_sight_when_its_branch_opens(user):
     user.session.cursor.go_to(int(user.session.cursor.order[-1]))
     assert view.viewport().rect().contains(view.visualRect(view.currentIndex()))
     assert "50 dB" in view.currentIndex().data()
+
+
+def test_a_notice_leaves_the_current_trace_in_view(user):
+    user.open(project_of([ear(number) for number in range(50)], fit=False))
+    user.session.cursor.go_to(45)
+    user.window.banner.announce("One\nTwo\nThree")
+    user.settle()
+    view = user.space.list.view
+    assert view.viewport().rect().contains(view.visualRect(view.currentIndex()).center())
