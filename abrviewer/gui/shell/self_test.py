@@ -1,4 +1,4 @@
-"""`abrviewer --self-test`: uses each library and resource that an installation may lack, in a folder of its own."""
+"""`abrviewer --self-test`: uses each library and resource that an installation may lack."""
 
 import importlib.util
 import tempfile
