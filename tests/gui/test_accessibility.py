@@ -20,6 +20,7 @@ from abrviewer.gui.agreement.writing import export_report
 from abrviewer.gui.common import prompts
 from abrviewer.gui.common.jobs import JobDialog
 from abrviewer.gui.common.widgets import column, holding, line
+from abrviewer.gui.dialogs.table_format import TableFormatDialog
 from abrviewer.gui.shell.tabs import Tabs
 from abrviewer.io.project.store import Store
 from abrviewer.model.waves import Wave
@@ -28,6 +29,7 @@ from tests.samples import ear, mark, placed, project_of, write_wide
 _OPENING_A_DIALOG = (
     "simulate",
     "export_tables",
+    "export_figure",
     "export_figures",
     "report",
     "history",
@@ -56,6 +58,7 @@ def controls_of(window):
         and widget.isVisible()
         and widget.focusPolicy() != Qt.FocusPolicy.NoFocus
         and widget.focusProxy() is None
+        and widget.objectName() != "qt_msgbox_label"  # a message, which a click can select for copying
     ]
 
 
@@ -185,6 +188,7 @@ def test_every_dialog(user, monkeypatch):
         dialog.hide()
 
     show_and_look(JobDialog(window, "Working"))
+    show_and_look(TableFormatDialog(window, "Export"))
     for prompt in (QInputDialog, QMessageBox):
         monkeypatch.setattr(prompt, "exec", show_and_look)
     prompts.ask_text(window, "Who?", [])

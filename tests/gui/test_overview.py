@@ -243,4 +243,5 @@ def test_tick_boxes_select_traces_that_lie_apart_with_no_key_held(user):
         sweep(user, boxes[index])
     assert sheet.selection == {0, 5, 7}
     QTest.mouseDClick(sheet, LEFT, PLAIN, boxes[1])
+    QTest.mouseRelease(sheet, LEFT, PLAIN, boxes[1])
     assert sheet.isVisible() and sheet.selection >= {0, 5, 7}

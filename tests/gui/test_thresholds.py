@@ -77,7 +77,7 @@ def test_a_threshold_is_settled_on_the_waterfall(user):
     assert space.queue.open == [True]
     user.press("Ctrl+Shift+Z")
     assert consensus(user.project)[1] == taken.level_db
-    user.menu("export_figure", paths=[user.folder / "dispute.png"])
+    user.export_plot("dispute.png")
     assert (user.folder / "dispute.png").exists()
 
     space = user.tab("Agreement")

@@ -55,6 +55,7 @@ class User:
         self._watch.stop()
         assert not self.faults, "\n".join(self.faults)
         assert not unanswered
+        assert QApplication.mouseButtons() == NO_BUTTON, "the next test's fits would wait for the drag to end"
 
     @property
     def session(self):
@@ -127,6 +128,17 @@ class User:
             fill(dialog)
 
         self.menu("export_tables", reply, paths=[self.folder / name])
+
+    def export_plot(self, name, fill=lambda _: None):
+        """File > Export this plot, in the format that `name` ends in."""
+        path = self.folder / name
+
+        def reply(dialog):
+            dialog.format.choose(path.suffix)
+            fill(dialog)
+
+        self.menu("export_figure", reply, paths=[path])
+        return path
 
     def key_of(self, workspace):
         tabs = self.window.tabs

@@ -8,9 +8,10 @@ import numpy as np
 
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
+from abrviewer.gui.plots.canvas import Canvas, add_curve
 from abrviewer.gui.plots.handles import Marker
 from abrviewer.gui.plots.marks import extent_uv
+from abrviewer.gui.plots.strokes import DASHED, DOTTED, pen
 from abrviewer.model.review import Result
 from abrviewer.model.waves import Complex, Landmark, Span, Wave
 

@@ -12,7 +12,7 @@ from abrviewer.analysis.measures.threshold_rule import Verdict
 from abrviewer.gui.common.theme import Theme
 from abrviewer.gui.common.widgets import button, row
 from abrviewer.gui.common.workspace import Commands, Context
-from abrviewer.gui.plots.canvas import DASHED, DOTTED, pen
+from abrviewer.gui.plots.strokes import DASHED, DOTTED, pen
 from abrviewer.gui.series.view import SeriesView
 from abrviewer.gui.series.waterfall import Waterfall
 from abrviewer.model.review import Threshold

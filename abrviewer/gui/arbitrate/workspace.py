@@ -16,6 +16,7 @@ from abrviewer.gui.common.theme import LIGHT
 from abrviewer.gui.common.widgets import button, column, holding, label, line, row, splitter, yielding
 from abrviewer.gui.common.workspace import Context, Workspace
 from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.saving import Drawing
 from abrviewer.gui.series.view import SeriesView, series_name
 from abrviewer.gui.session.listing import trace_name
 from abrviewer.model.decisions import Decision
@@ -81,16 +82,21 @@ class ArbitrateWorkspace(Workspace):
         else:
             self._go_to(queue.next_open(after=-1) or 0)
 
-    def figure(self) -> tuple[Canvas, str]:
+    def drawing(self) -> Drawing:
+        if self._dispute is None:
+            raise EditRefused(NO_DISPUTE)
+        return Drawing(self.title.text(), self._draw_for_print)
+
+    def _draw_for_print(self) -> Canvas:
         dispute, title = self._dispute, self.title.text()
         if self.queue and isinstance(dispute, ThresholdOpinions):
             waterfall = ThresholdPlot(LIGHT)
             waterfall.show_dispute(SeriesView.of(self.session, dispute.series), self.queue.verdicts(dispute))
             waterfall.entitle(waterfall.plot, title)
-            return waterfall, title
+            return waterfall
         plot = self.marks.for_print()
         plot.entitle(plot.plot, title)
-        return plot, title
+        return plot
 
     @property
     def _dispute(self) -> Dispute | ThresholdOpinions | None:

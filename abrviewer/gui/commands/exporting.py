@@ -13,8 +13,9 @@ from abrviewer.gui.common.results_workspace import ResultsWorkspace
 from abrviewer.gui.common.table_files import ask_path, save_tables
 from abrviewer.gui.common.workspace import Workspace
 from abrviewer.gui.dialogs.export import ExportDialog
-from abrviewer.gui.dialogs.figures import FiguresDialog
-from abrviewer.gui.plots.canvas import FIGURE_KINDS, Canvas
+from abrviewer.gui.dialogs.figures import FigureDialog, FiguresDialog
+from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.saving import FIGURE_KINDS, Drawing, save_drawing
 from abrviewer.gui.review.plot import ReviewPlot
 from abrviewer.gui.series.view import SeriesView, series_name
 from abrviewer.gui.session.blinding import note_look
@@ -49,47 +50,48 @@ def _shows_what_is_hidden(session: ReviewSession, selection: Selection, tables: 
 
 
 def export_figure(workspace: Workspace) -> None:
-    plot, name = workspace.figure()
-    if path := prompts.save_path(workspace, "Export this plot", name, FIGURE_KINDS):
-        if isinstance(
-            workspace, ResultsWorkspace
-        ):  # the plots of Review and Subject hide what the screen does
+    drawing = workspace.drawing()
+    picture = FigureDialog(workspace).ask()
+    kind = {picture.suffix: FIGURE_KINDS[picture.suffix]}
+    if path := prompts.save_path(workspace, "Export this plot", drawing.name, kind):
+        # The plots of Review and Subject hide what the screen does.
+        if isinstance(workspace, ResultsWorkspace):
             note_look(workspace.session, "Export a plot of results")
-        plot.save(path)
+        save_drawing(drawing, path, picture)
         workspace.session.events.hinted.emit(f"Wrote {path}")
-    else:
-        plot.deleteLater()
 
 
 def export_figures(session: ReviewSession) -> None:
     project, series = session.project, level_series(session.project)
-    of_series, suffix = FiguresDialog(session.window, len(session.cursor.order), len(series)).ask()
+    of_series, picture = FiguresDialog(session.window, len(session.cursor.order), len(series)).ask()
     folder = prompts.open_folder(session.window, "A folder for the plots")
     if folder is None:
         return
     if of_series:
         plots = [
-            (series_name(project, members), partial(_series_plot, session, members)) for members in series
+            Drawing(series_name(project, members), partial(_series_plot, session, members))
+            for members in series
         ]
     else:
         plots = [
-            (trace_name(project, position), partial(_trace_plot, session, position))
+            Drawing(trace_name(project, position), partial(_trace_plot, session, position))
             for position in session.cursor.order.tolist()
         ]
     digits = len(str(len(plots)))
     paths = [
-        folder / f"{k:0{digits}d} {prompts.file_name(name)}{suffix}" for k, (name, _) in enumerate(plots, 1)
+        folder / f"{k:0{digits}d} {prompts.file_name(name)}{picture.suffix}"
+        for k, (name, _) in enumerate(plots, 1)
     ]
     if not prompts.may_replace(session.window, paths):
         return
     dialog = JobDialog(session.window, "Drawing")  # widgets can only be drawn on the window's thread
     dialog.show()
     try:
-        for count, ((_, draw), path) in enumerate(zip(plots, paths, strict=True)):
+        for count, (drawing, path) in enumerate(zip(plots, paths, strict=True)):
             dialog.progress(count, len(paths))
             dialog.show_progress()
             QApplication.processEvents()
-            draw().save(path)
+            save_drawing(drawing, path, picture)
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     finally:
         dialog.accept()

@@ -11,8 +11,8 @@ from abrviewer.analysis.batch import outdated
 from abrviewer.gui.common.theme import LIGHT
 from abrviewer.gui.common.widgets import label
 from abrviewer.gui.common.workspace import Context, Workspace
-from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.chart import Chart
+from abrviewer.gui.plots.saving import Drawing
 from abrviewer.model.errors import EditRefused, NotComputable
 from abrviewer.model.project import Project
 
@@ -63,10 +63,11 @@ class ResultsWorkspace(Workspace):
         self._pending = _WORKER.submit(self.question(project))
         self._timer.start()
 
-    def figure(self) -> tuple[Canvas, str]:
-        if not self.chart.figures:
+    def drawing(self) -> Drawing:
+        figures = self.chart.figures
+        if not figures:
             raise EditRefused("There is no plot on show.")
-        return Chart(LIGHT, "Figure", self.chart.figures), self.chart.figures[0].title
+        return Drawing(figures[0].title, lambda: Chart(LIGHT, "Figure", figures))
 
     def _collect(self) -> None:
         if self._pending and not self._pending.done():

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from abrviewer.gui.common.theme import Theme
 from abrviewer.gui.common.widgets import button
-from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.saving import Drawing
 from abrviewer.gui.session.editor import Editor
 from abrviewer.gui.session.review_session import ReviewSession
 from abrviewer.gui.shell.actions import ACTIONS, key_name, plain_text
@@ -43,8 +43,8 @@ class Workspace(QWidget):
     def redraw(self) -> None:
         raise NotImplementedError
 
-    def figure(self) -> tuple[Canvas, str]:
-        """The plot as it stands, in the colours for print, and a name for its file."""
+    def drawing(self) -> Drawing:
+        """The plot as it stands, for a file."""
         raise NotImplementedError
 
     def rest_focus(self) -> None:

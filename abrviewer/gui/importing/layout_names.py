@@ -42,6 +42,7 @@ class NamesPanel(QWidget):
         words.setRowStretch(len(self._words), 1)
         words.setVerticalSpacing(2)
         scrolled = QScrollArea()
+        scrolled.setAccessibleName("The words of the file's path")
         scrolled.setWidgetResizable(True)
         scrolled.setWidget(holding(words))
         bar = scrolled.verticalScrollBar()

@@ -16,7 +16,7 @@ from abrviewer.gui.overview.arrangement import Arrangement, Sort, arrange
 from abrviewer.gui.overview.controls import Controls
 from abrviewer.gui.overview.sheet import ContactSheet
 from abrviewer.gui.overview.tiles import Tile, read_page
-from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.saving import Drawing
 from abrviewer.gui.review.plot import ReviewPlot
 from abrviewer.gui.session.listing import states_of
 from abrviewer.model.errors import EditRefused
@@ -73,11 +73,9 @@ class OverviewWorkspace(Workspace):
             self.sheet.choose(index - self._first, self.sheet.selection)
         self._follow_choice()
 
-    def figure(self) -> tuple[Canvas, str]:
+    def drawing(self) -> Drawing:
         tile = self._current()
-        plot = ReviewPlot.for_print(tile.shown, tile.waves, tile.name)
-        plot.frame(tile.shown.waveform, None, None)
-        return plot, tile.name
+        return Drawing(tile.name, lambda: ReviewPlot.for_print(tile.shown, tile.waves, tile.name))
 
     def rest_focus(self) -> None:
         self.sheet.setFocus()

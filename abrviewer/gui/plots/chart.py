@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from abrviewer.analysis.figure import Figure, Kind, Layer, Symbol
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.plots.canvas import DASHED, Canvas, add_curve, pen
+from abrviewer.gui.plots.canvas import Canvas, add_curve
 from abrviewer.gui.plots.legend import Entry, Legend
 from abrviewer.gui.plots.point_signs import PointSigns
+from abrviewer.gui.plots.strokes import DASHED, pen
 from abrviewer.model.waves import Floats, Ints, Span
 
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "h")

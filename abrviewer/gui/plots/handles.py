@@ -9,7 +9,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF, QTransform
 
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.plots.canvas import pen
+from abrviewer.gui.plots.strokes import pen
 from abrviewer.model.waves import Landmark, Span
 
 _GRASP_PX = 5

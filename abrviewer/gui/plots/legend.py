@@ -7,12 +7,11 @@ import pyqtgraph as pg
 from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
 from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFontMetrics, QPainter, QPen
-from PySide6.QtWidgets import QApplication
 
 from abrviewer.gui.common.theme import Theme
+from abrviewer.gui.plots.strokes import plot_font
 
 _SAMPLE_PX, _SYMBOL_PX, _SPACE_PX, _GAP_PX = 28, 8, 4, 14
-_SHRINK_PT = 1
 _MOST_ROWS = 5  # of entries; with more, nothing would be left of the plot
 _BELOW_THE_AXIS = 4  # pyqtgraph's rows are the title, the top axis, the view and the bottom axis
 _COLUMNS = 3
@@ -32,8 +31,7 @@ class Legend(pg.GraphicsWidget):
         super().__init__()
         self.entries: Sequence[Entry] = ()
         self.caption = ""
-        self._theme, self._font = theme, QApplication.font()
-        self._font.setPointSizeF(self._font.pointSizeF() - _SHRINK_PT)
+        self._theme, self._font = theme, plot_font(smaller_by=1)
         self._metrics = QFontMetrics(self._font)
         self._corners: list[QPointF] = []
         self._footnote, self._footnote_area = "", QRectF()

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from abrviewer.analysis.figure import Arrow
-from abrviewer.gui.plots.canvas import pen
+from abrviewer.gui.plots.strokes import pen
 
 _CLEAR_OF_SYMBOL_PX, _ARROW_TIP_PX, _BARB_PX = 5, 19, 4
 _TEXT_PX, _TEXT_OFFSET = 11, QPointF(7, 4)

@@ -4,8 +4,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from abrviewer.gui.common.theme import Theme, translucent
-from abrviewer.gui.plots.canvas import add_curve, pen
+from abrviewer.gui.plots.canvas import add_curve
 from abrviewer.gui.plots.handles import Knob, Line
+from abrviewer.gui.plots.strokes import pen
 from abrviewer.gui.session.editor import Shown
 from abrviewer.model.waves import WAVES
 

@@ -13,9 +13,10 @@ from abrviewer.analysis.signal.artefact import artefact_of_ms
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.theme import LIGHT, Theme, translucent
 from abrviewer.gui.plots.artefact import ArtefactSpan
-from abrviewer.gui.plots.canvas import DASHED, DOTTED, Canvas, add_curve, pen
+from abrviewer.gui.plots.canvas import Canvas, add_curve
 from abrviewer.gui.plots.handles import KnotHandle, Line
 from abrviewer.gui.plots.marks import MarkSet, extent_uv, usual_view_ms
+from abrviewer.gui.plots.strokes import DASHED, DOTTED, pen
 from abrviewer.gui.review.lanes import Lanes
 from abrviewer.gui.session.editor import Shown
 from abrviewer.model.waves import COMPLEXES, WAVES, Complex, Floats, Landmark, Side, Span, Wave

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QFrame, QScrollArea
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.widgets import column, holding, label, row, splitter, yielding
 from abrviewer.gui.common.workspace import Commands, Context, Workspace
-from abrviewer.gui.plots.canvas import Canvas
 from abrviewer.gui.plots.marks import usual_view_ms
+from abrviewer.gui.plots.saving import Drawing
 from abrviewer.gui.review import commands
 from abrviewer.gui.review.comparisons import Comparisons
 from abrviewer.gui.review.drags import Drags
@@ -77,12 +77,16 @@ class ReviewWorkspace(Workspace):
         self.plot.show_extras(self.comparisons.companions(), self.measures.bands())
         self._show_review()
 
-    def figure(self) -> tuple[Canvas, str]:
+    def drawing(self) -> Drawing:
         shown, name = self.editor.shown(), trace_name(self.session.project, self.session.cursor.position)
-        plot = ReviewPlot.for_print(shown, self.session.project.settings.options.waves, name)
-        plot.show_extras(self.comparisons.companions(), self.measures.bands())
-        plot.frame(shown.waveform, self.plot.view_ms, self._height_uv)
-        return plot, name
+
+        def draw() -> ReviewPlot:
+            plot = ReviewPlot.for_print(shown, self.session.project.settings.options.waves, name)
+            plot.show_extras(self.comparisons.companions(), self.measures.bands())
+            plot.frame(shown.waveform, self.plot.view_ms, self._height_uv)
+            return plot
+
+        return Drawing(name, draw)
 
     def rest_focus(self) -> None:
         self.list.view.setFocus()

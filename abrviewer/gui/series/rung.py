@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QGraphicsItem
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.gui.common.theme import Theme, translucent
 from abrviewer.gui.plots.artefact import artefact_band
-from abrviewer.gui.plots.canvas import DOTTED, add_curve, pen
+from abrviewer.gui.plots.canvas import add_curve
 from abrviewer.gui.plots.marks import MarkSet
+from abrviewer.gui.plots.strokes import DOTTED, pen
 from abrviewer.model.review import Annotation
 from abrviewer.model.waves import Floats, Span
 

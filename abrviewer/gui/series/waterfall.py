@@ -10,8 +10,9 @@ from PySide6.QtGui import QFontMetrics
 from abrviewer.analysis.measures.threshold_rule import Verdict
 from abrviewer.gui.common.theme import Theme
 from abrviewer.gui.plots import artefact
-from abrviewer.gui.plots.canvas import DASHED, Canvas, add_curve, pen
+from abrviewer.gui.plots.canvas import Canvas, add_curve
 from abrviewer.gui.plots.marks import MarkSet, usual_view_ms
+from abrviewer.gui.plots.strokes import DASHED, pen, plot_font
 from abrviewer.gui.series.rung import Level, Placement, Rung, RungItems, add_stored_curve
 from abrviewer.model.review import Annotation, Threshold
 from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
@@ -21,7 +22,7 @@ _TALLEST_HEIGHT, _NORMALISED_HEIGHT = 1.7, 0.95
 _HEADROOM, _HEADROOM_PER_LEVEL = 1.2, 0.07  # for the names of the waves, which keep their size in pixels
 _FOOTROOM = 0.8
 _FEWEST_ROWS = 3  # a lone trace that filled the plot would look like another kind of response
-_CAPTION_SHRINK_PT = 1.5
+_CAPTION_SMALLER_BY = 1.5
 _LEVEL_AXIS_PX = 46
 
 
@@ -172,8 +173,7 @@ class Waterfall(Canvas):
 
     def _add_caption_axis(self) -> None:
         self.plot.showAxis("right")
-        axis, font = self.plot.getAxis("right"), self.font()
-        font.setPointSizeF(font.pointSizeF() - _CAPTION_SHRINK_PT)
+        axis, font = self.plot.getAxis("right"), plot_font(_CAPTION_SMALLER_BY)
         width_px = QFontMetrics(font).horizontalAdvance("■ inconclusive ✓ ")
         axis.setPen(self.theme.paper)
         axis.setTextPen(self.theme.ink)

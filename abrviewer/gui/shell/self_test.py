@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from abrviewer import api
 from abrviewer.analysis.subject.visits import visit_of
 from abrviewer.gui.common import preferences
-from abrviewer.gui.plots.canvas import FIGURE_KINDS
+from abrviewer.gui.plots.saving import FIGURE_KINDS, PictureFormat, save_drawing
 from abrviewer.gui.printing.paper import PAPERS, write_pdf
 from abrviewer.gui.review.workspace import ReviewWorkspace
 from abrviewer.gui.shell.window import MainWindow
@@ -78,8 +78,7 @@ def _use_the_window(application: QApplication, path: Path) -> None:
     _require(drawn > _LEAST_WAVEFORM_PIXELS, "the waveform was not drawn")
     _require(not application.windowIcon().pixmap(32).isNull(), "the icon is missing")
     for suffix in FIGURE_KINDS:
-        figure, _ = review.figure()
-        figure.save(path.with_suffix(suffix))
+        save_drawing(review.drawing(), path.with_suffix(suffix), PictureFormat(suffix))
         _require(
             path.with_suffix(suffix).stat().st_size > _LEAST_FIGURE_BYTES, f"the {suffix} figure is empty"
         )

@@ -10,7 +10,7 @@ from abrviewer.analysis.subject.viewpoint import Viewpoint
 from abrviewer.analysis.subject.visits import SubjectVisit, subject_visits, visit_of
 from abrviewer.gui.common.widgets import column, holding, label, splitter
 from abrviewer.gui.common.workspace import Commands, Context, Workspace
-from abrviewer.gui.plots.canvas import Canvas
+from abrviewer.gui.plots.saving import Drawing
 from abrviewer.gui.series.commands import series_commands
 from abrviewer.gui.series.view import series_name
 from abrviewer.gui.subject.advice import advice
@@ -64,9 +64,10 @@ class SubjectWorkspace(Workspace):
         if self.stimulus is None and self.page.stimuli and not event.spontaneous():
             self._go_to_stimulus(self.page.stimuli[0].key)
 
-    def figure(self) -> tuple[Canvas, str]:
-        plot = self.ears.for_print(visit_name(self._other.visit) if self._other else "")
-        return plot, series_name(self.session.project, self.ears.current.members)
+    def drawing(self) -> Drawing:
+        overlaid_visit = visit_name(self._other.visit) if self._other else ""
+        name = series_name(self.session.project, self.ears.current.members)
+        return Drawing(name, lambda: self.ears.for_print(overlaid_visit))
 
     def _own_commands(self) -> Commands:
         return {

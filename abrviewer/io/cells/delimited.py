@@ -241,9 +241,10 @@ def _split(text: str, delimiter: str | None) -> list[str]:
 
 def _points_prevail(cells: list[str]) -> bool:
     """As in a table with decimal points whose note reads 5,6. A number such as 1.250 is no proof."""
-    points = [cell for cell in cells if _WITH_POINT.fullmatch(cell)]
+    distinct = set(cells)  # a name stands in many rows, and is one witness
+    points = [cell for cell in distinct if _WITH_POINT.fullmatch(cell)]
     sure = [cell for cell in points if not _GROUPED.fullmatch(cell.translate(_SWAP_MARKS))]
-    return len(sure) > sum(bool(_WITH_COMMA.fullmatch(cell)) for cell in cells)
+    return len(sure) > sum(bool(_WITH_COMMA.fullmatch(cell)) for cell in distinct)
 
 
 def _delimiter(sample: list[str], head: list[str]) -> str | None:

@@ -27,7 +27,7 @@ def test_the_example_shows_every_analysis_and_follows_edits(user):
     user.paths += [user.folder / "r.csv"]
     user.replies.append(lambda dialog: dialog.format.choose(POINT_CSV))
     space._export()
-    user.menu("export_figure", paths=[user.folder / "r.svg"])
+    user.export_plot("r.svg")
     count = int(read_csv(user.folder / "r.csv")[0]["traces"])
     user.session.cursor.go_to(int(space.pages[0].figure.layers[0].positions[0]))
     user.menu("fields", lambda dialog: dialog.switches["excluded"].setChecked(True))

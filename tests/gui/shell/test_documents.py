@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QImage
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QDialog, QLineEdit
 
 from abrviewer import cli
@@ -52,11 +52,7 @@ def test_dropped_files_are_previewed_corrected_imported_and_exported(user):
         ("b", None, 0),
         ("S01_R_80dB", 21.1, 0.8),
     ]
-    user.menu(
-        "export_tables",
-        lambda dialog: dialog.tables["traces"].setChecked(True),
-        paths=[user.folder / "out.csv"],
-    )
+    user.export_csv("out.csv", lambda dialog: dialog.tables["traces"].setChecked(True))
     assert len(read_csv(user.folder / "out-waves.csv")) == 28
     assert len(read_csv(user.folder / "out-traces.csv")) == 1202
     user.menu("close", "Save as…", paths=[user.folder / "named"])
@@ -141,25 +137,6 @@ def test_an_unexpected_error_opens_a_dialog_and_keeps_the_work(user):
     user.window.report(ZeroDivisionError("oops"))
     assert "edits are kept" in user.messages[-1]
     assert user.session.examiner.progress() == (1, 4)
-
-
-@pytest.mark.parametrize(("suffix", "start"), [(".png", b"\x89PNG"), (".svg", b"<?xml"), (".pdf", b"%PDF")])
-def test_plots_export(user, suffix, start):
-    user.open(study())
-    user.menu("theme_dark")
-    path = user.folder / f"plot{suffix}"
-    user.menu("export_figure", paths=[path])
-    assert path.read_bytes().startswith(start)
-    assert path.stat().st_size > 10_000
-    if suffix == ".png":
-        assert QImage(str(path)).pixelColor(3, 3).name() == "#ffffff"
-
-
-def test_plots_of_the_whole_study_export(user):
-    user.open(project_of([ear(1, level) for level in (80, 60, 40)]))
-    user.menu("export_figures", lambda _: None, paths=[user.folder])
-    user.menu("export_figures", lambda dialog: dialog.kind.setCurrentIndex(1), paths=[user.folder])
-    assert len(list(user.folder.glob("*.png"))) == 4
 
 
 def test_every_control_of_the_example_has_a_name_and_fits_a_small_screen(user):

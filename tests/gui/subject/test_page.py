@@ -119,7 +119,7 @@ def test_a_visit_is_laid_over_with_its_changes_and_taken_off(user):
     assert space.advice.text() == "Dashed: week 2."
     assert len(titles()) > len(alone)
     assert space.pane.waterfall.rung_at(-1) == 0  # the top row is the other visit's 90 dB
-    user.menu("export_figure", paths=[user.folder / "both.svg"])
+    user.export_plot("both.svg")
     assert "dashed: week 2" in (user.folder / "both.svg").read_text(encoding="utf-8")
     user.press("O")
     assert (titles(), space.advice.text()) == (alone, "")
@@ -154,7 +154,8 @@ def test_hidden_identities_stay_hidden(user):
     user.press("O")
     assert user.hint == "There is no other visit to lay over this one."
     assert space.choices.subject.count() == 2
-    plot, file_name = space.figure()
+    file_name, draw = space.drawing()
+    plot = draw()
     words = f"{words_on(space)} {file_name} {plot.plot.titleLabel.text}"
     plot.deleteLater()
     assert "Right ear" in words

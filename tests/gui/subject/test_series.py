@@ -141,6 +141,7 @@ def test_each_peak_of_a_waterfall_is_named_or_joined_to_the_one_above(user):
     for position, wave_iii in enumerate((placed(3.7), Mark(Status.ABSENT), placed(3.9), placed(4.1))):
         mark(project, "Examiner A", position, {Wave.III: wave_iii})
     user.open(project)
+    user.session.cursor.go_to(0)  # the level being marked names all its waves
     waterfall = user.tab("Subject").pane.waterfall
     markers = [marks.markers[Wave.III, Landmark.PEAK] for marks in waterfall.mark_sets]
     assert [marker.name for marker in markers if marker.isVisible()] == ["III", "III", ""]
