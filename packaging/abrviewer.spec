@@ -34,5 +34,15 @@ if sys.platform == "darwin":
         icon=icon,
         version=__version__,
         bundle_identifier="org.abrviewer.abrviewer",
-        info_plist={"NSHighResolutionCapable": True},
+        info_plist={
+            "NSHighResolutionCapable": True,
+            "CFBundleDocumentTypes": [
+                {
+                    "CFBundleTypeName": "HDF5 file",
+                    "CFBundleTypeExtensions": ["h5"],
+                    "CFBundleTypeRole": "Editor",
+                    "LSHandlerRank": "Alternate",  # in "Open With", behind any program that owns such files
+                }
+            ],
+        },
     )

@@ -17,11 +17,17 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 BUILD, DIST = ROOT / "build", ROOT / "dist"
 ICON = ROOT / "resources" / "icons" / "abrviewer.svg"
+SELF_TEST_PATIENCE_S = 600
 NAME = f"abrviewer-{__version__}-{platform.system().lower()}-{platform.machine().lower()}"
 
 
 def run(*words: object) -> None:
     subprocess.run([str(word) for word in words], check=True, cwd=ROOT)
+
+
+def self_test(program: Path) -> None:
+    """A windowed program that fails shows a message, and would wait for ever for a click."""
+    subprocess.run([program, "--self-test"], check=True, timeout=SELF_TEST_PATIENCE_S)
 
 
 def draw_icon(path: Path) -> None:
@@ -33,14 +39,15 @@ def draw_icon(path: Path) -> None:
 
 
 def wrap_for_linux() -> None:
-    run(DIST / "abrviewer" / "abrviewer", "--self-test")
+    self_test(DIST / "abrviewer" / "abrviewer")
     for path in (ICON, *(HERE / "linux").iterdir()):
         shutil.copy(path, DIST / "abrviewer")
     shutil.make_archive(str(DIST / NAME), "gztar", DIST, "abrviewer")
 
 
 def wrap_for_windows() -> None:
-    run(DIST / "abrviewer" / "abrviewer-cli.exe", "--self-test")
+    for name in ("abrviewer-cli.exe", "abrviewer.exe"):  # the first can print what fails
+        self_test(DIST / "abrviewer" / name)
     compiler = shutil.which("iscc") or Path(os.environ["PROGRAMFILES(X86)"], "Inno Setup 6", "ISCC.exe")
     run(
         compiler,
@@ -53,7 +60,7 @@ def wrap_for_windows() -> None:
 
 def wrap_for_macos() -> None:
     app = DIST / "abrviewer.app"
-    run(app / "Contents" / "MacOS" / "abrviewer", "--self-test")
+    self_test(app / "Contents" / "MacOS" / "abrviewer")
     run(
         "hdiutil",
         "create",

@@ -8,6 +8,7 @@ PrivilegesRequired=lowest
 DisableProgramGroupPage=yes
 ArchitecturesAllowed=x64compatible
 ArchitecturesInstallIn64BitMode=x64compatible
+ChangesAssociations=yes
 LicenseFile=..\..\LICENSE
 UninstallDisplayIcon={app}\abrviewer.exe
 
@@ -17,6 +18,15 @@ Type: filesandordirs; Name: "{app}\_internal"
 
 [Files]
 Source: "..\..\dist\abrviewer\*"; DestDir: "{app}"; Flags: recursesubdirs ignoreversion
+
+[Registry]
+; Other programs write .h5 files too. So we join their menu and "Open with", and never set the default.
+Root: HKA; Subkey: "Software\Classes\abrviewer.project"; ValueType: string; ValueData: "HDF5 file"; Flags: uninsdeletekey
+Root: HKA; Subkey: "Software\Classes\abrviewer.project\shell\open\command"; ValueType: string; ValueData: """{app}\abrviewer.exe"" ""%1"""
+Root: HKA; Subkey: "Software\Classes\.h5\OpenWithProgids"; ValueType: string; ValueName: "abrviewer.project"; ValueData: ""; Flags: uninsdeletevalue
+Root: HKA; Subkey: "Software\Classes\SystemFileAssociations\.h5\shell\abrviewer"; ValueType: string; ValueData: "Open in abrviewer"; Flags: uninsdeletekey
+Root: HKA; Subkey: "Software\Classes\SystemFileAssociations\.h5\shell\abrviewer"; ValueType: string; ValueName: "NeverDefault"; ValueData: ""
+Root: HKA; Subkey: "Software\Classes\SystemFileAssociations\.h5\shell\abrviewer\command"; ValueType: string; ValueData: """{app}\abrviewer.exe"" ""%1"""
 
 [Icons]
 Name: "{autoprograms}\abrviewer"; Filename: "{app}\abrviewer.exe"
