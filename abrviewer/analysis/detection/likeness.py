@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from abrviewer.analysis.signal.phasors import phasors
 from abrviewer.analysis.signal.time_grid import STEP_MS
 from abrviewer.model.waves import Floats, Ints, Span
 
@@ -17,7 +18,7 @@ Spectra = NDArray[np.complex128]
 
 _COPIES, _MOST_FREQUENCIES = 128, 64
 # The same phases for every trace, so that an answer never depends on what else is in the batch.
-_RANDOM_TURNS = np.exp(2j * np.pi * np.random.default_rng(0).random((_COPIES, _MOST_FREQUENCIES)))
+_RANDOM_TURNS = phasors(np.random.default_rng(0).random((_COPIES, _MOST_FREQUENCIES)))
 _MOST_CORRELATION = 0.9999
 # Amplitudes are weighted by frequency to this power: 0.5 whitens 1/f noise, and 1 whitens 1/f².
 WHITENING = 0.8
@@ -56,7 +57,7 @@ def _transform(count: int, band_hz: Span) -> tuple[Floats, Floats]:
     frequency_hz = np.arange(1, steps // 2) * 1000 / (steps * STEP_MS)
     cycles = 1 + np.flatnonzero((frequency_hz >= band_hz.low) & (frequency_hz <= band_hz.high))
     cycles = cycles[:_MOST_FREQUENCIES]
-    waves = np.exp(-2j * np.pi * np.arange(steps)[:, None] * cycles / steps) * cycles ** (WHITENING - 1.0)
+    waves = phasors(-np.arange(steps)[:, None] * cycles / steps) * cycles ** (WHITENING - 1.0)
     differences = np.diff(np.eye(count), axis=0).T
     return frequency_hz[cycles - 1], np.ascontiguousarray(differences @ waves).view(float)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from abrviewer.analysis.signal.phasors import phasors
 from abrviewer.analysis.signal.waveform import Waveform
 from abrviewer.model.errors import NotComputable
 from abrviewer.model.waves import Floats, Ints, Span
@@ -44,7 +45,7 @@ def spectra_of(waveforms: Sequence[Waveform]) -> Spectra:
             continue
         samples = np.array([waveforms[row].samples_uv[part] for row in rows])
         samples -= samples.mean(axis=1, keepdims=True)
-        amplitude = 2 * np.abs(samples @ np.exp(-2j * np.pi * time_s[:, None] * FREQUENCY_HZ)) / len(time_s)
+        amplitude = 2 * np.abs(samples @ phasors(-time_s[:, None] * FREQUENCY_HZ)) / len(time_s)
         resolution_hz = _MS_PER_S / (len(time_s) * step_ms)
         nyquist_hz = _MS_PER_S / 2 / step_ms
         resolved = (_LEAST_CYCLES * resolution_hz <= FREQUENCY_HZ) & (nyquist_hz > FREQUENCY_HZ)
