@@ -19,7 +19,7 @@ from abrviewer.model.waves import WAVES, Landmark, Span, Status, Wave
 
 # Heights count in the distance between two levels.
 _TALLEST_HEIGHT, _NORMALISED_HEIGHT = 1.7, 0.95
-_HEADROOM, _HEADROOM_PER_LEVEL = 1.2, 0.07  # for the names of the waves, which keep their size in pixels
+_HEADROOM, _HEADROOM_PER_LEVEL = 1.2, 0.1  # for the names of the waves, which keep their size in pixels
 _FOOTROOM = 0.8
 _FEWEST_ROWS = 3  # a lone trace that filled the plot would look like another kind of response
 _CAPTION_SMALLER_BY = 1.5

@@ -71,10 +71,10 @@ class EarPane(QFrame):
             self._describe(view)
 
     def _repeats(self) -> list[int]:
-        """The traces at the cursor's level, if that is in this ear."""
+        """The traces at the cursor's level, if that is in this ear. Review's list numbers them alike."""
         position = self._session.cursor.position
         levels = (rung.level.waveforms for rung in self.waterfall.rungs)
-        return next((list(repeats) for repeats in levels if position in repeats), [])
+        return next((sorted(repeats) for repeats in levels if position in repeats), [])
 
     def _show_repeat(self) -> None:
         """A step from one repeat to the next stays on the same row, and would otherwise go unseen."""

@@ -122,6 +122,15 @@ def test_levels_and_repeats_are_stepped_through_apart(user):
     assert (cursor.position, space.pane.progress.text()) == (0, "6 of 6 reviewed")
 
 
+def test_a_repeat_has_the_same_number_as_in_the_list(user):
+    sweep_counts = (500, 2000, 1000)
+    traces = [ear(k, db, subject="S", sweep_count=n) for db in (80, 60) for k, n in enumerate(sweep_counts)]
+    user.open(project_of(traces))
+    user.session.cursor.go_to(1)
+    assert user.space.list.view.currentIndex().data().endswith("repeat 2")
+    assert user.tab("Subject").pane.repeat.text() == "Repeat 2 of 3"
+
+
 def test_the_names_of_close_waves_do_not_overprint(user):
     project = project_of([ear(1, level, ear=side) for side in ("right", "left") for level in (80, 60)])
     close = {Wave.SP: placed(0.5), Wave.I: placed(0.6), Wave.IV: placed(5.55), Wave.V: placed(5.6)}
