@@ -206,5 +206,5 @@ def _examiner_sentence(project: Project, name: str) -> str:
     if imported:
         sentence += f" and {imported:.0%} were imported"
     if in_bulk.any():
-        sentence += f"; {in_bulk.mean():.0%} were settled in bulk, from a contact sheet"
+        sentence += f"; {in_bulk.mean():.0%} were settled in bulk, a page of traces at a time"
     return f"{sentence}."

@@ -262,7 +262,7 @@ PROBABILITY = _number(
 IN_BULK = _plain(
     "in_bulk",
     "Accepted in bulk",
-    "1 if the mark was accepted or called absent in Overview, among many others; else 0.",
+    "1 if the mark was accepted or called absent with many others, in Overview or Subject; else 0.",
     lambda block: block.marks["in_bulk"].astype(int).ravel().tolist(),
 )
 

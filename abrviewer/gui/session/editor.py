@@ -205,7 +205,7 @@ class Editor(QObject):
                 )
             if positions is None:
                 return marking.accept_singly(review, options.waves)
-            return marking.accept(review, options.waves)
+            return marking.accept_in_bulk(review, options.waves)
 
         self.edit("Accept", accepted, positions)
 

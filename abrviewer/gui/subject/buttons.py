@@ -15,12 +15,8 @@ class Buttons(QWidget):
     def __init__(self, context: Context, ears: Ears) -> None:
         super().__init__()
         self._context, self._ears = context, ears
-        action, editor, session = context.action_button, context.editor, context.session
-        self._accept_all = button(
-            "Accept all",
-            "Confirm the marks of every level of this ear",
-            lambda: context.attempt(lambda: editor.accept(ears.current.members)),
-        )
+        action, session = context.action_button, context.session
+        self._accept_all = action("accept_all", "Accept all")
         self._carry = action("carry", "Carry down")
         self._verdicts = holding(
             row(

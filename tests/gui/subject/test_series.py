@@ -120,6 +120,7 @@ def test_levels_and_repeats_are_stepped_through_apart(user):
     assert (cursor.position, space.pane.repeat.text()) == (3, "Repeat 1 of 3")
     user.press("Shift+Up", "Ctrl+Return")
     assert (cursor.position, space.pane.progress.text()) == (0, "6 of 6 reviewed")
+    assert user.review.marks[Wave.V].in_bulk
 
 
 def test_a_repeat_has_the_same_number_as_in_the_list(user):
