@@ -23,6 +23,19 @@ class _Axis(pg.AxisItem):
             self.drawPicture(painter, *lines_and_texts)
 
 
+class _Curve(pg.PlotCurveItem):
+    def invalidateBounds(self) -> None:
+        """Drops the stored picture too, if there is one.
+
+        When a curve that overflows the view changes its size, Qt would repaint only the newly covered part,
+        and leave the last recording in the rest.
+        """
+        super().invalidateBounds()
+        if (mode := self.cacheMode()) != self.CacheMode.NoCache:
+            self.setCacheMode(self.CacheMode.NoCache)
+            self.setCacheMode(mode)
+
+
 class Canvas(pg.GraphicsLayoutWidget):
     def __init__(self, theme: Theme, name: str) -> None:
         super().__init__()
@@ -81,7 +94,7 @@ class Canvas(pg.GraphicsLayoutWidget):
 
 
 def add_curve(plot: pg.PlotItem, line: QPen, z: float = 0) -> pg.PlotCurveItem:
-    curve = pg.PlotCurveItem(pen=line, connect="finite", antialias=True)
+    curve = _Curve(pen=line, connect="finite", antialias=True)
     if is_for_a_file():
         curve.setSegmentedLineMode("off")  # one path, which a drawing program can select
     elif line.style() == Qt.PenStyle.SolidLine and line.color().alphaF() == 1 and line.widthF() > 1:
