@@ -1,5 +1,6 @@
 from msgspec.structs import replace
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter, QPicture
 from PySide6.QtWidgets import QPushButton
 
 from abrviewer.agreement.comparison import Sides
@@ -35,6 +36,16 @@ def test_the_waterfall_gives_each_levels_answer_and_the_evidence(user):
     assert space.pane.threshold.text() == "Threshold: 60 dB (proposed)"
     user.press("T")
     assert "Contradicts the absence marked at 50 dB" in space.pane.flags.text()
+
+
+def test_the_widest_caption_is_drawn(user):
+    user.open(answered(ears()))
+    axis = user.tab("Subject").pane.waterfall.plot.getAxis("right")
+    user.press("Down", "Down", "Down", "Down", "Shift+Del")
+    picture = QPicture()
+    with QPainter(picture) as painter:
+        *_, texts = axis.generateDrawSpecs(painter)
+    assert "■ inconclusive ✓" in [text for *_, text in texts]
 
 
 def test_an_examiner_can_say_at_most_and_withdraw_it(user):

@@ -23,6 +23,8 @@ _HEADROOM, _HEADROOM_PER_LEVEL = 1.2, 0.1  # for the names of the waves, which k
 _FOOTROOM = 0.8
 _FEWEST_ROWS = 3  # a lone trace that filled the plot would look like another kind of response
 _CAPTION_SMALLER_BY = 1.5
+_WIDEST_CAPTIONS = ("■ inconclusive ✓", "you: inconclusive")
+_CAPTION_MARGIN_PX = 10  # pyqtgraph leaves out a caption that does not fit
 _LEVEL_AXIS_PX = 46
 
 
@@ -174,7 +176,7 @@ class Waterfall(Canvas):
     def _add_caption_axis(self) -> None:
         self.plot.showAxis("right")
         axis, font = self.plot.getAxis("right"), plot_font(_CAPTION_SMALLER_BY)
-        width_px = QFontMetrics(font).horizontalAdvance("■ inconclusive ✓ ")
+        width_px = _CAPTION_MARGIN_PX + max(map(QFontMetrics(font).horizontalAdvance, _WIDEST_CAPTIONS))
         axis.setPen(self.theme.paper)
         axis.setTextPen(self.theme.ink)
         axis.setStyle(tickLength=0, hideOverlappingLabels=False, tickFont=font, tickTextWidth=width_px)

@@ -29,6 +29,11 @@ class Choices(QWidget):
         self.subject.setMinimumContentsLength(_SUBJECT_CHARACTERS)
         self.stimulus.setMinimumContentsLength(_STIMULUS_CHARACTERS)
         self.report = context.action_button("report", "Report…")
+        self.next_series = button(
+            "Next series",
+            "The next ear or stimulus, and then the next subject or visit (PgDown)",
+            lambda: context.perform("next_series"),
+        )
         self._listed: object = None
         self._visits_of_row: list[list[SubjectVisit]] = []
         self._row_of_visit: dict[SubjectVisit, int] = {}
@@ -43,6 +48,7 @@ class Choices(QWidget):
                 _arrow("▶", "Next subject or visit", lambda: context.perform("next_subject")),
                 self._visit_box,
                 self._stimulus_box,
+                self.next_series,
                 self._overlay_box,
                 None,
                 self.report,

@@ -1,4 +1,4 @@
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -130,6 +130,20 @@ def test_a_repeat_has_the_same_number_as_in_the_list(user):
     user.session.cursor.go_to(1)
     assert user.space.list.view.currentIndex().data().endswith("repeat 2")
     assert user.tab("Subject").pane.repeat.text() == "Repeat 2 of 3"
+
+
+def test_one_button_leads_through_every_series_of_the_study(user):
+    traces = [
+        ear(number, level_db, subject=subject, stimulus="tone", frequency_hz=frequency_hz)
+        for number, (subject, frequency_hz) in enumerate(product("AB", (1000.0, 4000.0)))
+        for level_db in (80, 60)
+    ]
+    user.open(project_of(traces))
+    space, visited = user.tab("Subject"), []
+    for _ in range(3):
+        space.choices.next_series.click()
+        visited.append(user.session.cursor.position)
+    assert visited == [2, 4, 6]
 
 
 def test_the_names_of_close_waves_do_not_overprint(user):
