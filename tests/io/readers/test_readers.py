@@ -147,6 +147,13 @@ def test_a_file_past_a_limit_is_refused_before_it_is_read(tmp_path):
         read_file(tmp_path / "huge.xml")
 
 
+def test_dashes_in_a_row_of_units_are_not_the_names_of_traces(tmp_path):
+    rows = (f"{t},{v},{-v}" for t, v in zip(TIMES.tolist(), SAMPLES.tolist(), strict=True))
+    parsed = read(tmp_path, lines("Time,a,b", "ms,-,-", *rows))
+    assert [trace.name for trace in parsed.traces] == ["a", "b"]
+    assert parsed.traces[0].time_ms == pytest.approx(TIMES)
+
+
 @pytest.mark.parametrize(("time_scale", "scale"), [(1e-3, 1e-6), (1e3, 1e3), (1, 1)])
 def test_units_are_inferred_and_said_to_be(tmp_path, time_scale, scale):
     parsed = read(

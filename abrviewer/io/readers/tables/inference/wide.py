@@ -148,7 +148,7 @@ def _header_roles(above: list[list[str]], samples: list[int]) -> dict[int, str]:
     corners = [next((cell for cell in cells[: samples[0]] if cell), "") for cells in above]
     bodies = [[cells[k] for k in samples[:JUDGED_CELLS]] for cells in above]
     filled = [at for at, body in enumerate(bodies) if any(body)]
-    units = [at for at in filled if are_units(bodies[at])][-1:]
+    units = [at for at in filled if are_units(bodies[at]) or are_units([corners[at], *bodies[at]])][-1:]
     if units and filled == units:
         units = []  # titles such as "Time, µV"
     rest = [at for at in filled if at not in units]
