@@ -1,8 +1,9 @@
 import re
+import sys
 
 import pytest
 from PySide6.QtGui import QPageSize
-from PySide6.QtPrintSupport import QPrinter
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QDialog
 
 from abrviewer.agreement.blinding import looks
@@ -120,7 +121,7 @@ def test_the_window_writes_one_subject_or_all_on_either_paper(user):
     assert "all.pdf" in user.hint
 
 
-def test_the_window_prints(user):
+def test_the_window_prints(user, monkeypatch):
     user.open(study(1))
     path = user.folder / "printed.pdf"
 
@@ -128,7 +129,11 @@ def test_the_window_prints(user):
         dialog.printer().setOutputFileName(str(path))
         dialog.done(QDialog.DialogCode.Accepted)
 
-    user.menu("print", lambda dialog: None, to_file)
+    if sys.platform == "linux":
+        user.menu("print", lambda dialog: None, to_file)
+    else:  # where the dialog is the system's own, and out of a test's reach
+        monkeypatch.setattr(QPrintDialog, "exec", lambda dialog: to_file(dialog) or True)
+        user.menu("print", lambda dialog: None)
     assert len(sheets_of(path)) == 1
 
 

@@ -186,6 +186,7 @@ def test_arrows_read_a_table_without_moving_a_mark(user):
     findings = user.tab("Subject").findings
     before = (user.session.cursor.position, user.review)
     findings.tables[0].grid.setFocus()
+    user.window.resize(1366, 600)  # so that the table overflows in any font
     user.press(*["Down"] * 17, "Right")
     assert findings.verticalScrollBar().value() > 0
     assert (user.session.cursor.position, user.review) == before
