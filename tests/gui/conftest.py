@@ -11,7 +11,10 @@ from tests.gui.user import User
 
 @pytest.fixture(scope="session")
 def application(qapp):
+    gc.collect()
+    gc.freeze()  # so that the collection after each test need not go through every module
     yield create_application()
+    gc.unfreeze()
     gc.enable()
 
 

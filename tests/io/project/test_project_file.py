@@ -150,12 +150,14 @@ def test_format_2_opens_whole():
     assert result.fits[Complex.WHOLE].icc > 0.9
 
 
-def test_a_hundred_kills_lose_no_finished_edit(path):
+@pytest.mark.parametrize("seed", range(4))
+def test_a_hundred_kills_lose_no_finished_edit(path, seed):
+    """A quarter of them on each project, which grows slower to read with every round."""
     context = multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
     if os.name == "posix":
         context.set_forkserver_preload(["tests.io.victim"])
-    rng, finished, mid_save = random.Random(0), set(), 0
-    for round_ in range(100):
+    rng, finished, mid_save = random.Random(seed), set(), 0
+    for round_ in range(25):
         ours, theirs = context.Pipe(duplex=False)
         victim = context.Process(target=work, args=(path, round_, theirs.send))
         victim.start()
@@ -169,7 +171,7 @@ def test_a_hundred_kills_lose_no_finished_edit(path):
                 finished.add(ours.recv())
         mid_save += any(recovery_folder(path).glob(".writing-*"))
         assert finished <= notes(path)
-    assert mid_save > 10
+    assert mid_save > 2
     project = Store.read(path).project
     done = [entry.action for entry in project.log]
     assert {note for note in finished if int(note.split(".")[1]) % 4 != 3} <= set(done)
