@@ -48,7 +48,8 @@ def measure(count, folder):
     report("export waves", abrviewer("export", path, folder / "waves.csv"))
     report("agreement --json", abrviewer("agreement", path, "--json"))
     report("launch, open, draw and quit", command("-c", LAUNCH, path))
-    command("-m", "tests.benchmarks.window", path, quiet=False)
+    for benchmark in ("window", "window_overview"):
+        command("-m", f"tests.benchmarks.{benchmark}", path, quiet=False)
 
 
 if __name__ == "__main__":
